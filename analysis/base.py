@@ -1,0 +1,69 @@
+"""The types that every layer shares."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Table = dict[str, Array]
+"""Columns of equal length, by name."""
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the place, the cause and the remedy."""
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A warning: a stable code for scripts, and a sentence for people."""
+
+    code: str
+    message: str
+
+
+def length(table: Table) -> int:
+    return len(next(iter(table.values()))) if table else 0
+
+
+def take(table: Table, rows: Array | slice) -> Table:
+    return {name: column[rows] for name, column in table.items()}
+
+
+def join(tables: Sequence[Table]) -> Table:
+    """Stack tables. A column that one of them lacks is NaN there."""
+    tables = [table for table in tables if length(table)]
+    if len(tables) == 1:
+        return tables[0]
+    names = dict.fromkeys(name for table in tables for name in table)
+    return {
+        name: np.concatenate([t[name] if name in t else np.full(length(t), np.nan) for t in tables])
+        for name in names
+    }
+
+
+def run_starts(labels: Array) -> Array:
+    """The index at which each run of equal labels begins."""
+    if not len(labels):
+        return np.zeros(0, dtype=np.intp)
+    return np.concatenate(([0], np.flatnonzero(labels[1:] != labels[:-1]) + 1))
+
+
+def first_run(flags: Array, needed: int, carried: int = 0) -> tuple[int | None, int]:
+    """Where `needed` consecutive flags are first complete, and the length of the run at the end.
+
+    `carried` is the run that earlier data ended in, so the answer does not depend on block cuts.
+    """
+    if not flags.any():
+        return None, 0 if len(flags) else carried
+    index = np.arange(len(flags))
+    runs = index - np.maximum.accumulate(np.where(flags, -1 - carried, index))
+    complete = np.flatnonzero(runs >= needed)
+    return (int(complete[0]) if len(complete) else None), int(runs[-1])
+
+
+def finite(value: Any) -> float | None:
+    """A plain float, or None for a value that cannot be had."""
+    return float(value) if value is not None and np.isfinite(value) else None

@@ -1,0 +1,142 @@
+"""One row of measurements for each cycle of samples."""
+
+import numpy as np
+
+from .base import Array, Table, join, length, take
+
+FEWEST_LOOP_SAMPLES = 12
+_SLOPE_POINTS = 48
+_BATCH = 1 << 17  # samples measured at once, so that the work stays in the processor's cache
+
+
+def measure_cycles(samples: Table, starts: Array, area: float | None = None, *, slopes: bool = True) -> Table:
+    """Peaks, valleys and loop measures of the cycles that begin at the indices `starts`.
+
+    `samples` holds whole cycles only, in N, mm, MPa and strain as a fraction. `area` (mm²) turns
+    load into stress. Each row depends on its own cycle's samples alone.
+    """
+    edges = np.append(starts, length(samples))
+    cuts = np.unique(np.append(np.searchsorted(starts, np.arange(0, edges[-1], _BATCH)), len(starts)))
+    return join(
+        [
+            _measure(take(samples, slice(edges[a], edges[b])), edges[a : b + 1] - edges[a], area, slopes)
+            for a, b in zip(cuts[:-1], cuts[1:], strict=True)
+        ]
+    )
+
+
+def _measure(samples: Table, edges: Array, area: float | None, slopes: bool) -> Table:
+    starts, counts = edges[:-1], np.diff(edges)
+    rows: Table = {}
+    channels: Table = {}
+    for name, values in samples.items():
+        if name in ("time", "cycle"):
+            rows[name] = values[starts]
+            continue
+        channels[name], rows[f"{name}_max"], rows[f"{name}_min"] = _extremes(values, starts, counts)
+    if "potential" in channels:
+        rows["potential_mean"] = np.add.reduceat(channels["potential"], starts) / counts
+
+    force = "stress" if "stress" in channels else "load"
+    if force not in channels:
+        return rows
+    to_stress = 1.0 if force == "stress" else 1 / area if area else np.nan
+    if force == "load" and area:
+        rows["stress_max"], rows["stress_min"] = rows["load_max"] / area, rows["load_min"] / area
+    whole = np.where(counts >= FEWEST_LOOP_SAMPLES, 1.0, np.nan)
+    load, top, bottom = channels[force], rows[f"{force}_max"], rows[f"{force}_min"]
+    if "strain" in channels:
+        strain = channels["strain"]
+        rows["loop_width"] = np.where((top > 0) & (bottom < 0), _width(strain, load, edges), np.nan) * whole
+        rows["loop_energy"] = _enclosed(strain, load, edges) * to_stress * whole
+        if slopes:
+            high, low, span = rows["strain_max"], rows["strain_min"], 0.35 * (top - bottom)
+            near = 0.005 * (high - low)
+            tension = _unloading(strain, load, edges, strain >= np.repeat(high - near, counts), span)
+            compression = _unloading(strain, load, edges, strain <= np.repeat(low + near, counts), -span)
+            with np.errstate(divide="ignore", invalid="ignore"):
+                rows["modulus_tension"] = to_stress * whole / tension
+                rows["modulus_compression"] = to_stress * whole / compression
+                rows["stiffness_ratio"] = whole * compression / tension
+    if "opening" in channels and force == "load" and slopes:
+        # The crack is open over the upper part of the tensile load.
+        tensile = top - np.maximum(bottom, 0)
+        at_peak = load >= np.repeat(top - 0.02 * tensile, counts)
+        rows["compliance"] = whole * _unloading(channels["opening"], load, edges, at_peak, 0.45 * tensile)
+    return rows
+
+
+def _extremes(values: Array, starts: Array, counts: Array) -> tuple[Array, Array, Array]:
+    """The samples with dropped readings mended, and each cycle's peak and valley."""
+    top, bottom = np.maximum.reduceat(values, starts), np.minimum.reduceat(values, starts)
+    # No frame jumps away and back in two samples. Such a spike must not become the highest peak.
+    allowed = np.maximum(0.04, 3 / counts) * (top - bottom)
+    bend = np.zeros(len(values))
+    steps = values[1:] - values[:-1]
+    np.subtract(steps[1:], steps[:-1], out=bend[1:-1])
+    np.abs(bend, out=bend)
+    bend[starts] = bend[starts + counts - 1] = 0
+    ends = np.abs(values[starts] - values[starts + counts - 1])
+    suspect = ~(np.maximum.reduceat(bend, starts) <= 2 * allowed) | (ends > 0.5 * (top - bottom))
+    suspect = np.flatnonzero(suspect & (counts >= FEWEST_LOOP_SAMPLES) | np.isnan(top))
+    if not len(suspect):
+        return values, top, bottom
+    owner = np.repeat(suspect, counts[suspect])
+    local_starts = np.cumsum(counts[suspect]) - counts[suspect]
+    offset = np.arange(len(owner)) - np.repeat(local_starts, counts[suspect])
+    first, size = starts[owner], counts[owner]
+    here = values[first + offset]
+    before, after = values[first + np.abs(offset - 1)], values[first + size - 1 - np.abs(size - 2 - offset)]
+    with np.errstate(invalid="ignore"):
+        spread = np.fmax.reduceat(here, local_starts) - np.fmin.reduceat(here, local_starts)
+        limit = np.maximum(0.04, 3 / size) * np.repeat(spread, counts[suspect])
+        wild = (here - np.maximum(before, after) > limit) | (np.minimum(before, after) - here > limit)
+        # An end sample has one neighbour, so only a leap tells it from a steep branch.
+        wild &= (offset > 0) & (offset < size - 1) | (np.abs(here - before) > 4 * limit)
+    wild = (wild | np.isnan(here)) & (size >= FEWEST_LOOP_SAMPLES)
+    values = values.copy()
+    values[(first + offset)[wild]] = ((before + after) / 2)[wild]
+    return values, np.fmax.reduceat(values, starts), np.fmin.reduceat(values, starts)
+
+
+def _enclosed(x: Array, y: Array, edges: Array) -> Array:
+    """The area of each closed loop, by the trapezoid rule."""
+    first, last = edges[:-1], edges[1:] - 1
+    strips = np.empty(len(x))
+    np.multiply(x[1:] - x[:-1], y[1:] + y[:-1], out=strips[:-1])
+    strips[last] = (x[first] - x[last]) * (y[first] + y[last])
+    return np.add.reduceat(strips, first) / 2
+
+
+def _width(strain: Array, load: Array, edges: Array) -> Array:
+    """The length of the zero-load line inside each loop. Extra crossings from noise cancel in pairs."""
+    first, last = edges[:-1], edges[1:] - 1
+    tensile = load > 0
+    crosses = np.empty(len(load), dtype=bool)
+    np.not_equal(tensile[1:], tensile[:-1], out=crosses[:-1])
+    crosses[last] = tensile[last] != tensile[first]
+    a = np.flatnonzero(crosses)
+    owner = np.searchsorted(first, a, side="right") - 1
+    b = np.where(a == last[owner], first[owner], a + 1)
+    at_zero = strain[a] + (strain[b] - strain[a]) * load[a] / (load[a] - load[b])
+    return np.bincount(owner, np.where(tensile[a], at_zero, -at_zero), minlength=len(first))
+
+
+def _unloading(x: Array, load: Array, edges: Array, at_turn: Array, span: Array) -> Array:
+    """The least-squares slope of x on load, from the turning point until the load has moved by `span`."""
+    first, counts = edges[:-1, None], np.diff(edges)[:, None]
+    # The last sample at the turn, so that relaxation during a hold stays out of the fit.
+    turns = np.concatenate(([0], np.flatnonzero(at_turn)))
+    turn = turns[np.searchsorted(turns[1:], edges[1:])][:, None]
+    steps = np.arange(_SLOPE_POINTS) * np.maximum(1, counts // (4 * _SLOPE_POINTS))
+    index = first + (turn - first + steps) % counts
+    xs, loads = x[index], load[index]
+    xs, loads = xs - xs[:, :1], loads - loads[:, :1]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        used = np.logical_and.accumulate(loads / span[:, None] >= -1, axis=1) & (steps <= counts // 3)
+        n = used.sum(axis=1)
+        loads *= used
+        sum_load = loads.sum(axis=1)
+        spread = np.einsum("ij,ij->i", loads, loads) - sum_load**2 / n
+        slope = (np.einsum("ij,ij->i", loads, xs) - sum_load * (xs * used).sum(axis=1) / n) / spread
+    return np.where((n >= 3) & (turn >= first)[:, 0], slope, np.nan)

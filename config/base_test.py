@@ -1,0 +1,35 @@
+"""What the test files of all methods have in common."""
+
+from typing import Any, ClassVar
+
+from pydantic import Field
+
+from .schema import Problem, Section, one_of
+from .simulation import Simulation
+from .specimen import Conditions, Limits, Specimen, shape_problems
+
+Envelope = dict[str, tuple[float, float]]
+"""The lowest and highest value that a test will ask of each channel."""
+
+
+class BaseTest(Section):
+    specimen: Specimen
+    conditions: Conditions = Field(default_factory=Conditions)
+    limits: Limits = Field(default_factory=Limits)
+    simulation: Simulation = Field(default_factory=Simulation)
+
+    shapes: ClassVar[tuple[str, ...]] = ("round", "flat", "tubular")
+    run_keys: ClassVar[tuple[tuple[str, ...], ...]] = ()
+    """Running needs exactly one key of each group. A file that describes a lab's data needs none."""
+
+    @classmethod
+    def key_problems(cls, data: dict[str, Any], to_run: bool) -> list[Problem]:
+        groups = [problem for keys in cls.run_keys for problem in one_of(data, *keys, needed=to_run)]
+        return shape_problems(data, cls.shapes) + groups
+
+    def problems(self) -> list[Problem]:
+        """Values that are possible one by one and impossible together."""
+        return self.specimen.problems()
+
+    def envelope(self) -> Envelope:
+        return {}

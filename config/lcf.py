@@ -1,0 +1,106 @@
+"""The strain-controlled test file."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from ..analysis.base import InputError
+from ..analysis.life import Criterion, Kind, Reference
+from .base_test import BaseTest, Envelope
+from .schema import Count, Duration, Fraction, Frequency, Problem, Section, Strain, Stress, measured
+
+
+def read_reference(value: Any) -> Reference:
+    text = str(value).strip().lower()
+    if text in ("highest", "stable", "trend"):
+        return text
+    if text.isascii() and text.isdigit() and int(text) > 0:
+        return int(text)
+    raise InputError(f'"{value}" is no reference. Use "highest", "stable", "trend" or a cycle number.')
+
+
+def _strain_ratio(value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, int | float) or value != value or value == 1:
+        raise InputError("must be a number other than 1: the lowest strain over the highest, like -1.")
+    return value
+
+
+class StrainLoading(Section):
+    waveform: Literal["triangle", "sine"] = "triangle"
+    strain_range: Strain | None = None
+    strain_amplitude: Strain | None = None
+    ratio: Annotated[float, BeforeValidator(_strain_ratio)] = -1.0
+    strain_rate: Annotated[float, measured("strain rate")] | None = None
+    frequency: Frequency | None = None
+    hold_at_max: Duration = 0.0
+    hold_at_min: Duration = 0.0
+
+    @property
+    def span(self) -> float:
+        return self.strain_range or 2 * (self.strain_amplitude or 0.0)
+
+    @property
+    def peaks(self) -> tuple[float, float]:
+        highest = self.span / (1 - self.ratio)
+        return highest - self.span, highest
+
+    @property
+    def hertz(self) -> float:
+        """The frequency of the wave, holds aside. A sine's strain rate is its mean rate."""
+        return self.frequency or (self.strain_rate or 0.0) / (2 * self.span)
+
+
+class ModulusCheck(Section):
+    stress: Stress | None = None
+    tolerance: Fraction = 0.1
+
+
+class LifeStop(Section):
+    criterion: Kind = "load-drop"
+    drop_to: Fraction | None = None
+    reference: Annotated[Any, BeforeValidator(read_reference)] = "highest"
+    stable_cycles: Annotated[Count, Field(ge=2, le=10_000)] = 10
+    max_cycles: Count = 10_000_000
+
+    @property
+    def rule(self) -> Criterion:
+        level = self.drop_to or (0.5 if self.criterion == "stiffness" else 0.8)
+        return Criterion(self.criterion, level, self.reference, self.stable_cycles)
+
+
+class LcfTest(BaseTest):
+    method: Literal["lcf"]
+    loading: StrainLoading = Field(default_factory=StrainLoading)
+    modulus_check: ModulusCheck = Field(default_factory=ModulusCheck)
+    stop: LifeStop = Field(default_factory=LifeStop)
+
+    run_keys = (
+        ("specimen.gauge_length",),
+        ("specimen.modulus",),
+        ("loading.strain_range", "loading.strain_amplitude"),
+        ("loading.strain_rate", "loading.frequency"),
+    )
+
+    @property
+    def check_stress(self) -> float:
+        """The stress of the modulus check: well inside the elastic range and the test's own loop."""
+        modulus, strength = self.specimen.modulus or 0.0, self.specimen.yield_strength
+        elastic = 0.25 * strength if strength else 3e-4 * modulus
+        return self.modulus_check.stress or min(elastic, 0.2 * modulus * self.loading.span)
+
+    def problems(self) -> list[Problem]:
+        found = super().problems()
+        loading, strength = self.loading, self.specimen.yield_strength
+        if loading.span and max(map(abs, loading.peaks)) > 0.5:
+            found.append(("loading.ratio", "puts a peak beyond 50 % strain. Move it away from 1."))
+        if loading.span and loading.hertz > 1000:
+            found.append(("loading.strain_rate", "needs more than 1 kHz. Check the number and its unit."))
+        if strength and (self.modulus_check.stress or 0) > 0.8 * strength:
+            found.append(("modulus_check.stress", "must stay below 80 % of the yield strength."))
+        if self.stop.criterion != "load-drop" and self.stop.reference != "highest":
+            found.append(("stop.reference", 'applies to criterion = "load-drop" only. Remove it.'))
+        return found
+
+    def envelope(self) -> Envelope:
+        low, high = self.loading.peaks
+        return {"strain": (min(low, 0), max(high, 0)), "load": (0, self.check_stress * self.specimen.area)}

@@ -1,0 +1,35 @@
+"""A residual stress field, as test and prediction files describe it."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field, model_validator
+
+from ..analysis.base import InputError
+from .schema import Length, Section, SignedStress, measured
+
+_Position = Annotated[float, measured("length", None)]
+
+
+class ResidualStress(Section):
+    """Terada's field, or a polynomial through measured points; `treatment` says how it acts on growth."""
+
+    kind: Literal["terada", "polynomial"]
+    peak: SignedStress | None = None
+    half_width: Length | None = None
+    angle: Annotated[float, measured("angle", -1e-9, 90.000001, "it lies from 0 to 90 deg")] = 0.0
+    points: list[tuple[_Position, SignedStress]] = Field(default_factory=list)
+    degree: Annotated[int, Field(ge=0, le=6, strict=True)] = 3
+    treatment: Literal["delta-k", "ratio"] = "delta-k"
+
+    @model_validator(mode="after")
+    def _complete(self) -> "ResidualStress":
+        if self.kind == "terada" and (self.peak is None or self.half_width is None or self.points):
+            raise InputError("Terada's field takes peak and half_width, and no points.")
+        if self.kind == "polynomial" and (self.peak is not None or self.half_width or self.angle):
+            raise InputError("a polynomial takes points and degree only.")
+        if self.kind == "polynomial" and len({x for x, _ in self.points}) <= self.degree:
+            raise InputError(
+                f"a polynomial of degree {self.degree} needs {self.degree + 1} points at different places, "
+                'like points = [["5 mm", "-80 MPa"], …].'
+            )
+        return self

@@ -1,0 +1,220 @@
+"""Checked TOML files: field types with units, and errors that name the key and its line."""
+
+import difflib
+import re
+import tomllib
+import typing
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Annotated, Any, Literal, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+
+from ..analysis.base import InputError
+from . import units
+from .text import detect_encoding, read_head
+
+MAX_FILE_BYTES = 1 << 20
+Problem = tuple[str, str]
+"""A dotted key, and what is wrong with it."""
+
+
+def measured(kind: str, low: float | None = 0, high: float | None = None, note: str = "") -> BeforeValidator:
+    """A quantity with a unit, strictly between `low` and `high`."""
+
+    def read(value: Any) -> float:
+        number = units.quantity(value, kind)
+        if low == 0 and number <= 0:
+            raise InputError(f'"{value}" is impossible: it must be greater than zero.')
+        if (low is not None and number <= low) or (high is not None and number >= high):
+            raise InputError(f'"{value}" is impossible: {note or "check the number and its unit"}.')
+        return number
+
+    return BeforeValidator(read)
+
+
+def _whole(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise InputError("must be a whole number.")
+    return value
+
+
+def _name(value: Any) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | int) or not str(value).strip():
+        raise InputError('must be text in quotes, like "M16-3".')
+    if len(str(value)) > 200 or re.search(r"[\x00-\x1f\x7f]", str(value)):
+        raise InputError("must be one line of at most 200 characters.")
+    return str(value).strip()
+
+
+Length = Annotated[float, measured("length", 0, 1e5)]
+Load = Annotated[float, measured("load")]
+Stress = Annotated[float, measured("stress", 1e-3, 1e5, "a stress lies between 1 kPa and 100 GPa")]
+SignedStress = Annotated[float, measured("stress", -1e5, 1e5)]
+Modulus = Annotated[float, measured("stress", 300, 1.3e6, "a modulus lies between 0.3 GPa and 1300 GPa")]
+Strain = Annotated[float, measured("strain", 0, 0.5, "a strain lies below 50 %")]
+SignedStrain = Annotated[float, measured("strain", -0.5, 0.5)]
+Fraction = Annotated[float, measured("fraction", 0, 1, "it must lie between 0 % and 100 %")]
+Frequency = Annotated[float, measured("frequency", 0, 1001, "a servo-hydraulic frame stays below 1 kHz")]
+Duration = Annotated[float, measured("time", -1e-12, None, "a time cannot be negative")]
+Intensity = Annotated[float, measured("stress intensity", 0, 1e4)]
+Rate = Annotated[float, measured("growth rate", 0, 1e-2)]
+Count = Annotated[int, BeforeValidator(_whole), Field(gt=0, le=10**10)]
+Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
+Positive = Annotated[Number, Field(gt=0)]
+Negative = Annotated[Number, Field(lt=0)]
+Ratio = Annotated[Number, Field(lt=1)]
+Name = Annotated[str, BeforeValidator(_name)]
+
+
+def _walk(annotation: Any) -> Iterator[Any]:
+    yield annotation
+    for part in typing.get_args(annotation):
+        yield from _walk(part)
+
+
+class Section(BaseModel):
+    """A table of a file. Unknown keys are errors, and choices may be typed in any letter case."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _normalise_choices(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        data = dict(data)
+        for key, field in cls.model_fields.items():
+            if isinstance(data.get(key), str):
+                literals = [a for a in _walk(field.annotation) if typing.get_origin(a) is Literal]
+                choices = {choice_key(c): c for literal in literals for c in typing.get_args(literal)}
+                data[key] = choices.get(choice_key(data[key]), data[key])
+        return data
+
+
+def choice_key(text: Any) -> str:
+    return re.sub(r"[\s_-]+", "-", str(text).strip().lower())
+
+
+def read_text(path: Path) -> str:
+    data = read_head(path, MAX_FILE_BYTES + 1)
+    if len(data) > MAX_FILE_BYTES:
+        raise InputError(f"{path}: larger than 1 MB, so it is no settings file. Check the name.")
+    return data.decode(detect_encoding(data), errors="replace")
+
+
+def parse_toml(text: str, source: str) -> dict[str, Any]:
+    text = re.sub(r"\r+\n?", "\n", text).replace("\xa0", " ").lstrip("\ufeff").rstrip("\x1a")
+    try:
+        data = tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        hint = 'Text and values with units go in straight quotes, like diameter = "10 mm".'
+        raise InputError(f"{source}: not valid TOML: {error}. {hint}") from None
+    if not data:
+        raise InputError(f"{source}: the file is empty. `beachmark new lcf` prints one to start from.")
+    return data
+
+
+def lookup(data: Any, key: str) -> Any:
+    for part in key.split("."):
+        data = data.get(part) if isinstance(data, dict) else None
+    return data
+
+
+def one_of(data: dict[str, Any], *keys: str, needed: bool = True) -> list[Problem]:
+    """The problems if the file has more than one of these keys or, where one is needed, none."""
+    given = [key for key in keys if lookup(data, key) is not None]
+    if len(given) > 1:
+        return [(given[1], f"contradicts {given[0]}. Keep only one of them.")]
+    if not given and needed:
+        return [(keys[0], "is missing. Add it" + "".join(f", or {key}" for key in keys[1:]) + ".")]
+    return []
+
+
+def _line(text: str, key: str) -> int | None:
+    """The line of a key, or of the nearest table that holds it."""
+    table, lines = "", {}
+    for number, line in enumerate(text.splitlines(), 1):
+        if heading := re.match(r"\s*\[+\s*([\w.-]+)\s*\]", line):
+            table = heading[1] + "."
+            lines.setdefault(heading[1], number)
+        elif entry := re.match(r'\s*"?([\w.-]+)"?\s*=', line):
+            lines.setdefault(table + entry[1], number)
+    while key and key not in lines:
+        key = key.rpartition(".")[0]
+    return lines.get(key)
+
+
+def _sections(model: type[BaseModel], name: str) -> list[type[BaseModel]]:
+    field = model.model_fields.get(name)
+    parts = _walk(field.annotation) if field else ()
+    return [part for part in parts if isinstance(part, type) and issubclass(part, BaseModel)]
+
+
+def _unknown_key(model: type[BaseModel], path: list[str]) -> str:
+    here = model
+    for name in path[:-1]:
+        here = next(iter(_sections(here, name)), here)
+    known = {name.lower(): name for name in here.model_fields}
+    close = difflib.get_close_matches(path[-1].lower(), known, 1)
+    homes = [n for n in model.model_fields for s in _sections(model, n) if path[-1] in s.model_fields]
+    if homes:
+        return f"is not a key here. It belongs under [{homes[0]}]."
+    if close:
+        return f'is not a known key. Did you mean "{known[close[0]]}"?'
+    return f"is not a known key. The keys here are: {', '.join(here.model_fields)}."
+
+
+def _explain(model: type[BaseModel], error: Any) -> Problem:
+    path = [part for part in error["loc"] if isinstance(part, str) and re.fullmatch(r"[^\[\]]+", part)]
+    if error["type"] == "extra_forbidden":
+        message = _unknown_key(model, path)
+    elif error["type"] == "missing":
+        message = "is missing. Add it."
+    elif error["type"] == "value_error":
+        message = str(error["ctx"]["error"])
+    elif error["type"] == "model_type":
+        message = "must be a table of keys."
+    else:
+        message = f"{error['input']!r} {error['msg'].removeprefix('Input ')}."
+    return ".".join(path), message
+
+
+def refuse(source: str, text: str, problems: Sequence[Problem]) -> None:
+    """Raise one error that lists all the problems, if there are any."""
+    lines = []
+    for key, message in dict(reversed(problems)).items():
+        number = _line(text, key)
+        lines.append((number or 0, f"{source}{f', line {number}' if number else ''}: {key}: {message}"))
+    if lines:
+        raise InputError("\n".join(line for _, line in sorted(lines)))
+
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+def validate(
+    model: type[Model],
+    data: dict[str, Any],
+    source: str,
+    text: str,
+    problems: Sequence[Problem] = (),
+    check: Callable[[Model], list[Problem]] | None = None,
+) -> Model:
+    """Build a model, reporting its faults together with `problems`, and then those that `check` finds."""
+    try:
+        result = model.model_validate(data)
+    except ValidationError as error:
+        refuse(source, text, [*(_explain(model, e) for e in error.errors()), *problems])
+        raise
+    refuse(source, text, problems or (check(result) if check else []))
+    return result
+
+
+def choose(data: dict[str, Any], key: str, choices: Sequence[str], source: str, text: str) -> str:
+    """The top-level choice that decides which kind of file this is."""
+    value = choice_key(data.get(key, ""))
+    if value not in choices:
+        state = f'"{data[key]}" is not known' if key in data else "is missing"
+        refuse(source, text, [(key, f"{state}. Write {key} = " + " or ".join(f'"{c}"' for c in choices) + ".")])
+    return value

@@ -1,0 +1,34 @@
+"""Reading a test file of any method."""
+
+from pathlib import Path
+from typing import Any
+
+from .lcf import LcfTest
+from .schema import Problem, choose, parse_toml, read_text, validate
+
+Test = LcfTest
+_MODELS: dict[str, type[Test]] = {"lcf": LcfTest}
+
+
+def build_test(data: dict[str, Any], source: str, text: str = "", *, to_run: bool = True) -> Test:
+    model = _MODELS[choose(data, "method", list(_MODELS), source, text)]
+
+    def check(test: Test) -> list[Problem]:
+        found = test.problems()
+        limits = test.limits.within()
+        for name, (low, high) in (test.envelope() if to_run and not found else {}).items():
+            if name in limits and not limits[name][0] <= low <= high <= limits[name][1]:
+                found.append((f"limits.{name}", "the test itself goes beyond these limits. Widen them."))
+        return found
+
+    return validate(model, data, source, text, model.key_problems(data, to_run), check)
+
+
+def parse_test(text: str, source: str = "test file", *, to_run: bool = True) -> Test:
+    """Check the text of a test file. Without `to_run`, it may leave out what only running needs."""
+    return build_test(parse_toml(text, source), source, text, to_run=to_run)
+
+
+def load_test(path: str | Path, *, to_run: bool = True) -> Test:
+    """Read and check a test file."""
+    return parse_test(read_text(Path(path)), str(path), to_run=to_run)

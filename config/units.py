@@ -1,0 +1,190 @@
+"""Quantities as people type them, turned into N, mm, MPa, s, MPa√m, m/cycle and plain fractions."""
+
+import math
+import re
+import unicodedata
+from functools import cache
+from typing import Any
+
+from ..analysis.base import InputError
+
+# A closed list: in a general registry "cpm" is counts per minute and "mPa" a perfectly good unit.
+_DEFINITIONS = """
+mm = [length]
+N = [force]
+s = [time]
+V = [potential]
+m = 1000 * mm
+cm = 10 * mm
+um = mm / 1000
+nm = um / 1000
+inch = 25.4 * mm
+mil = inch / 1000
+kN = 1000 * N
+daN = 10 * N
+MN = 1e6 * N
+kgf = 9.80665 * N
+tf = 1000 * kgf
+lbf = 4.4482216152605 * N
+kip = 1000 * lbf
+MPa = N / mm ** 2
+Pa = MPa / 1e6
+kPa = MPa / 1000
+GPa = 1000 * MPa
+psi = lbf / inch ** 2
+ksi = 1000 * psi
+ms = s / 1000
+min = 60 * s
+h = 3600 * s
+day = 24 * h
+Hz = 1 / s
+kHz = 1000 * Hz
+cpm = 1 / min
+mV = V / 1000
+uV = V / 1e6
+nV = V / 1e9
+cycle = [cycle]
+kilocycle = 1000 * cycle
+megacycle = 1e6 * cycle
+segment = cycle / 2
+fraction = []
+percent = fraction / 100
+microstrain = fraction / 1e6
+deg = [angle]
+rad = 57.29577951308232 * deg
+"""
+_SPELLINGS = {
+    "inch": "in inches",
+    "um": "micron microns",
+    "kgf": "kp",
+    "lbf": "lb lbs",
+    "kip": "kips",
+    "s": "sec secs second seconds sek seg",
+    "min": "minute minutes mins",
+    "h": "hr hrs hour hours",
+    "day": "d days",
+    "V": "volt volts",
+    "cycle": "cycles cyc count counts zyklen zyklus ciclos ciclo",
+    "kilocycle": "kilocycles kcycles kcycle",
+    "megacycle": "megacycles",
+    "segment": "segments segmente segmentos reversals",
+    "fraction": "strain ratio",
+    "percent": "pct",
+    "microstrain": "ue ustrain microstrains",
+    "deg": "degree degrees",
+}
+# In these the letter case decides between milli and mega.
+_EXACT_CASE = {"mPa": "MPa", "mpa": "MPa", "mN": "MN or kN", "Mm": "mm", "MV": "mV", "Nm": "N"}
+
+KINDS = {
+    "length": ("mm", "10 mm"),
+    "area": ("mm**2", "78.5 mm^2"),
+    "load": ("N", "10 kN"),
+    "stress": ("MPa", "200 MPa"),
+    "strain": ("fraction", "1 %"),
+    "fraction": ("fraction", "80 %"),
+    "strain rate": ("1/s", "0.4 %/s"),
+    "frequency": ("Hz", "10 Hz"),
+    "time": ("s", "10 s"),
+    "stress intensity": ("MPa*m**0.5", "10 MPa*m^0.5"),
+    "growth rate": ("m/cycle", "1e-7 mm/cycle"),
+    "gradient": ("1/mm", "-0.08 / mm"),
+    "stiffness": ("N/mm", "500 kN/mm"),
+    "voltage": ("V", "1 mV"),
+    "cycles": ("cycle", "1000 cycles"),
+    "angle": ("deg", "30 deg"),
+    "load per volt": ("N/V", "10 kN/V"),
+    "strain per volt": ("1/V", "0.5 %/V"),
+    "length per volt": ("mm/V", "5 mm/V"),
+    "voltage per volt": ("fraction", "1 mV/V"),
+    "stress per load": ("MPa/N", "40 MPa/kN"),
+}
+_NUMBER = re.compile(r"\s*([-+]?(?:\d[\d_]*\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
+_FACTOR = re.compile(r"\s*([*/]?)\s*([A-Za-z]+|1)\s*(?:\^?\s*\(?(-?\d(?:\.\d+)?|\.5)(?:/(2))?\)?)?\s*")
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    registry = pint.UnitRegistry(None)
+    registry.load_definitions(_DEFINITIONS.strip().splitlines())
+    return registry
+
+
+@cache
+def _names() -> dict[str, str]:
+    names = {name.lower(): name for name in re.findall(r"^(\w+) =", _DEFINITIONS, re.MULTILINE)}
+    return names | {other: name for name, others in _SPELLINGS.items() for other in others.split()}
+
+
+def _plain(text: str) -> str:
+    text = re.sub("[⁻⁰¹²³⁴-⁹]+", lambda power: "^" + power[0], text)
+    text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-").replace("⁄", "/")
+    for old, new in (("με", "microstrain"), ("μ", "u"), ("ε", "strain"), ("%", " percent"), ("°", "deg")):
+        text = text.replace(old, new)
+    text = re.sub(r"(?:√|sqrt)\s*\(?\s*([A-Za-z]+)\)?", r" \1^0.5", text.replace("**", "^"))
+    return re.sub(r"[·⋅×]|(?<=[A-Za-z])[.-](?=[A-Za-z])", "*", text).strip()
+
+
+@cache
+def factor(unit: str, kind: str, *, any_case: bool = False) -> float:
+    """What one of `unit` is in the internal unit of `kind`. `any_case` reads "mpa" as MPa."""
+    internal, example = KINDS[kind]
+    registry, text, position = _registry(), _plain(unit), 0
+    advice = f'Write it like "{example}".'
+    parsed, seen = registry.Quantity(1.0), []
+    while position < len(text):
+        part = _FACTOR.match(text, position) if len(text) < 60 else None
+        if not part:
+            raise InputError(f'"{unit}" is not a unit that Beachmark knows. {advice}')
+        position = part.end()
+        operator, word, power, halved = part.groups()
+        if word in _EXACT_CASE and not (any_case and word.lower() == "mpa"):
+            raise InputError(f'"{word}" is not what it seems: case matters. Did you mean {_EXACT_CASE[word]}?')
+        if word == "kg":
+            raise InputError('"kg" is a mass. For kilogram-force write "kgf".')
+        if word != "1":
+            if word.lower() not in _names():
+                raise InputError(f'"{word}" is not a unit that Beachmark knows. {advice}')
+            exponent = float(power or 1) / float(halved or 1) * (-1 if operator == "/" else 1)
+            seen.append(_names()[word.lower()])
+            parsed = parsed * registry.Quantity(1.0, seen[-1]) ** exponent
+    if kind == "frequency" and "cycle" in seen:
+        parsed = parsed / registry.Quantity(1.0, "cycle")
+    mixed_up = {"strain rate": {"Hz", "kHz", "cpm"}, "frequency": {"percent", "microstrain", "mm"}}
+    if not parsed.is_compatible_with(internal) or mixed_up.get(kind, set()) & set(seen):
+        raise InputError(f'"{unit}" is not a unit of {kind}. {advice}')
+    return float(f"{parsed.to(internal).magnitude:.15g}")
+
+
+def quantity(value: Any, kind: str) -> float:
+    """Read text such as "10 mm" as a quantity of the given kind, in internal units."""
+    example = KINDS[kind][1]
+    if not isinstance(value, str):
+        raise InputError(f'{value} has no unit. Write it in quotes with its unit, like "{example}".')
+    match = _NUMBER.fullmatch(value.replace("−", "-").replace("–", "-"))
+    if not match:
+        raise InputError(f'"{value}" is not a number with a unit. Write it like "{example}".')
+    number, unit = float(match[1].replace("_", "")), match[2].strip()
+    if re.match(r",\d|\d\d|\.\d", unit):
+        raise InputError(f'"{value}": write the number with a decimal point and no thousands separator.')
+    if not unit:
+        raise InputError(f'"{value}" has no unit. Write it like "{example}".')
+    result = number * factor(unit, kind)
+    if not math.isfinite(result) or abs(result) > 1e15:
+        raise InputError(f'"{value}" is too large.')
+    return float(f"{result:.15g}")
+
+
+def temperature(value: Any) -> float:
+    """Read "25 °C", "77 °F" or "298 K" as degrees Celsius."""
+    match = _NUMBER.fullmatch(str(value).replace("−", "-"))
+    scale = re.sub(r"°|º|deg|\s", "", unicodedata.normalize("NFC", match[2]).replace("℃", "C")) if match else ""
+    if not match or scale.upper() not in ("C", "F", "K"):
+        raise InputError(f'"{value}" is not a temperature. Write it like "25 °C".')
+    number = float(match[1])
+    celsius = {"C": number, "F": (number - 32) / 1.8, "K": number - 273.15}[scale.upper()]
+    if celsius < -273.15:
+        raise InputError(f'"{value}" is below absolute zero.')
+    return celsius

@@ -1,0 +1,59 @@
+"""Where the operator's requests meet the test. Any thread may call it."""
+
+import math
+import queue
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+from .script import Ask
+
+Reading = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Request:
+    kind: Literal["hold", "continue", "note"]
+    text: str = ""
+
+
+class Desk:
+    def __init__(self, reader: Callable[[Ask], Reading | None] | None = None) -> None:
+        """`reader` is told of each question. It may answer at once, or later through `answer`."""
+        self.stop_reason: str | None = None
+        self.question: Ask | None = None
+        self._reader = reader
+        self._answer: Reading | None = None
+        self._requests: queue.Queue[Request] = queue.Queue(maxsize=100)
+
+    def stop(self, reason: str = "Stopped by the operator.") -> None:
+        """Safe to call from a signal handler."""
+        self.stop_reason = self.stop_reason or reason
+
+    def request(self, request: Request) -> bool:
+        try:
+            self._requests.put_nowait(request)
+        except queue.Full:
+            return False
+        return True
+
+    def next_request(self) -> Request | None:
+        return None if self._requests.empty() else self._requests.get_nowait()
+
+    def ask(self, question: Ask) -> None:
+        self._answer, self.question = None, question
+        if self._reader and (reading := self._reader(question)):
+            self.answer(*reading)
+
+    def answer(self, front: float, back: float) -> bool:
+        """Give crack lengths in mm. False if none was asked for, or these are no lengths."""
+        if self.question is None or not all(math.isfinite(v) and v >= 0 for v in (front, back)):
+            return False
+        self._answer = (front, back)
+        return True
+
+    def take_answer(self) -> Reading | None:
+        answer, self._answer = self._answer, None
+        if answer:
+            self.question = None
+        return answer

@@ -1,0 +1,177 @@
+"""The guard: one set of checks over every method. docs/safety.md lists each fault and its evidence."""
+
+from collections import deque
+
+import numpy as np
+
+from ..analysis.base import Array, Table, first_run, length
+from ..daq.machine import Block, Fault, Mode, Wave
+from ..daq.record.model import unit_of
+from .script import Status
+
+FOLLOWING = 0.10  # of the range
+SLIP = 0.10  # of the range
+BROKEN = 0.10  # of the peak load
+STILL = 0.02  # of the range
+_MOVING = ("load", "strain", "position", "opening")
+
+
+def fracture(message: str) -> Fault:
+    return Fault("fracture", f"The specimen broke: {message}.")
+
+
+class Guard:
+    """Raises `Fault` on the first evidence. No single sample or single cycle is evidence."""
+
+    def __init__(self, limits: dict[str, tuple[float, float]], ranges: dict[str, float]) -> None:
+        self._limits, self._ranges = limits, ranges
+        self._runs: dict[tuple[str, str], int] = {}
+        self.restart(None, "position")
+
+    def restart(self, wave: Wave | None, mode: Mode) -> None:
+        """Forget the cycles so far, because a wave starts or (None) has ended."""
+        self._wave, self._mode = wave, mode
+        self._history: deque[dict[str, float]] = deque(maxlen=4)
+        self._moved: dict[str, tuple[float, float]] = {}
+        self._last_cycle_time = -np.inf
+        self._previous_target: tuple[float, float] | None = None
+        self._runs = {key: run for key, run in self._runs.items() if key[0] != "cycles"}
+
+    def check(self, block: Block, rows: Table, status: Status) -> None:
+        if self._wave and self._mode == "load":
+            self._check_parted(block.samples)
+        self._check_samples(block.samples)
+        if self._wave:
+            self._check_motion(block, self._wave, rows)
+            if length(rows):
+                self._check_cycles(rows, block, status)
+
+    def _persists(self, key: tuple[str, str], flags: Array, needed: int) -> int | None:
+        found, self._runs[key] = first_run(flags, needed, self._runs.get(key, 0))
+        return found
+
+    def _check_samples(self, samples: Table) -> None:
+        for name, scale in self._ranges.items():
+            values = samples[name]
+            low, high = self._limits.get(name, (-np.inf, np.inf))
+            rail = 0.999 * scale
+            if values.min() >= max(low, -rail) and values.max() <= min(high, rail):
+                self._runs["rail", name] = self._runs["limit", name] = self._runs["missing", name] = 0
+                continue
+            if self._persists(("rail", name), np.abs(values) >= rail, 2) is not None:
+                raise Fault("saturated", f"The {name} channel is at the end of its range.", name)
+            if self._persists(("missing", name), np.isnan(values), 5) is not None:
+                raise Fault("dead-channel", f"The {name} channel gives no readings.", name)
+            if (at := self._persists(("limit", name), (values < low) | (values > high), 2)) is not None:
+                unit = unit_of(name).replace("1", "mm/mm")
+                reading = f"{values[at]:.5g} {unit}, outside its limits of {low:.5g} to {high:.5g}"
+                raise Fault("limit", f"The {name} reached {reading}.")
+
+    def _travel(self, available: Table | dict[str, float]) -> str | None:
+        """The channel that best shows the specimen's stretch, apart from the controlled one."""
+        names = ("position", "opening", "strain")
+        return next((n for n in names if n != self._mode and (n in available or f"{n}_max" in available)), None)
+
+    def _check_parted(self, samples: Table) -> None:
+        """Under load control, a broken specimen shows as no load and an actuator on its way out."""
+        name = self._travel(samples)
+        if not self._history or name is None:
+            return
+        usual = self._history[0]
+        beyond = usual[f"{name}_max"] + 0.5 * (usual[f"{name}_max"] - usual[f"{name}_min"])
+        scale = max(usual["load_max"], -usual["load_min"])
+        parted = (samples[name] > beyond) & (np.abs(samples["load"]) < BROKEN * scale)
+        if self._persists(("cycles", "parted"), parted, 2) is not None:
+            raise fracture(f"the load vanished and the {name} ran on")
+
+    def _check_motion(self, block: Block, wave: Wave, rows: Table) -> None:
+        time = block.samples["time"]
+        now = float(time[-1])
+        if length(rows):
+            self._last_cycle_time = now
+        if block.running_since is None:
+            return
+        still = []
+        names = [name for name in _MOVING if name in self._ranges]
+        for name in names:
+            span = 2 * wave.amplitude if name == self._mode else 0.0
+            if self._history:
+                span = self._history[0][f"{name}_max"] - self._history[0][f"{name}_min"]
+            values = block.samples[name]
+            since, before = self._moved.get(name, (now, np.inf))
+            away = np.abs(values - values[-1]) > STILL * span
+            if away.any():
+                self._moved[name] = (float(time[len(away) - 1 - np.argmax(away[::-1])]), values[-1])
+            elif not abs(values[-1] - before) <= STILL * span:
+                self._moved[name] = (float(time[0]), values[-1])
+            elif span and now - max(since, block.running_since) > wave.period + 0.05:
+                still.append(name)
+        if self._mode in still and len(still) == len(names):
+            raise Fault("not-following", "The frame has stopped moving under a running command.")
+        if still and len(still) < len(names):
+            if still == ["load"] and self._mode == "strain" and self._stretch_changed(rows):
+                raise fracture("it carries no load")
+            moving = "position" in names and "position" not in still
+            if self._mode in still or "load" in still or moving or "position" in still:
+                name = "load" if "load" in still and self._mode not in still else still[0]
+                raise Fault("dead-channel", f"The {name} channel stands still while the frame cycles.", name)
+        if now - max(self._last_cycle_time, block.running_since) > 2.5 * wave.period + 0.3:
+            raise Fault("not-following", f"The {self._mode} no longer cycles with the command.")
+
+    def _stretch_changed(self, rows: Table) -> bool:
+        """Whether the actuator's travel has changed, as it does when the load train stops stretching."""
+        if "position" not in self._ranges or not self._history:
+            return False
+        usual = self._history[0]
+        latest = {k: float(v[-1]) for k, v in rows.items()} if length(rows) else self._history[-1]
+        span = usual["position_max"] - usual["position_min"]
+        return abs(latest["position_max"] - usual["position_max"]) > 0.02 * span
+
+    def _check_cycles(self, rows: Table, block: Block, status: Status) -> None:
+        settled = rows["cycle"] >= status.settled_from
+        if self._mode == "strain" and self._history:
+            usual = self._history[0]
+            slack = (rows["load_max"] < BROKEN * usual["load_max"]) & (usual["load_max"] > 0)
+            if self._persists(("cycles", "slack"), slack & settled, 2) is not None:
+                if self._stretch_changed(rows) or "position" not in self._ranges:
+                    raise fracture("it carries no tension")
+                raise Fault("dead-channel", "The load has vanished, but the frame moves as before.", "load")
+            if not slack.any() and status.settled_from + 2 < usual["cycle"]:
+                self._check_slip(rows, usual)
+        if status.target:
+            self._check_following(rows, block, status.target, settled)
+        # A cycle that ended in slack is no picture of the usual one.
+        if not self._runs.get(("cycles", "slack")) or not self._history:
+            self._history.append({name: float(column[-1]) for name, column in rows.items()})
+
+    def _check_slip(self, rows: Table, usual: dict[str, float]) -> None:
+        """The servo hides a slip from the strain signal by moving the actuator, so look there."""
+        name = next((n for n in ("position", "strain2") if n in self._ranges), None)
+        if name is None:
+            return
+        span = usual[f"{name}_max"] - usual[f"{name}_min"]
+        up, down = (rows[f"{name}_{end}"] - usual[f"{name}_{end}"] for end in ("max", "min"))
+        # A crack moves the tensile end alone; a slip moves both ends the same way.
+        shifted = (up * down > 0) & (np.minimum(np.abs(up), np.abs(down)) > SLIP * span)
+        if shifted.any():
+            message = f"The extensometer has slipped: the {name} shifted while the strain reading did not."
+            raise Fault("slip", message, "strain")
+
+    def _check_following(self, rows: Table, block: Block, target: tuple[float, float], settled: Array) -> None:
+        fresh = rows["cycle"] >= block.steady_from
+        low, high = target
+        top, bottom = rows[f"{self._mode}_max"], rows[f"{self._mode}_min"]
+        allowed = FOLLOWING * (high - low)
+        if fresh.all():
+            self._previous_target = target
+        # Until a new level has arrived, the old one is allowed too.
+        old_low, old_high = self._previous_target or target
+        over = (top > max(high, old_high) + allowed) | (bottom < min(low, old_low) - allowed)
+        off = (np.abs(top - high) > allowed) | (np.abs(bottom - low) > allowed)
+        for key, flags, needed in (("over", over, 2), ("off", off[fresh & settled], 3)):
+            if self._persists(("cycles", key), flags, needed) is not None:
+                raise Fault(
+                    "not-following",
+                    f"The {self._mode} peaks, {bottom[-1]:.5g} and {top[-1]:.5g}, do not follow the "
+                    f"command, {low:.5g} and {high:.5g}. Check the tuning, the pump and the frequency.",
+                )

@@ -1,0 +1,108 @@
+"""The strain-controlled test, after ASTM E606."""
+
+from collections import deque
+from typing import Any
+
+import numpy as np
+
+from ...analysis.base import Table, length
+from ...analysis.life import LifeTracker, watched
+from ...config.lcf import LcfTest
+from ...daq.machine import NEVER, Fault, MachineInfo, Mode, SetMode, Wave
+from ..amplitude import STRAIN_RESTART, Regulator
+from ..script import Ending, Note, Observation, Script, Status, move, soak, until_idle
+
+
+class StrainLifeMethod:
+    mode: Mode = "strain"
+
+    def __init__(self, test: LcfTest, state: dict[str, Any], cycles: Table) -> None:
+        self.test, self.state, self.status = test, state, Status()
+        self._life = LifeTracker(test.stop.rule)
+        self._life.update(cycles)
+        self._levels: deque[tuple[int, float]] = deque(maxlen=30)
+        self._regulator = Regulator("strain", state, self.status)
+
+    def script(self, machine: MachineInfo) -> Script[Ending]:
+        loading, limit = self.test.loading, self.test.stop.max_cycles
+        if "modulus" not in self.state:
+            yield from self._check_modulus(machine)
+        seen = yield None
+        if ending := self._ending(seen):
+            return ending
+        yield SetMode("strain")
+        seen = yield from until_idle()
+        wave = Wave(loading.waveform, 0, 0, loading.hertz, loading.hold_at_max, loading.hold_at_min, limit)
+        wave = self._regulator.start(wave, loading.peaks, STRAIN_RESTART if seen.count else (), seen.count)
+        distance = abs(wave.mean - seen.value("strain"))
+        yield from move(wave.mean, max(0.2, distance / (2 * loading.span * loading.hertz)))
+        self.status.phase = "cycling"
+        yield wave
+        while True:
+            seen = yield None
+            if length(seen.rows):
+                self._life.update(seen.rows)
+                self._report(seen)
+            if ending := self._ending(seen):
+                return ending
+            if level := self._regulator.update(seen):
+                yield level
+
+    def _ending(self, seen: Observation) -> Ending | None:
+        if self._life.life is not None:
+            return Ending("failed", self.test.stop.criterion, f"Cycle {self._life.life}: {self._life.criterion}.")
+        if seen.count >= self.test.stop.max_cycles:
+            return Ending("run-out", "run-out", f"The specimen survived {seen.count:,} cycles.")
+        return None
+
+    def _check_modulus(self, machine: MachineInfo) -> Script[None]:
+        """Load elastically in two steps, the first so small that a wrong extensometer does no harm."""
+        test, area = self.test, self.test.specimen.area
+        modulus = test.specimen.modulus or 0.0
+        channel: Mode = "load" if machine.switches_mode else "strain"
+        self.status.phase = "checking the modulus"
+        yield SetMode(channel)
+        start = yield from until_idle()
+        rest = 0.0 if channel == "load" else start.value("strain")
+        yield from move(rest, 0.5)
+        yield from soak(self.state, self.status, test.conditions.soak, rest)
+        start = yield None
+        if abs(start.value("strain")) > max(0.05 * test.loading.span, 1e-4):
+            reading = f"{100 * start.value('strain'):.3f} %"
+            raise Fault("modulus", f"The extensometer reads {reading} before the test. Zero it.", "strain")
+        full = test.check_stress * (area if channel == "load" else 1 / modulus)
+        measured = np.nan
+        for part, tolerance in ((0.25, 0.5), (1.0, test.modulus_check.tolerance)):
+            seen = yield from move(rest + part * full, 0.5)
+            stress = (seen.value("load") - start.value("load")) / area
+            strain = seen.value("strain") - start.value("strain")
+            measured = stress / strain if strain else np.inf
+            if not abs(measured / modulus - 1) <= max(tolerance, test.modulus_check.tolerance):
+                raise Fault(
+                    "modulus",
+                    f"The modulus check gave {measured / 1000:.4g} GPa against the stated "
+                    f"{modulus / 1000:.4g} GPa. Check the extensometer's seating and calibration, and the "
+                    "specimen's dimensions. The specimen has not been cycled.",
+                    "strain",
+                )
+        yield from move(rest, 0.5)
+        self.state["modulus"] = measured
+        yield Note("modulus", f"Measured modulus {measured / 1000:.1f} GPa", {"modulus_MPa": measured})
+
+    def _report(self, seen: Observation) -> None:
+        status, life, stop = self.status, self._life, self.test.stop
+        goal = life.criterion.drop_to
+        status.cycles_left, status.progress = stop.max_cycles - seen.count, seen.count / stop.max_cycles
+        if not np.isfinite(life.level):
+            status.distance = "waiting for the reference"
+            return
+        self._levels.append((seen.count, life.level))
+        lowest = np.fmin.reduce(watched(seen.rows, life.criterion.kind)) / life.reference
+        status.near_stop = bool(min(lowest, *(level for _, level in self._levels)) < goal + 0.01)
+        status.horizon = 1 if status.near_stop else NEVER
+        status.distance = f"{100 * life.level:.1f} % of reference, stops at {100 * goal:g} %"
+        status.progress = max(status.progress, min(1.0, (1 - life.level) / (1 - goal)))
+        first_count, first_level = self._levels[0]
+        if first_level - life.level > 0.005:
+            fall = (first_level - life.level) / (seen.count - first_count)
+            status.cycles_left = min(status.cycles_left, max(0.0, life.level - goal) / fall)

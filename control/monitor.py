@@ -1,0 +1,84 @@
+"""A bounded picture of the running test. Displays read it at their own pace, and so cannot slow it."""
+
+from time import monotonic
+from collections import deque
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..analysis.base import Table, join, length, take
+from ..daq.assembler import Cycles
+from ..daq.record.model import Event
+from .script import Status
+
+HISTORY_ROWS = 1500
+
+
+class History:
+    """The whole of a growing table at bounded size: when it is full, the spacing of its rows doubles."""
+
+    def __init__(self) -> None:
+        self._parts: list[Table] = []
+        self._rows = 0
+        self._spacing = 1
+        self._due = 0
+
+    def add(self, rows: Table) -> None:
+        if not length(rows) or rows["cycle"][-1] < self._due:
+            return
+        rows = self._spaced(take(rows, rows["cycle"] >= self._due))
+        self._parts, self._rows = [*self._parts, rows], self._rows + length(rows)
+        while self._rows > HISTORY_ROWS:
+            self._spacing *= 2
+            self._parts = [self._spaced(join(self._parts))]
+            self._rows = length(self._parts[0])
+        if len(self._parts) > 50:
+            self._parts = [join(self._parts)]
+        self._due = (int(rows["cycle"][-1]) // self._spacing + 1) * self._spacing
+
+    def _spaced(self, rows: Table) -> Table:
+        return take(rows, np.diff(rows["cycle"] // self._spacing, prepend=-1) > 0)
+
+    def table(self) -> Table:
+        return join(self._parts)
+
+
+@dataclass
+class Monitor:
+    meta: dict[str, Any] = field(default_factory=dict)
+    state: str = "starting"
+    """starting, running, holding, waiting (for a reading), stopping or ended."""
+    status: Status = field(default_factory=Status)
+    count: int = 0
+    time: float = 0.0
+    period: float | None = None
+    latest: Cycles = field(default_factory=Cycles)
+    first_loop: Table = field(default_factory=dict)
+    reference_loop: Table = field(default_factory=dict)
+    cycles: History = field(default_factory=History)
+    crack: History = field(default_factory=History)
+    events: deque[tuple[int, Event]] = field(default_factory=lambda: deque(maxlen=500))
+    """The latest events other than commands, each with its serial number."""
+    ending: Event | None = None
+    updated: float = field(default_factory=monotonic)
+    _highest: float = -np.inf
+
+    def add_event(self, event: Event) -> None:
+        if event.kind not in ("command", "level"):
+            self.events.append((self.events[-1][0] + 1 if self.events else 1, event))
+
+    def add_cycles(self, cycles: Cycles) -> None:
+        self.latest = cycles
+        self.cycles.add(cycles.rows)
+        if not self.first_loop:
+            self.first_loop = cycles.loop(0)
+        top = int(np.argmax(cycles.rows["load_max"]))
+        if cycles.rows["load_max"][top] > self._highest:
+            self._highest, self.reference_loop = cycles.rows["load_max"][top], cycles.loop(top)
+
+    @property
+    def seconds_left(self) -> float | None:
+        """Test time until the stop, as far as it can be foreseen."""
+        left = self.status.cycles_left
+        return left * self.period if left is not None and self.period and self.state != "ended" else None

@@ -1,0 +1,251 @@
+"""The loop that joins a machine, a method, the guard and the record."""
+
+import asyncio
+import contextlib
+import json
+import time
+import traceback
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+
+from ..config.testfile import Test
+from ..daq.assembler import Assembler
+from ..daq.machine import NEVER, Command, Fault, Level, Machine, MachineInfo, Mode, Ramp, SetMode, Stop, Wave
+from ..daq.record.model import Event, Record
+from ..daq.record.recorder import Recorder
+from . import safe_state
+from .desk import Desk
+from .guard import Guard
+from .methods import build_method
+from .monitor import Monitor
+from .script import Ask, CrackRows, Ending, Note, Observation, Result, Script
+
+_NO_SAMPLES = ("stalled", "overrun", "sampler")
+
+
+class _Held(Exception):
+    """The operator has asked for a hold."""
+
+
+class Runner:
+    """Runs one specimen to its end. Whatever happens, it leaves the frame safe and the cause recorded."""
+
+    def __init__(
+        self,
+        test: Test,
+        machine: Machine,
+        info: MachineInfo,
+        recorder: Recorder,
+        record: Record,
+        limits: dict[str, tuple[float, float]],
+        desk: Desk,
+        monitor: Monitor,
+    ) -> None:
+        self._test, self._machine, self._info = test, machine, info
+        self._recorder, self._desk, self._monitor = recorder, desk, monitor
+        self._method = build_method(test, record.state.get("method", {}), record.cycles)
+        self._guard = Guard(limits, info.ranges)
+        self._assembler = Assembler(record.meta.get("area_mm2"))
+        self._mode: Mode | None = None
+        self._guarding = True
+        self._time_origin = self._time = float(record.state.get("time", 0.0))
+        self._count = info.count
+        monitor.meta, monitor.status, monitor.count = record.meta, self._method.status, info.count
+
+    async def run(self, opening: list[Note]) -> Event:
+        """Returns the `stop` event, whose data give the outcome, the cause and the frame's state."""
+        cancelled = False
+        try:
+            for note in opening:
+                self._log(note)
+            self._recorder.commit(self._state, now=True)
+            ending = await self._run_method()
+        except Fault as fault:
+            ending = self._ending_of(fault)
+        except (asyncio.CancelledError, KeyboardInterrupt):
+            ending, cancelled = Ending("interrupted", "operator", "The program was interrupted."), True
+        except Exception as error:
+            ending = Ending("interrupted", "software", f"Beachmark itself failed: {error!r}.", fault=True)
+            self._log(Note("error", "".join(traceback.format_exception(error))))
+        event = await self._end(ending)
+        if cancelled:
+            raise asyncio.CancelledError
+        return event
+
+    @staticmethod
+    def _ending_of(fault: Fault) -> Ending:
+        if fault.cause == "fracture":
+            return Ending("failed", fault.cause, fault.message)
+        return Ending("interrupted", fault.cause, fault.message, fault.cause != "operator", fault.channel)
+
+    async def _run_method(self) -> Ending:
+        while True:
+            self._monitor.state = "running"
+            try:
+                return await self._play(self._method.script(self._info), holds=True)
+            except _Held:
+                await self._hold()
+
+    async def _hold(self) -> None:
+        """Come to rest at zero load, and stay there until told to continue."""
+        held = Ending("interrupted", "hold", "")
+        self._desk.question = None
+        self._log(Note("pause", "Held by the operator"))
+        for command in safe_state.first_response(held, self._mode, self._info):
+            self._send(command)
+        await self._unload(held)
+        self._monitor.state = "holding"
+        while self._monitor.state == "holding":
+            await self._observe()
+            self._recorder.commit(self._state)
+            await asyncio.sleep(0.02)
+
+    async def _play(self, script: Script[Result], holds: bool = False) -> Result:
+        """Carry out a script's actions, reading the machine whenever it waits."""
+        seen: Any = None
+        while True:
+            try:
+                action = script.send(seen)
+            except StopIteration as end:
+                return end.value
+            if action is None:
+                self._recorder.commit(self._state)
+                seen = await self._observe(holds)
+                if holds:
+                    self._monitor.state = "waiting" if self._desk.question else "running"
+                if self._desk.question:
+                    await asyncio.sleep(0.02)
+            elif isinstance(action, Note):
+                self._log(action)
+            elif isinstance(action, Ask):
+                self._desk.ask(action)
+            elif isinstance(action, CrackRows):
+                self._recorder.add_crack(action.rows)
+                self._monitor.crack.add(action.rows)
+            else:
+                self._send(action)
+
+    def _send(self, command: Command) -> None:
+        self._machine.send(command)
+        if isinstance(command, SetMode):
+            self._mode = command.channel
+        elif isinstance(command, Wave):
+            self._guard.restart(command, self._method.mode)
+            self._monitor.period = command.period
+        elif isinstance(command, Stop):
+            self._guard.restart(None, self._method.mode)
+            self._method.status.settled_from = NEVER if command.now else self._method.status.settled_from
+        values = {key: value for key, value in asdict(command).items() if value != NEVER}
+        words = ", ".join(f"{k} {v:.6g}" if isinstance(v, float) else f"{k} {v}" for k, v in values.items())
+        name = type(command).__name__
+        kind = "level" if isinstance(command, Level) else "command"
+        self._log(Note(kind, f"{name}: {words}", {"command": name, **values}))
+
+    def _log(self, note: Note) -> Event:
+        event = Event(self._time, self._count, note.kind, note.message, note.data)
+        self._recorder.add_event(event)
+        self._monitor.add_event(event)
+        return event
+
+    def _state(self) -> dict[str, Any]:
+        state = {"method": self._method.state, "machine": self._machine.snapshot()}
+        # A copy, because the writer's thread reads it while the method goes on.
+        return json.loads(json.dumps(state | {"count": self._count, "time": self._time}))
+
+    async def _observe(self, holds: bool = False) -> Observation:
+        """Read one block, guard it and record it."""
+        status, monitor = self._method.status, self._monitor
+        if self._guarding:
+            self._serve_desk(holds)
+        block = await self._machine.read(status.horizon)
+        if self._time_origin:
+            since = None if block.running_since is None else block.running_since + self._time_origin
+            samples = block.samples | {"time": block.samples["time"] + self._time_origin}
+            block = replace(block, samples=samples, running_since=since)
+        self._time, self._count = float(block.samples["time"][-1]), block.count
+        cycles = self._assembler.add(block.samples, block.count)
+        if len(cycles):
+            # Cycles after the stop was decided belong to the record, but not to the life.
+            unsettled = (cycles.rows["cycle"] < status.settled_from) | (monitor.state == "stopping")
+            cycles.rows["settling"] = unsettled.astype(np.float64)
+            self._recorder.add_cycles(cycles, status.near_stop)
+            monitor.add_cycles(cycles)
+        for note in block.notes:
+            self._log(Note("warning", note, {"code": "machine"}))
+        monitor.count, monitor.time, monitor.updated = self._count, self._time, time.monotonic()
+        if self._guarding:
+            self._guard.check(block, cycles.rows, status)
+            if self._recorder.fault:
+                raise self._recorder.fault
+        answer = None if monitor.state == "stopping" else self._desk.take_answer()
+        return Observation(
+            self._time, block.count, block.busy, block.steady_from, cycles.rows, block.samples, answer
+        )
+
+    def _serve_desk(self, holds: bool) -> None:
+        if self._desk.stop_reason:
+            raise Fault("operator", self._desk.stop_reason)
+        while request := self._desk.next_request():
+            if request.kind == "note":
+                self._log(Note("note", request.text))
+            elif request.kind == "hold" and holds:
+                raise _Held
+            elif request.kind == "continue" and self._monitor.state == "holding":
+                self._log(Note("continue", "Continued by the operator"))
+                self._monitor.state = "running"
+
+    async def _unload(self, ending: Ending) -> str:
+        if self._mode is None:
+            return "The frame was not moved."
+        specimen = self._test.specimen
+        stiffness = (specimen.modulus or 0.0) * specimen.area if self._method.mode == "strain" else 0.0
+        return await self._play(safe_state.unload(ending, self._mode, self._info, stiffness))
+
+    async def _end(self, ending: Ending) -> Event:
+        self._guarding, self._monitor.state, self._desk.question = False, "stopping", None
+        for command in safe_state.first_response(ending, self._mode, self._info):
+            with contextlib.suppress(Fault):
+                self._send(command)
+        data = {"outcome": ending.outcome, "cause": ending.cause, "fault": ending.fault}
+        if ending.cause == "fracture" and self._test.method in ("growth", "threshold"):
+            data["outcome"] = "completed"
+        event = self._log(Note("stop", ending.message, data))
+        self._recorder.commit(self._state, now=True)
+        frame = await self._make_safe(ending)
+        self._log(Note("frame", frame))
+        self._monitor.ending = event = replace(event, data=data | {"frame": frame})
+        if trouble := await asyncio.to_thread(self._recorder.close, self._state):
+            self._monitor.ending = event = replace(event, data=event.data | {"record": trouble})
+        self._monitor.state = "ended"
+        return event
+
+    async def _make_safe(self, ending: Ending) -> str:
+        cause = ending.cause
+        try:
+            if cause not in (*_NO_SAMPLES, "controller", "link"):
+                try:
+                    return await asyncio.wait_for(self._unload(ending), self._patience())
+                except Fault as fault:
+                    self._log(Note("warning", f"While unloading: {fault.message}", {"code": fault.cause}))
+                    cause = fault.cause
+                except Exception as error:
+                    self._log(Note("warning", f"While unloading: {error!r}", {"code": "software"}))
+                self._send(Stop(now=True))
+            blind = cause not in ("controller", "link") and ending.cause != "fracture" and not ending.channel
+            if blind and self._mode and (self._info.switches_mode or self._mode == "load"):
+                # The controller has its own load cell, and needs no samples of ours to reach zero.
+                self._send(SetMode("load"))
+                self._send(Ramp(0.0, safe_state.UNLOAD_SECONDS))
+                await self._machine.settle()
+                return "The frame was sent to zero load, but there are no samples to confirm it."
+            await self._machine.settle()
+        except Exception:
+            return safe_state.MAY_BE_MOVING
+        if cause == "controller":
+            return "The controller has stopped the frame itself, and its waveform is off. Check the load."
+        return safe_state.STILL_LOADED
+
+    def _patience(self) -> float:
+        return 60 + 3 * (self._monitor.period or 0)

@@ -1,0 +1,54 @@
+"""From any ending to the safest state that can still be reached."""
+
+from ..daq.machine import MachineInfo, Mode, Ramp, SetMode, Stop
+from .script import Ending, Script, move, until_idle
+
+UNLOAD_SECONDS = 2.0
+AT_ZERO = "The frame is at rest at zero load."
+MAY_BE_MOVING = "THE FRAME MAY STILL BE MOVING. Go to the rig and stop it at its own panel."
+STILL_LOADED = "The frame is at rest, but the specimen may still be loaded. Unload it from the panel."
+
+
+def first_response(ending: Ending, mode: Mode | None, machine: MachineInfo) -> list[Stop | SetMode | Ramp]:
+    """The commands that cannot wait for another sample."""
+    if mode is None:
+        return []
+    # Under load control the servo chases a load that a broken specimen or a dead cell never gives.
+    urgent = ending.cause == "fracture" or ending.channel == mode
+    commands: list[Stop | SetMode | Ramp] = [Stop(now=ending.fault or urgent or ending.cause == "operator")]
+    if urgent and machine.switches_mode:
+        commands.append(SetMode("position"))
+    elif ending.cause == "fracture" and mode == "load":
+        commands.append(Ramp(0.0, 0.0))
+    return commands
+
+
+def unload(ending: Ending, mode: Mode, machine: MachineInfo, stiffness: float) -> Script[str]:
+    """Bring the load to zero, and say in what state the frame is left. `stiffness` is load/strain."""
+    seen = yield from until_idle()
+    if ending.channel == "load" and (machine.switches_mode or mode != "load"):
+        return "The load reading cannot be trusted. " + STILL_LOADED
+    if ending.cause == "fracture" and mode != "strain" and abs(seen.value("load")) < _slack(machine):
+        return AT_ZERO
+    if machine.switches_mode and ending.cause != "fracture":
+        yield SetMode("load")
+        mode = "load"
+    if mode == "load":
+        seen = yield from move(0.0, UNLOAD_SECONDS)
+    elif ending.channel != mode:
+        # Step towards zero load on the channel in control, never by more than elastic unloading needs.
+        if machine.switches_mode:
+            yield SetMode("strain")
+            seen = yield from until_idle()
+        target = seen.value("strain")
+        for _ in range(60 if stiffness else 0):
+            if not abs(seen.value("load")) > _slack(machine) / 4:
+                break
+            step = 0.8 * seen.value("load") / stiffness
+            target -= step
+            seen = yield from move(target, min(UNLOAD_SECONDS, max(0.05, 500 * abs(step))))
+    return AT_ZERO if abs(seen.value("load")) < _slack(machine) else STILL_LOADED
+
+
+def _slack(machine: MachineInfo) -> float:
+    return 0.004 * machine.ranges["load"]

@@ -1,0 +1,116 @@
+"""What a method sees and what it may ask for.
+
+A method is a generator: it yields an action, or None to wait, and is sent an `Observation` after
+each wait. It does no I/O and reads no clock. All it must remember lies in `state`, so a new
+generator over a saved state carries the test on, after a hold or after a crash.
+"""
+
+from collections.abc import Generator
+from dataclasses import dataclass, field
+from typing import Any, Literal, Protocol, TypeVar
+
+from ..analysis.base import Table
+from ..daq.machine import NEVER, Command, MachineInfo, Mode, Ramp
+
+Outcome = Literal["failed", "run-out", "completed", "interrupted"]
+
+
+@dataclass(frozen=True)
+class Observation:
+    time: float
+    count: int
+    busy: bool
+    steady_from: int
+    rows: Table
+    """The cycles that have finished since the last observation."""
+    samples: Table
+    answer: tuple[float, float] | None = None
+
+    def value(self, channel: str) -> float:
+        """The channel's present value, with little noise and no dropped reading."""
+        recent = sorted(v for v in self.samples[channel][-15:].tolist() if v == v)
+        return recent[len(recent) // 2] if recent else float("nan")
+
+
+@dataclass(frozen=True)
+class Note:
+    kind: str
+    message: str
+    data: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Ask:
+    """Ask the operator for the crack length on the front and back faces, in mm."""
+
+    prompt: str
+    again: bool = False
+
+
+@dataclass(frozen=True)
+class CrackRows:
+    rows: Table
+
+
+@dataclass(frozen=True)
+class Ending:
+    outcome: Outcome
+    cause: str
+    message: str
+    fault: bool = False
+    channel: str | None = None
+
+
+@dataclass
+class Status:
+    """What a method tells the runner, the guard and the displays about itself."""
+
+    phase: str = "starting"
+    target: tuple[float, float] | None = None
+    """The valley and peak that the controlled channel should reach."""
+    settled_from: int = NEVER
+    """The first cycle that counts, after a start or restart."""
+    horizon: int = NEVER
+    """How many cycles may pass before the method must see one."""
+    near_stop: bool = False
+    progress: float | None = None
+    distance: str = ""
+    cycles_left: float | None = None
+
+
+Action = Command | Note | Ask | CrackRows | None
+Result = TypeVar("Result")
+Script = Generator[Action, Observation, Result]
+
+
+class Method(Protocol):
+    mode: Mode
+    status: Status
+    state: dict[str, Any]
+
+    def script(self, machine: MachineInfo) -> Script[Ending]:
+        """Run the test from wherever `state` says it is."""
+        ...
+
+
+def until_idle() -> Script[Observation]:
+    while (seen := (yield None)).busy:
+        pass
+    return seen
+
+
+def move(target: float, seconds: float) -> Script[Observation]:
+    """Ramp the controlled channel, and return the samples taken at rest afterwards."""
+    yield Ramp(target, seconds)
+    yield from until_idle()
+    return (yield None)
+
+
+def soak(state: dict[str, Any], status: Status, seconds: float, level: float) -> Script[None]:
+    """Keep the controlled channel at `level` for what is left of the soak."""
+    if state.setdefault("soaked", 0.0) < seconds:
+        status.phase = "soaking"
+        yield Note("soak", f"Soaking for {(seconds - state['soaked']) / 3600:.3g} h")
+    while (left := seconds - state["soaked"]) > 0:
+        yield from move(level, min(left, 60.0))
+        state["soaked"] += min(left, 60.0)

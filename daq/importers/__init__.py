@@ -1,0 +1,1 @@
+"""Readers that turn other software's files into ordinary records."""

@@ -1,0 +1,83 @@
+"""The specimen's name and cross-section, where a file states them."""
+
+import contextlib
+import math
+import re
+
+from ...analysis.base import InputError, Notice
+from ...config import units
+from .cells import looks_numeric, number
+from .columns import Columns
+from .vocabulary import KINDS, meaning_of
+
+_DIMENSIONS = ("area", "width", "thickness", "diameter")
+
+
+def _value(cell: str, unit: str | None, quantity: str) -> float | None:
+    value = number(cell, ".")
+    value = number(cell, ",") if value is None or re.fullmatch(r"\d+,\d{3}", cell) else value
+    with contextlib.suppress(InputError):
+        if unit and value and value > 0:
+            return value * units.factor(unit, KINDS[quantity] or "")
+    return None
+
+
+def _title_entries(columns: Columns) -> list[tuple[str, list[str]]]:
+    entries = []
+    for row in columns.source.titles:
+        cells = [cell for cell in row if cell]
+        key, *rest = [*re.split(r"\s*[:=]\s*", cells[0].lstrip("# "), maxsplit=1), *cells[1:]]
+        entries.append((key, [cell for cell in rest if cell]))
+    return entries
+
+
+def stated_area(columns: Columns, notices: list[Notice]) -> float | None:
+    """The area in mm², from title lines or from dimension columns."""
+    found: dict[str, float | None] = {}
+    for key, cells in _title_entries(columns):
+        meaning = meaning_of(key)
+        if meaning.quantity in _DIMENSIONS and cells and len(key.split()) <= 3:
+            value, _, unit = " ".join(cells[:2]).partition(" ")
+            # An inner or grip diameter would give a wrong area.
+            plain = not re.search(r"inner|innen|outer|au(ss|ß)en|grip|hole|final|notch", key, re.IGNORECASE)
+            if plain:
+                found[meaning.quantity] = _value(value, meaning.unit or unit.strip("()[]"), meaning.quantity)
+    # WaveMatrix users type the width and thickness into the first row, in the machine's length unit.
+    wavematrix = any(re.search(r"\(\d,\d\):", header) for header in columns.source.headers)
+    lengths = [columns.unit(q) for q in ("position", "position_max") if columns.has(q)]
+    for quantity in filter(columns.has, _DIMENSIONS):
+        index, unit = columns.index(quantity), columns.unit(quantity)
+        cells = [row[index] for row in columns.source.sample if index < len(row) and looks_numeric(row[index])]
+        if unit is None and wavematrix and quantity != "area" and lengths[:1] == ["mm"]:
+            unit = "mm"
+            columns.meanings[index] = type(columns.meanings[index])(quantity, unit)
+        if cells and len(set(cells)) == 1 and (value := _value(cells[0], unit, quantity)):
+            found[quantity], columns.used[quantity] = value, index
+        elif cells and not unit:
+            message = f'"{columns.header(quantity)}" has no unit: add {columns.option(quantity, "mm")} to use it.'
+            notices.append(Notice("no-unit", f"{columns.source.name}: {message}"))
+    area, width, thickness, diameter = (found.get(quantity) for quantity in _DIMENSIONS)
+    if area or (width and thickness):
+        return area or (width or 0) * (thickness or 0)
+    return math.pi / 4 * diameter**2 if diameter else None
+
+
+def stated_specimen(columns: Columns) -> str | None:
+    if columns.has("specimen"):
+        index = columns.index("specimen")
+        names = list(dict.fromkeys(row[index] for row in columns.source.sample if row[index:] and row[index]))
+        if len(names) == 1:
+            columns.used["specimen"] = index
+            return names[0]
+        if 1 < len(names) < len(columns.source.sample) / 2:
+            raise InputError(
+                f'{columns.source.name}: holds several specimens ("{names[0]}", "{names[1]}"). Save each in '
+                f"its own file, or add --column '{columns.header('specimen')}=ignore'."
+            )
+    entries = _title_entries(columns)
+    return next((cells[0] for key, cells in entries if cells and _names_specimen(key)), None)
+
+
+def _names_specimen(key: str) -> bool:
+    pattern = r"(specimen|sample|probe|éprouvette|probeta)\s*(name|label|id|no\.?)?|probenbezeichnung"
+    return bool(re.fullmatch(pattern, key.strip(), re.IGNORECASE))

@@ -1,0 +1,129 @@
+"""Finding the separator, the headings and the first row of data in the start of a table."""
+
+import csv
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from ...analysis.base import InputError
+from .cells import clean, decimal_mark, is_missing, looks_numeric
+from .vocabulary import is_unit, meaning_of
+
+MAX_COLUMNS = 500
+Row = list[str]
+
+
+@dataclass(frozen=True)
+class Layout:
+    separator: str
+    decimal: str
+    headers: list[str]
+    first_line: int
+    """Lines before the data."""
+    titles: list[Row]
+    sample: list[Row]
+
+
+def split_rows(lines: list[str], separator: str) -> list[Row]:
+    """One row a line. The lines of a quoted cell that spans several leave empty rows behind."""
+    if separator == " ":
+        return [re.sub(r"\s+(?=[(\[])", "", line).split() for line in lines]
+    rows: list[Row] = []
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=separator != "\t")
+    for row in reader:
+        rows.append([clean(cell) for cell in row])
+        rows += [[]] * (reader.line_num - len(rows))
+    return rows
+
+
+def _separator(lines: list[str], source: str) -> str:
+    if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0]):
+        return declared[1]
+    filled = [line for line in lines if re.search(r"\d", line)]
+    body = filled[len(filled) // 2 :][:60]
+    for separator in "\t;|, ":
+        rows = split_rows([line.replace('"', "") if line.count('"') % 2 else line for line in body], separator)
+        if 2 * sum(len(row) > 1 and any(map(looks_numeric, row)) for row in rows) > len(body):
+            return separator
+    raise InputError(
+        f"{source}: found no table with headings and two or more columns, some of numbers. "
+        "Export the data as CSV or tab-separated text."
+    )
+
+
+def _combine(block: list[Row], width: int) -> tuple[list[str], int]:
+    """Headings from the text rows above the data, and how many of those rows they take."""
+    rows = [row + [""] * (width - len(row)) for row in block]
+    filled = [cell for cell in rows[-1] if cell]
+    has_units = len(rows) > 1 and 2 * sum(map(is_unit, filled)) > len(filled)
+    has_units = has_units and sum(map(bool, rows[-2])) >= len(filled)
+    unit_row = rows.pop() if has_units else []
+
+    def with_units(names: list[str]) -> list[str]:
+        extra = [*unit_row, *[""] * len(names)]
+        bare = (re.sub(r"^\((.*)\)$|^\[(.*)\]$", r"\1\2", unit) for unit in extra)
+        pairs = zip(names, bare, strict=False)
+        return [re.sub(r"\s+", " ", f"{name} ({unit})" if unit else name).strip() for name, unit in pairs]
+
+    def known(names: list[str]) -> int:
+        return len({meaning_of(header).quantity for header in with_units(names)} - {None})
+
+    best = names = rows.pop()
+    used = 1
+    for extra, upper in enumerate(rows[:-3:-1], 2):
+        if any(map(looks_numeric, upper)) or any(cell.endswith(":") for cell in upper):
+            break
+        if sum(map(bool, upper)) < 2 and upper[0]:
+            break  # a title
+        spread = list(upper)
+        for index in range(1, len(spread)):  # a merged cell has its text in its first column only
+            if not spread[index] and index < len(names) and not meaning_of(names[index]).quantity:
+                spread[index] = spread[index - 1]
+        names = [f"{above} {name}" for above, name in zip(spread, names, strict=False)]
+        if known(names) > known(best):
+            best, used = names, extra
+    best[0] = best[0].lstrip("#% ")
+    return with_units(best), used + has_units
+
+
+def find_layout(lines: list[str], source: str, decimal: str | None, separator: str | None = None) -> Layout:
+    if not any(line.strip() for line in lines):
+        raise InputError(f"{source}: the file is empty. Check that the export finished.")
+    separator = separator or _separator(lines, source)
+    rows = split_rows(lines, separator)
+    if max(map(len, rows)) > MAX_COLUMNS:
+        raise InputError(f"{source}: more than {MAX_COLUMNS} columns. Export only the channels needed.")
+    counted = [row for row in rows if any(map(looks_numeric, row))]
+    body = counted[len(counted) // 2 :]
+    tally = Counter(index for row in body for index, cell in enumerate(row) if looks_numeric(cell))
+    numeric = [index for index, count in tally.items() if 2 * count >= len(body)]
+
+    def is_data(row: Row) -> bool:
+        cells = [row[index] for index in numeric if index < len(row) and not is_missing(row[index])]
+        return 2 * sum(map(looks_numeric, cells)) > len(cells) or all(map(looks_numeric, cells[:1] or [""]))
+
+    # Of all the text blocks that stand above data, the heading is the one with most data under it.
+    sizes: dict[tuple[str, ...], list[int]] = {}
+    heading, block_start = None, 0
+    for index, row in enumerate(rows):
+        if not any(row):
+            continue
+        if is_data(row):
+            if heading:
+                sizes.setdefault(heading, [0, block_start, index])[0] += 1
+            block_start = index + 1
+        elif sum(map(bool, row)) > 1:
+            heading = tuple(row)
+    if not sizes:
+        raise InputError(f"{source}: found no row of headings above the numbers. Add one, with units.")
+    _, start, first = max(sizes.values(), key=lambda entry: entry[0])
+    above = [row for row in rows[start:first] if any(row)]
+    while sum(map(bool, above[-1])) < 2 and not any(map(is_unit, filter(None, above[-1]))):
+        above.pop()
+    headers, used = _combine(above, max(map(len, above[-2:])))
+    sample = [row for row in rows[first:] if is_data(row)]
+    while not headers[-1] and len(headers) > max(numeric) + 1:
+        headers.pop()
+    cells = (cell for row in sample for cell in row if looks_numeric(cell))
+    titles = [row for row in rows[:start] if any(row)] + above[: len(above) - used]
+    return Layout(separator, decimal or decimal_mark(cells, separator, source), headers, first, titles, sample)

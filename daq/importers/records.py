@@ -1,0 +1,134 @@
+"""One specimen's files into a record."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...analysis.base import InputError, Notice, Table, length
+from ..record.model import Event, Record, by_cycle, new_meta
+from .columns import Columns, ImportOptions, check_options
+from .dimensions import stated_area, stated_specimen
+from .files import open_tables
+from .peaks import merge, read_peaks
+from .series import Series, read_series
+
+_PEAKS = ("load_max", "stress_max")
+_SIGNALS = ("load", "stress", "strain")
+MAX_STRESS = 10_000.0
+
+
+def identify(paths: Sequence[Path], options: ImportOptions) -> list[Columns]:
+    sources = [source for path in paths for source in open_tables(path, options)]
+    check_options(sources, options)
+    return [Columns.identify(source, options) for source in sources]
+
+
+def lists_lives(table: Columns) -> bool:
+    """Whether a table plainly has a row for each specimen, and not for each cycle."""
+    life = any(meaning.life for meaning in table.meanings)
+    return life or (table.has("outcome") and not table.has("time") and len(table.source.sample) < 500)
+
+
+def account(table: Columns, rows: int | None, **more: Any) -> Event:
+    """The event that says how a table was read. `rows` is None for a table that was not used."""
+    data = {"table": Path(table.source.name).name, "rows": rows, "columns": table.account(), **more}
+    return Event(0.0, 0, "import", f"{'Ignored' if rows is None else 'Read'} {data['table']}", data)
+
+
+def assemble(
+    meta: dict[str, Any], tables: dict[str, Table], events: list[Event], notices: list[Notice], read: list[Columns]
+) -> Record:
+    notices = [*(notice for table in read for notice in table.source.notices), *notices]
+    events = events + [Event(0.0, 0, "warning", n.message, {"code": n.code}) for n in notices]
+    # An export of a simulated record stays marked as simulated.
+    simulated = any("simulated" in row[-1:] for table in read for row in table.source.sample[:1])
+    names = dict.fromkeys(Path(table.source.name).name for table in read)
+    return Record(meta | {"simulated": simulated, "source_files": "\n".join(names)}, tables, events)
+
+
+def _check_plausible(cycles: Table, table: Columns, modulus: float | None) -> None:
+    def typical(values: Any) -> float:
+        values = np.asarray(values, dtype=float)
+        return float(np.median(values[np.isfinite(values)])) if np.isfinite(values).any() else np.nan
+
+    name, nan = table.source.name, np.nan
+    stress = typical(np.subtract(cycles.get("stress_max", nan), cycles.get("stress_min", nan)))
+    strain = typical(np.subtract(cycles.get("strain_max", nan), cycles.get("strain_min", nan)))
+    if stress < 0 or strain < 0:
+        raise InputError(f"{name}: the maxima lie below the minima. Swap the two with --column.")
+    if abs(typical(cycles.get("stress_max", nan))) > MAX_STRESS or stress > 2 * MAX_STRESS:
+        raise InputError(
+            f"{name}: stresses above {MAX_STRESS:,.0f} MPa are implausible. Check --area, and give the right "
+            "unit with --column 'HEADER=QUANTITY:UNIT'."
+        )
+    secant = stress / strain if strain > 0 else nan
+    if secant > (3 * modulus if modulus else 2e6) or (modulus and secant < modulus / 400):
+        raise InputError(
+            f"{name}: a stress range of {stress:.4g} MPa at a strain range of {100 * strain:.3g} % is "
+            f"implausible{f' for a modulus of {modulus / 1000:.4g} GPa' if modulus else ''}. Check --area and "
+            "--modulus, and give the strain's unit with --column 'HEADER=strain:UNIT' (%, mm/mm or microstrain)."
+        )
+
+
+def _fatigue_record(tables: list[Columns], options: ImportOptions, fallback_name: str) -> Record:
+    test, notices = options.test, []
+    usable = [table for table in tables if table.has(*_PEAKS, *_SIGNALS[:2])]
+    usable = usable or [table for table in tables if table.has("strain")]
+    if not usable:
+        tables[0].require("load or stress", "load", "stress")
+    if lists_lives(usable[0]):
+        raise InputError(f"{usable[0].source.name}: this lists specimens' lives. Give it to `beachmark fit`.")
+    names = list(dict.fromkeys(filter(None, map(stated_specimen, usable))))
+    if len(names) > 1:
+        raise InputError(f'These files are of different specimens, "{names[0]}" and "{names[1]}". Import each alone.')
+    area = options.area or (test.specimen.area if test else None)
+    area = area or next(filter(None, [stated_area(table, notices) for table in usable]), None)
+    modulus = options.modulus or (test.specimen.modulus if test else None)
+
+    peaks: list[Table] = []
+    series: list[Series] = []
+    events = [account(table, None) for table in tables if table not in usable]
+    for table in usable:
+        if table.has(*_PEAKS):
+            peaks.append(read_peaks(table, area, notices))
+            events.append(account(table, length(peaks[-1])))
+            continue
+        part = read_series(table, area)
+        # Two series can be joined only by their own cycle numbers.
+        if series and not (part.numbered and series[0].numbered):
+            table.used.clear()
+            events.append(account(table, None))
+            notices.append(Notice("table-ignored", f"{table.source.name}: ignored, having no cycle numbers."))
+            continue
+        series.append(part)
+        notices += part.notices
+        events.append(account(table, part.rows, ranges=part.ranges))
+    if len(peaks) > 1 and length(by_cycle(peaks)) < 0.9 * sum(map(length, peaks)):
+        raise InputError("Two peak tables cover the same cycles. Import each specimen's files on their own.")
+    series.sort(key=lambda part: -length(part.cycles))
+    if not peaks and len(series) > 1:
+        peaks = [{k: v for k, v in series[0].cycles.items() if k == "cycle" or k.endswith(("_max", "_min"))}]
+        cycles = merge(peaks[0], by_cycle([part.cycles for part in series[::-1]]))
+    else:
+        cycles = merge(by_cycle(peaks), by_cycle([part.cycles for part in series]))
+    _check_plausible(cycles, usable[0], modulus)
+    record_tables = {"cycles": cycles, "loops": by_cycle([part.loops for part in series[::-1]])}
+    if series:
+        record_tables["samples"] = max((part.samples for part in series), key=length)
+    name = options.specimen or next(iter(names), fallback_name)
+    method = test.method if test else "lcf"
+    meta = new_meta(name, method, False, test_file=options.test_file, area_mm2=area, modulus_MPa=modulus)
+    return assemble(meta, record_tables, events, notices, usable)
+
+
+def records_of(tables: list[Columns], options: ImportOptions, fallback_name: str) -> list[Record]:
+    with np.errstate(all="ignore"):
+        return [_fatigue_record(tables, options, fallback_name)]
+
+
+def import_files(paths: Sequence[str | Path], options: ImportOptions | None = None) -> list[Record]:
+    """Read one specimen's files. Only a crack table, which may hold many specimens, gives several records."""
+    files, options = [Path(path) for path in paths], options or ImportOptions()
+    return records_of(identify(files, options), options, files[0].stem)

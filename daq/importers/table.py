@@ -1,0 +1,203 @@
+"""The one reader of delimited tables. It streams, so memory does not grow with the file."""
+
+import codecs
+import csv
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+
+from ...analysis.base import Array, InputError, Notice
+from .cells import MISSING, number
+from .layout import Layout, Row, find_layout, split_rows
+
+MAX_LINE_BYTES = 100_000
+PIECE_BYTES = 8 << 20
+FAST_BYTES = 2 << 20
+SAMPLE_LINES = 600
+_SUMMARY = re.compile(r"(total|sum|summe|mean|average|mittelwert|median|std\.? ?dev\w*)s?:?", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Chunk:
+    columns: dict[int, Array]
+    lines: Array
+
+
+class Source(Protocol):
+    """A table in a file."""
+
+    name: str
+    headers: list[str]
+    titles: list[Row]
+    sample: list[Row]
+    notices: list[Notice]
+
+    def read(self, numeric: list[int], text: list[int]) -> Iterator[Chunk]:
+        """The chosen columns, some rows at a time."""
+        ...
+
+
+def file_pieces(path: Path, encoding: str) -> Iterator[bytes]:
+    """A text file as UTF-8 in pieces of whole lines, each line but the last ending in a line feed."""
+    decoder = None if encoding.startswith("utf-8") else codecs.getincrementaldecoder(encoding)("replace")
+    with path.open("rb") as file:
+        if file.read(3) != codecs.BOM_UTF8:
+            file.seek(0)
+        rest, size, old_mac = b"", 1 << 18, None
+        while block := file.read(size):
+            block = decoder.decode(block).encode() if decoder else block
+            old_mac = b"\n" not in block if old_mac is None else old_mac
+            block = block.replace(b"\r", b"\n") if old_mac else block
+            end = block.rfind(b"\n") + 1
+            if len(rest) + (block.find(b"\n") if end else len(block)) > MAX_LINE_BYTES:
+                raise InputError(f"{path}: a line is longer than {MAX_LINE_BYTES:,} bytes. Is it a table?")
+            if end:
+                yield b"".join((rest, memoryview(block)[:end]))
+            rest, size = block[end:] if end else rest + block, PIECE_BYTES
+        yield rest
+
+
+def _lines(piece: bytes, source: str) -> list[str]:
+    lines = piece.decode(errors="replace").replace("\r", "").replace("\0", "").split("\n")
+    if max(map(len, lines)) > MAX_LINE_BYTES:
+        raise InputError(f"{source}: a line is longer than {MAX_LINE_BYTES:,} bytes. Is it a table?")
+    return lines if lines[-1] else lines[:-1]
+
+
+@dataclass
+class DelimitedTable:
+    name: str
+    pieces: Callable[[], Iterable[bytes]]
+    layout: Layout
+    headers: list[str]
+    titles: list[Row]
+    sample: list[Row]
+    notices: list[Notice] = field(default_factory=list)
+
+    @classmethod
+    def open(
+        cls, name: str, pieces: Callable[[], Iterable[bytes]], decimal: str | None, separator: str | None = None
+    ) -> "DelimitedTable":
+        lines: list[str] = []
+        filled = 0
+        for piece in pieces():
+            for line in _lines(piece, name):
+                lines.append(line)
+                if (filled := filled + bool(line)) >= SAMPLE_LINES:
+                    break
+            if filled >= SAMPLE_LINES:
+                break
+        try:
+            layout = find_layout(lines, name, decimal, separator)
+        except csv.Error as error:
+            raise InputError(f"{name}: not a readable table ({error}). Check its quotation marks.") from None
+        return cls(name, pieces, layout, layout.headers, layout.titles, layout.sample)
+
+    def read(self, numeric: list[int], text: list[int]) -> Iterator[Chunk]:
+        line, skipped, before = 0, [], b""
+        for piece in self.pieces():
+            if len(piece) > FAST_BYTES and line >= self.layout.first_line:
+                if chunk := self._read_fast(piece, line, numeric, text):
+                    yield chunk
+                    line, before = line + len(chunk.lines), piece[-20_000:]
+                    continue
+            lines = _lines(piece, self.name)
+            start = min(max(self.layout.first_line - line, 0), len(lines))
+            if lines and not piece.endswith(b"\n") and self._is_cut(lines[-1], before):
+                self._note("cut-off", f"line {line + len(lines)}, the last, is cut off and was left out.")
+                lines.pop()
+            yield self._read_slowly(lines[start:], line + start, numeric, text, skipped)
+            line, before = line + len(lines), piece[-20_000:]
+        if skipped:
+            self._note("rows-skipped", f"left out {len(skipped)} rows of text, the first at line {skipped[0]}.")
+
+    def _note(self, code: str, message: str) -> None:
+        notice = Notice(code, f"{self.name}: {message}")
+        if notice not in self.notices:
+            self.notices.append(notice)
+
+    def _is_cut(self, last: str, before: bytes) -> bool:
+        """Whether a last line with no line end lacks cells, or digits that all lines before it have."""
+        if last.count('"') % 2:
+            return True
+        row, *earlier = split_rows([last, *_lines(before or b"\n", self.name)[-20:]], self.layout.separator)
+        earlier = [other for other in earlier if any(other)]
+        if not any(row) or not earlier:
+            return False
+        if len(row) < min(map(len, earlier[-5:])):
+            return True
+        places = {len(other[-1].partition(self.layout.decimal)[2]) for other in earlier}
+        return len(earlier) > 10 and len(places) == 1 and len(row[-1].partition(self.layout.decimal)[2]) < max(places)
+
+    def _read_fast(self, piece: bytes, line: int, numeric: list[int], text: list[int]) -> Chunk | None:
+        """A regular piece through Arrow's parser. None if anything in it needs a closer look."""
+        import pyarrow as arrow
+        from pyarrow import csv as arrow_csv
+
+        types = {f"f{i}": arrow.float64() for i in numeric} | {f"f{i}": arrow.string() for i in text}
+        try:
+            table = arrow_csv.read_csv(  # pyright: ignore[reportPrivateImportUsage]
+                arrow.BufferReader(piece),
+                arrow_csv.ReadOptions(autogenerate_column_names=True),  # pyright: ignore[reportPrivateImportUsage]
+                arrow_csv.ParseOptions(self.layout.separator, ignore_empty_lines=False),  # pyright: ignore[reportPrivateImportUsage]
+                arrow_csv.ConvertOptions(  # pyright: ignore[reportPrivateImportUsage]
+                    column_types=types,
+                    include_columns=list(types),
+                    null_values=[*MISSING, *map(str.upper, MISSING)],
+                    decimal_point=self.layout.decimal,
+                ),
+            )
+        except (arrow.ArrowInvalid, arrow.ArrowKeyError):
+            return None
+        if any(table[f"f{i}"].null_count for i in numeric[:1]):
+            return None  # empty rows, or a first column with gaps
+        columns = {i: table[f"f{i}"].to_numpy() for i in numeric}
+        for index in text:
+            coded = table[f"f{index}"].combine_chunks().dictionary_encode()
+            words = np.array([word.strip() for word in coded.dictionary.to_pylist()], dtype=object)
+            columns[index] = words[coded.indices.to_numpy()]
+        return Chunk(columns, np.arange(line + 1, line + 1 + len(table)))
+
+    def _read_slowly(
+        self, lines: list[str], line: int, numeric: list[int], text: list[int], skipped: list[int]
+    ) -> Chunk:
+        width, decimal = len(self.headers), self.layout.decimal
+        try:
+            rows = split_rows(lines, self.layout.separator)
+        except csv.Error:
+            raise InputError(f"{self.name}, after line {line}: a quotation mark is never closed.") from None
+        values, words, numbers = [], [], []
+        for at, row in enumerate(rows, line + 1):
+            if not any(row):
+                continue
+            if at - line < len(rows) and lines[at - line - 1].count('"') % 2 and not any(map(any, rows[at - line :][:30])):
+                raise InputError(f"{self.name}, line {at}: a quotation mark is never closed. Close it.")
+            row += [""] * (width - len(row))
+            parsed = [number(row[index], decimal) for index in numeric]
+            remark = row[0].startswith("#") and not text[:1] == [0] and parsed[0] is None
+            if remark or _SUMMARY.fullmatch(row[0]) or all(v is None or v != v for v in parsed):
+                digits = any(v is None and re.match(r"[-+]?\d", row[i]) for v, i in zip(parsed, numeric, strict=True))
+                if not digits or sum(map(bool, row)) == 1:
+                    skipped += [at] * (None in parsed or bool(_SUMMARY.fullmatch(row[0])))
+                    continue
+            if any(row[width:]):
+                raise InputError(
+                    f"{self.name}, line {at}: {len(row)} cells stand under {width} headings. Is the "
+                    "separator also used inside numbers or text? Save the file with another separator."
+                )
+            if None in parsed:
+                index = numeric[parsed.index(None)]
+                raise InputError(
+                    f'{self.name}, line {at}, column "{self.headers[index]}": "{row[index][:40]}" is not a '
+                    f'number with the decimal mark "{decimal}". Correct the cell, or empty it.'
+                )
+            values.append(parsed)
+            words.append([row[index] for index in text])
+            numbers.append(at)
+        block = np.array(values, dtype=float).reshape(len(values), len(numeric)).T.copy()
+        texts = np.array(words, dtype=object).reshape(len(values), len(text)).T
+        return Chunk(dict(zip([*numeric, *text], [*block, *texts], strict=True)), np.array(numbers, dtype=int))

@@ -1,0 +1,227 @@
+"""What a column's heading means, in English, German, French and Spanish."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+from ...analysis.base import InputError
+from ...config import units
+
+KINDS: dict[str, str | None] = {
+    "time": "time",
+    "cycles": "cycles",
+    "load": "load",
+    "stress": "stress",
+    "strain": "strain",
+    "strain2": "strain",
+    "elastic_strain": "strain",
+    "plastic_strain": "strain",
+    "position": "length",
+    "opening": "length",
+    "crack_length": "length",
+    "crack_front": "length",
+    "crack_back": "length",
+    "crack_total": "length",
+    "delta_K": "stress intensity",
+    "rate": "growth rate",
+    "frequency": "frequency",
+    "width": "length",
+    "thickness": "length",
+    "diameter": "length",
+    "area": "area",
+    "modulus": "stress",
+    "hot_spot_factor": "stress per load",
+    "ratio": None,
+    "Kt": None,
+    "step": None,
+}
+"""Numeric quantities and the kind of unit that each takes."""
+TEXTS = ("specimen", "outcome", "label")
+STATISTICS = ("max", "min", "range", "amplitude", "mean")
+WITH_STATISTICS = ("load", "stress", "strain", "strain2", "elastic_strain", "plastic_strain", "position", "opening")
+
+_WORDS = {
+    "time": "time zeit laufzeit gesamtzeit prufzeit temps duree tiempo t 시간 時間",
+    "cycles": "cycle cycles cyc zyklus zyklen gesamtzyklen zykluszahl lastwechsel lastspiele lastspielzahl "
+    "schwingspiele schwingspielzahl ciclo ciclos kilocycles kcycles megacycles segment segments segmente "
+    "사이클 반복수 サイクル 繰返し数",
+    "life": "nf life lives lebensdauer failure fracture vida vie 수명 寿命",
+    "load": "load force kraft last axialkraft charge effort fuerza carga 하중 荷重",
+    "stress": "stress spannung zugspannung contrainte tension esfuerzo sigma 응력 応力",
+    "strain": "strain dehnung axialdehnung zugdehnung deformation deformacion epsilon eps 변형률 ひずみ",
+    "position": "position displacement stroke extension weg kolbenweg verfahrweg deplacement course "
+    "posicion desplazamiento 변위 変位",
+    "opening": "cod cmod opening rissoffnung ouverture apertura",
+    "crack": "crack riss risslange fissure grieta fisura 균열 균열길이 き裂長さ",
+    "specimen": "specimen sample id probe probenbezeichnung eprouvette probeta muestra coupon 시편 試験片",
+    "outcome": "outcome event status result runout censored failed broken durchlaufer",
+    "frequency": "frequency frequenz frequence frecuencia",
+    "width": "width breite largeur ancho anchura",
+    "thickness": "thickness dicke epaisseur espesor",
+    "diameter": "diameter durchmesser diametre diametro",
+    "area": "area flache querschnitt aire",
+    "modulus": "modulus modul module modulo",
+    "step": "step schritt etape paso",
+    "label": "label",
+    "max": "max maximum maximal maximale maxima maximo peak upper hochstwert oberlast 최대 最大",
+    "min": "min minimum minimal minimale minima minimo valley trough lower unterlast 최소 最小",
+    "range": "range delta schwingbreite etendue rango",
+    "amplitude": "amplitude amp amplitud 진폭 振幅",
+    "mean": "mean mittel mittelwert moyenne media",
+    "total": "total totales totaux gesamt gesamtzyklen gesamtzeit running laufzeit",
+    "elastic": "elastic elastische elastique elastica",
+    "plastic": "plastic inelastic plastische plastique plastica",
+    "front": "front left vorne avant a1",
+    "back": "back rear right hinten arriere a2",
+    "command": "command cmd setpoint set demand target drive sollwert soll befehl consigne commande comando "
+    "consigna error fehler erreur limit",
+    "other": "rate transverse lateral diametral radial querdehnung quer transversale transversal energy "
+    "stiffness temperature waveform wellenform initiation torque shear residual yield date datum per "
+    "remaining true",
+}
+_MEANING: dict[str, set[str]] = {}
+for _meaning, _words in _WORDS.items():
+    for _word in _words.split():
+        _MEANING.setdefault(unicodedata.normalize("NFC", _word), set()).add(_meaning)
+_SYMBOLS = {
+    "n": "cycles",
+    "a": "crack",
+    "2a": "crack 2a",
+    "a1": "crack front",
+    "a2": "crack back",
+    "s": "stress",
+    "sa": "stress amplitude",
+    "p": "load",
+    "f": "load",
+    "2nf": "nf 2nf",
+    "e": "modulus",
+}
+_NO_UNIT = ("", "-", "–", "1", "none")
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """A quantity such as `load_max`, or None with the reason in `note`. Lower ranks are preferred."""
+
+    quantity: str | None
+    unit: str | None = None
+    rank: int = 0
+    note: str = "not recognised"
+    life: bool = False
+
+
+def kind_of(quantity: str) -> str | None:
+    base, _, last = quantity.rpartition("_")
+    return KINDS.get(base if last in STATISTICS else quantity)
+
+
+def all_quantities() -> list[str]:
+    return [*TEXTS, *KINDS, *(f"{base}_{word}" for base in WITH_STATISTICS for word in STATISTICS)]
+
+
+def unit_kinds(text: str) -> set[str]:
+    """The kinds of quantity that a text can be a unit of."""
+    found = set()
+    for kind in set(KINDS.values()) if 0 < len(text) < 30 else ():
+        try:
+            if kind and units.factor(text, kind, any_case=True):
+                found.add(kind)
+        except InputError:
+            continue
+    return found
+
+
+def is_unit(cell: str) -> bool:
+    bare = cell.strip("()[] ")
+    return bare != cell or bare in (*_NO_UNIT, "°C") or (bare.lower() != "strain" and bool(unit_kinds(bare)))
+
+
+def split_unit(header: str) -> tuple[str, str | None]:
+    """A heading's name and its unit, from "Load (kN)", "Load [kN]", "Load / kN" or "load_kN"."""
+    bracketed = re.fullmatch(r"(.*?)\s*[(\[]\s*((?:[^()\[\]]|\([^()]*\))*?)\s*[)\]]\s*(\w*)", header)
+    if bracketed and ":" not in bracketed[2]:
+        name, unit = f"{bracketed[1]} {bracketed[3]}", bracketed[2]
+        if unit_kinds(unit) or unit.lower() in _NO_UNIT or not _meanings(_words_of(unit)):
+            return name, None if unit.lower() in _NO_UNIT else unit
+    for cut in re.finditer(r"\s*(?:[,/_]|\s(?:in|en)\s|\s)\s*|(?=%)", header):
+        name, unit = header[: cut.start()], header[cut.end() :].replace("_per_", "/")
+        if name and unit.lower() not in ("strain", "ratio", "min", "n", "s", "count") and unit_kinds(unit):
+            return name, unit
+        if name and (unit, _base(_meanings(_words_of(name)))) in (("N", "load"), ("s", "time"), ("min", "time")):
+            return name, unit
+    return header, None
+
+
+def _words_of(name: str) -> list[str]:
+    name = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name)
+    name = re.sub(r"(?<=[σε])_?a\b", " amplitude", re.sub(r"(?<=[σε])_?p\b", " plastic", name))
+    name = re.sub(r"(?<=ε)_?e\b", " elastic", re.sub(r"\b([PFS])_?(max|min)\b", r"\1 \2", name))
+    for symbol, word in (("Δ", " delta "), ("∆", " delta "), ("σ", " stress "), ("ε", " strain ")):
+        name = name.replace(symbol, word)
+    plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", name.lower().replace("ß", "ss")))
+    plain = re.sub(r"\brun.out\b", "runout", re.sub(r"\bn_f\b", "nf", unicodedata.normalize("NFC", plain)))
+    words = re.findall(r"[^\W_]+", plain)
+    named = [word for word in words if not _MEANING.get(word, set()) & {*STATISTICS, "front", "back"}]
+    symbol = named[0] if len(named) == 1 else words[0] if len(words) == 1 else ""
+    return [*words, *_SYMBOLS.get(symbol, "").split()]
+
+
+def _meanings(words: list[str]) -> set[str]:
+    return set().union(*(_MEANING.get(word, set()) for word in words))
+
+
+def _base(found: set[str]) -> str | None:
+    order = ["label", "time", "frequency", "modulus", "opening", "crack", "strain", "stress", "load", "position"]
+    order += ["cycles", "life", "width", "thickness", "diameter", "area", "step", "outcome", "specimen"]
+    return next((base for base in order if base in found), None)
+
+
+def meaning_of(header: str) -> Meaning:
+    name, unit = split_unit(header)
+    words = _words_of(name)
+    found, joined = _meanings(words), "".join(words)
+    kinds = unit_kinds(unit or "")
+    if "command" in found:
+        return Meaning(None, note="a command or limit, not a measurement")
+    if "dadn" in joined or "growth rate" in kinds:
+        return Meaning("rate", unit)
+    if joined.startswith(("deltak", "dk")):
+        return Meaning("delta_K", unit, len(words))
+    if joined in ("r", "kt", "loadratio", "stressratio", "ratio"):
+        return Meaning("Kt" if joined == "kt" else "ratio")
+    if "stress per load" in kinds:
+        return Meaning("hot_spot_factor", unit)
+    if "other" in found or "ratio" in words:
+        return Meaning(None, note="not needed")
+    if joined in ("failure", "fracture"):
+        return Meaning("outcome")
+    base = _base(found)
+    if base is None and not unit and unit_kinds(name) & {"stress", "load"}:
+        unit, kinds = name, unit_kinds(name)
+        base = "stress" if "stress" in kinds else "load"
+    if base is None and "cycles" in kinds and (unit or "").lower() not in ("count", "counts"):
+        base = "cycles"
+    if base is None and "crack" not in found and found & {"front", "back"} and "length" in kinds:
+        base = "crack"
+    if base in ("cycles", "life"):
+        named = next((w for w in words if w != "cycles" and "cycles" in unit_kinds(w) - {"count"}), None)
+        unit = "reversals" if "2nf" in words else unit or (named if named != "count" else None)
+        rank = 0 if "total" in found else 1
+        return Meaning("cycles", unit, rank + ("count" in words and "total" in found) * 2, life="life" in found)
+    if base == "time":
+        return Meaning("time", unit, 2 if found & {"max", "min", "cycles"} else int("total" not in found))
+    if base == "crack":
+        face = "total" if "2a" in words else next((f for f in ("front", "back") if f in found), "length")
+        return Meaning(f"crack_{face}", unit)
+    if base == "load" and "length" in kinds:
+        base = "position"  # load-line displacement
+    if base == "strain":
+        if "length" in kinds:
+            return Meaning(None, note="an extension, not a strain")
+        second = "strain2" in words or words[-1:] == ["2"] or "gauge" in words
+        base = next((f"{p}_strain" for p in ("elastic", "plastic") if p in found), "strain2" if second else base)
+    elif base is None and "strain2" in words:
+        base = "strain2"
+    if base in WITH_STATISTICS and (statistic := next((s for s in STATISTICS if s in found), None)):
+        base = f"{base}_{statistic}"
+    return Meaning(base, unit)

@@ -1,0 +1,125 @@
+"""The interface between a test and the frame that runs it, real or simulated."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal, Protocol
+
+from ..analysis.base import Table
+
+Mode = Literal["position", "load", "strain"]
+NEVER = 2**62
+
+
+class Fault(Exception):
+    """Something that must stop the test. `cause` is a stable code; `channel` is the one to distrust."""
+
+    def __init__(self, cause: str, message: str, channel: str | None = None) -> None:
+        super().__init__(message)
+        self.cause, self.message, self.channel = cause, message, channel
+
+
+@dataclass(frozen=True)
+class SetMode:
+    """Take control on another channel, at its present value."""
+
+    channel: Mode
+
+
+@dataclass(frozen=True)
+class Ramp:
+    """Move the controlled channel to `target` in `seconds`."""
+
+    target: float
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Wave:
+    """Cycle about `mean`, upwards first, and come to rest there once the count reaches `until`."""
+
+    shape: Literal["sine", "triangle"]
+    mean: float
+    amplitude: float
+    frequency: float
+    hold_at_max: float = 0.0
+    hold_at_min: float = 0.0
+    until: int = NEVER
+
+    @property
+    def period(self) -> float:
+        return 1 / self.frequency + self.hold_at_max + self.hold_at_min
+
+
+@dataclass(frozen=True)
+class Level:
+    """Change the running wave's mean and amplitude."""
+
+    mean: float
+    amplitude: float
+
+
+@dataclass(frozen=True)
+class Stop:
+    """End all motion: at the end of this cycle, or with `now` as soon as can be done without a step."""
+
+    now: bool = False
+
+
+Command = SetMode | Ramp | Wave | Level | Stop
+
+
+@dataclass(frozen=True)
+class Block:
+    """Samples, and the machine's state at the last of them."""
+
+    samples: Table
+    """`time` in s, `cycle` (the one in progress, or 0 outside cycling) and one column a channel."""
+    count: int
+    """Cycles completed. A burst leaves cycles out between blocks, never inside one."""
+    busy: bool
+    """A ramp or wave is under way, or the samples do not yet show the end of the last command."""
+    steady_from: int = 0
+    """The first cycle that ran wholly at the level last asked for."""
+    running_since: float | None = None
+    """The time from which the wave has run without a pause, or None while it does not."""
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class MachineInfo:
+    name: str
+    simulated: bool
+    ranges: dict[str, float]
+    """The full scale of each channel that the machine measures."""
+    switches_mode: bool = True
+    """False where only the operator can choose the control channel."""
+    notes: list[str] = field(default_factory=list)
+    count: int = 0
+    """Cycles that the specimen has had before this run."""
+
+
+class Machine(Protocol):
+    """A frame with its sensors. Any method raises `Fault` when the machine cannot go on."""
+
+    async def open(self, saved: dict[str, Any] | None = None, count: int = 0) -> MachineInfo:
+        """Connect and start sampling. To resume, give the last `snapshot` and the recorded count."""
+        ...
+
+    def send(self, command: Command) -> None:
+        """Start a command without waiting for it. `Stop` overtakes any that are still waiting."""
+        ...
+
+    async def read(self, horizon: int = NEVER) -> Block:
+        """The next samples. A machine that works in bursts lets at most `horizon` cycles pass."""
+        ...
+
+    async def settle(self) -> None:
+        """Wait until every command has been carried out, without relying on samples."""
+        ...
+
+    def snapshot(self) -> dict[str, Any]:
+        """What `open` needs in order to carry on after a crash, as JSON values."""
+        ...
+
+    async def close(self) -> None:
+        """Disconnect, leaving the frame as it is."""
+        ...

@@ -1,0 +1,91 @@
+"""The HDF5 form of a record. docs/record.md describes the layout."""
+
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...analysis.base import Array, InputError, Table, length, run_starts
+from .model import Event, Record, check_version, unit_of
+
+SIGNATURE = b"\x89HDF\r\n\x1a\n"
+TABLES = ("cycles", "loops", "crack", "samples")
+
+
+def _write_table(group: Any, table: Table) -> None:
+    import h5py
+
+    for name, column in table.items():
+        options: dict[str, Any] = {"chunks": (max(1, min(len(column), 32768)),), "maxshape": (None,)}
+        if column.dtype.kind in "UO":
+            text = [str(value).replace("\0", "") for value in column]
+            group.create_dataset(name, (len(text),), h5py.string_dtype(), text or None, **options)
+        else:
+            options |= {"compression": "gzip", "compression_opts": 1, "shuffle": True, "fletcher32": True}
+            group.create_dataset(name, data=column, **options).attrs["units"] = unit_of(name)
+
+
+def event_table(events: list[Event]) -> Table:
+    return {
+        "time": np.array([event.time for event in events], dtype=float),
+        "cycle": np.array([event.cycle for event in events], dtype=np.int64),
+        "kind": np.array([event.kind for event in events], dtype=object),
+        "message": np.array([event.message for event in events], dtype=object),
+        "data": np.array([json.dumps(event.data) for event in events], dtype=object),
+    }
+
+
+def write_hdf5(record: Record, path: Path) -> None:
+    """Write the file whole or not at all: beside its place first, and then moved in."""
+    import h5py
+
+    draft = path.with_name(path.name + ".writing")
+    try:
+        with draft.open("w+b") as raw:
+            with h5py.File(raw, "w") as file:
+                file.attrs.update(record.meta)
+                for name in TABLES:
+                    _write_table(file.create_group(name), record.tables.get(name, {}))
+                loops = record.tables.get("loops", {})
+                cycle = loops.get("cycle", np.zeros(0, dtype=np.int64))
+                starts = run_starts(cycle).astype(np.int64)
+                counts = np.diff(starts, append=length(loops))
+                index = {"cycle": cycle[starts], "start": starts, "count": counts}
+                _write_table(file.create_group("loop_index"), index)
+                _write_table(file.create_group("events"), event_table(record.events))
+                file.create_dataset("state", data=json.dumps(record.state))
+            raw.flush()
+            os.fsync(raw.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _column(dataset: Any) -> Array:
+    return np.array(dataset.asstr()[()], dtype=object) if dataset.dtype.kind == "O" else dataset[()]
+
+
+def read_hdf5(path: Path) -> Record:
+    import h5py
+
+    try:
+        # Through a plain file object, so that HDF5 takes no lock that a writer would meet.
+        with path.open("rb") as raw, h5py.File(raw, "r") as opened:
+            file: Any = opened
+            meta = {k: v.item() if isinstance(v, np.generic) else v for k, v in file.attrs.items()}
+            check_version(meta, path)
+            tables = {
+                name: {key: _column(dataset) for key, dataset in file[name].items()}
+                for name in (*TABLES, "events")
+            }
+            state = json.loads(file["state"][()])
+        log = tables.pop("events")
+        rows = zip(*(log[key].tolist() for key in ("time", "cycle", "kind", "message", "data")), strict=True)
+        events = [Event(*row[:4], json.loads(row[4])) for row in rows]
+    except InputError:
+        raise
+    except (OSError, KeyError, ValueError, RuntimeError) as error:
+        raise InputError(f"{path}: the record is damaged or cut short ({error}). Use a backup.") from None
+    return Record(meta, tables, events, state)

@@ -1,0 +1,121 @@
+"""A record in memory."""
+
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from functools import cached_property
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+
+from ...analysis.base import InputError, Notice, Table, join, length, run_starts, take
+from ...config.testfile import Test, parse_test
+
+FORMAT = "beachmark-record"
+FORMAT_VERSION = 1
+
+_UNITS = {
+    "time": "s",
+    "load": "N",
+    "stress": "MPa",
+    "modulus": "MPa",
+    "position": "mm",
+    "opening": "mm",
+    "length": "mm",
+    "front": "mm",
+    "back": "mm",
+    "potential": "V",
+    "compliance": "mm/N",
+    "loop_energy": "MJ/m^3",
+    "source": "",
+}
+
+
+def unit_of(column: str) -> str:
+    """The unit of a column. Counts, ratios and strains have the unit "1"."""
+    return _UNITS.get(column, _UNITS.get(column.split("_")[0], "1"))
+
+
+@dataclass(frozen=True)
+class Event:
+    time: float
+    cycle: int
+    kind: str
+    message: str
+    data: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass
+class Record:
+    """One specimen: attributes, the tables `cycles`, `loops`, `crack` and `samples`, and events."""
+
+    meta: dict[str, Any]
+    tables: dict[str, Table] = field(default_factory=dict)
+    events: list[Event] = field(default_factory=list)
+    state: dict[str, Any] = field(default_factory=dict)
+    """What `resume` needs."""
+    notices: list[Notice] = field(default_factory=list)
+    """What the reader found wrong with the file. Not stored."""
+
+    @property
+    def cycles(self) -> Table:
+        return self.tables.get("cycles", {})
+
+    @property
+    def crack(self) -> Table:
+        return self.tables.get("crack", {})
+
+    @cached_property
+    def test(self) -> Test | None:
+        """The test file in force at the end, if there is one."""
+        changes = [event.data["test_file"] for event in self.events if "test_file" in event.data]
+        text = changes[-1] if changes else self.meta.get("test_file")
+        return parse_test(text, "the record's test file", to_run=False) if text else None
+
+    @property
+    def ending(self) -> Event | None:
+        """The event that ended the last run, or None if it is still running or was killed."""
+        marks = [event for event in self.events if event.kind in ("start", "resume", "stop")]
+        return marks[-1] if marks and marks[-1].kind == "stop" else None
+
+    def loops(self) -> dict[int, Table]:
+        """The stored loops by cycle number."""
+        table = self.tables.get("loops", {})
+        if not length(table):
+            return {}
+        edges = np.append(run_starts(table["cycle"]), length(table))
+        return {int(table["cycle"][a]): take(table, slice(a, b)) for a, b in zip(edges, edges[1:], strict=False)}
+
+
+def new_meta(specimen: str, method: str, simulated: bool, **others: Any) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "format_version": FORMAT_VERSION,
+        "software_version": version("beachmark"),
+        "created": datetime.now(UTC).isoformat(timespec="seconds"),
+        "specimen": specimen,
+        "method": method,
+        "simulated": simulated,
+    } | {key: value for key, value in others.items() if value is not None}
+
+
+def check_version(meta: dict[str, Any], source: object) -> None:
+    if meta.get("format") != FORMAT or not isinstance(meta.get("format_version"), int):
+        raise InputError(f"{source}: not a Beachmark record. `beachmark import` makes one from a table.")
+    if meta["format_version"] > FORMAT_VERSION:
+        raise InputError(
+            f"{source}: written in format {meta['format_version']} by a newer Beachmark "
+            f"({meta.get('software_version')}); this one reads up to {FORMAT_VERSION}. Upgrade Beachmark."
+        )
+
+
+def by_cycle(parts: list[Table]) -> Table:
+    """Join pieces of the cycle or loop table in order. A cycle in several pieces comes from the first."""
+    parts = [part for part in parts if length(part)]
+    table = join(parts)
+    if len(parts) < 2:
+        return table
+    order = np.argsort(table["cycle"], kind="stable")
+    piece = np.repeat(np.arange(len(parts)), [length(part) for part in parts])[order]
+    starts = run_starts(table["cycle"][order])
+    return take(table, order[piece == np.repeat(piece[starts], np.diff(starts, append=len(piece)))])

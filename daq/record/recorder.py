@@ -1,0 +1,89 @@
+"""Keeps a running test: thins it, journals it, and folds it into the HDF5 file at the end."""
+
+import os
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from ...analysis.base import InputError, Table, join, length
+from ..assembler import Cycles
+from ..machine import Fault
+from .hdf5 import write_hdf5
+from .journal import Frame, journal_path, read_journal
+from .model import Event, Record, by_cycle
+from .thinning import LoopKeeper, RowThinner
+from .writer import JournalWriter
+
+COMMIT_SECONDS = 0.5
+
+
+class Recorder:
+    """Nothing here waits for the disk, except `close`. The caller holds the record's lock."""
+
+    def __init__(self, path: Path, record: Record) -> None:
+        """`record` is a new one, or the one to carry on. The journal starts with all of it."""
+        self.path = path
+        meta = {key: value for key, value in record.meta.items() if key != "in_progress"}
+        first = Frame(record.tables, record.events, meta, record.state)
+        try:
+            self._writer = JournalWriter(journal_path(path), first)
+            if not path.exists():
+                write_hdf5(Record(meta | {"in_progress": True}), path)
+        except OSError as error:
+            raise InputError(f"{path}: cannot be written ({error.strerror}). Choose another place.") from None
+        self._rows, self._loops = RowThinner(), LoopKeeper()
+        self._parts: dict[str, list[Table]] = {"cycles": [], "loops": [], "crack": []}
+        self._events: list[Event] = []
+        self._committed = time.monotonic()
+
+    @property
+    def fault(self) -> Fault | None:
+        return self._writer.fault
+
+    def add_cycles(self, cycles: Cycles, keep_all: bool = False) -> None:
+        self._parts["cycles"] += self._rows.add(cycles.rows, keep_all)
+        self._parts["loops"] += self._loops.add(cycles)
+
+    def add_crack(self, rows: Table) -> None:
+        self._parts["crack"].append(rows)
+
+    def add_event(self, event: Event) -> None:
+        self._events.append(event)
+
+    def commit(self, state: Callable[[], dict[str, Any]], *, now: bool = False) -> None:
+        """Hand everything so far to the disk, with the state that goes with it, if that is due."""
+        if not now and time.monotonic() - self._committed < COMMIT_SECONDS:
+            return
+        self._committed = time.monotonic()
+        tables = {name: table for name, parts in self._parts.items() if length(table := join(parts))}
+        self._writer.put(Frame(tables, self._events, state=state(), tail=self._rows.tail()))
+        self._parts, self._events = {name: [] for name in self._parts}, []
+
+    def close(self, state: Callable[[], dict[str, Any]]) -> str | None:
+        """Fold the journal into the file. If that fails the journal stays, and the reason is returned."""
+        self.commit(state, now=True)
+        last = {"cycles": by_cycle(self._rows.finish()), "loops": join(self._loops.finish())}
+        self._writer.put(Frame(last))
+        written = self._writer.close()
+        journal = self._writer.path
+        try:
+            record = read_journal(journal)
+            if not record or record.notices or not written:
+                raise OSError("the journal could not be completed")
+            write_hdf5(record, self.path)
+            _sync_folder(self.path.parent)
+            journal.unlink()
+        except (OSError, RuntimeError) as error:
+            return f"{self.path} was not finished ({error}). Keep {journal.name} beside it: the data are there."
+        return None
+
+
+def _sync_folder(folder: Path) -> None:
+    """Make the new file's name durable before the journal goes. Windows cannot open a folder."""
+    if os.name != "nt":
+        handle = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)

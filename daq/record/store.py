@@ -1,0 +1,80 @@
+"""Opening and creating records on disk."""
+
+import contextlib
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+from ...analysis.base import InputError, Notice
+from ...config.text import read_head
+from .hdf5 import SIGNATURE, read_hdf5, write_hdf5
+from .journal import journal_path, read_journal
+from .model import Record
+
+
+def is_record(path: Path) -> bool:
+    return journal_path(path).exists() or read_head(path, len(SIGNATURE)) == SIGNATURE
+
+
+def read_record(path: str | Path) -> Record:
+    """Read a finished, interrupted or still-running record, without disturbing its writer."""
+    path = Path(path)
+    journal, notices = journal_path(path), []
+    # The journal may vanish at any moment, once its writer has folded it into the file.
+    with contextlib.suppress(FileNotFoundError):
+        fresh = time.time() - journal.stat().st_mtime < 3
+        if record := read_journal(journal):
+            if record.ending is None:
+                state = "is still running, or has only just died" if fresh else "did not end cleanly"
+                record.notices.append(Notice("unfinished", f"The test {state}; this was read from its journal."))
+            return record
+        message = f"{journal.name} is damaged from its start, so what was recorded in it is lost."
+        notices.append(Notice("journal-damaged", message))
+    if read_head(path, len(SIGNATURE)) != SIGNATURE:
+        raise InputError(f"{path}: not a Beachmark record. `beachmark import` makes one from a table.")
+    record = read_hdf5(path)
+    if not notices and record.meta.get("in_progress"):
+        message = f"The test's data are in {journal.name}, which is not beside this file. Copy it here too."
+        notices.append(Notice("journal-missing", message))
+    record.notices += notices
+    return record
+
+
+def refuse_existing(path: Path) -> None:
+    for taken in (path, journal_path(path)):
+        if taken.exists():
+            raise InputError(f"{taken} already exists, and is never overwritten. Choose another name with -o.")
+
+
+@contextlib.contextmanager
+def exclusive(lock_file: Path, refusal: str) -> Iterator[None]:
+    """Hold a lock that the system releases if this process dies."""
+    from filelock import FileLock, Timeout
+
+    lock = FileLock(lock_file, timeout=0, thread_local=False)
+    try:
+        lock.acquire()
+    except Timeout:
+        raise InputError(refusal) from None
+    except OSError as error:
+        raise InputError(f"{lock_file.parent}: cannot write here ({error.strerror}).") from None
+    try:
+        yield
+    finally:
+        # POSIX lets a held file be removed, which leaves no gap for another process; Windows refuses.
+        with contextlib.suppress(OSError):
+            lock_file.unlink()
+        lock.release()
+
+
+def record_lock(path: Path) -> contextlib.AbstractContextManager[None]:
+    refusal = f"{path} is being written by another Beachmark process. Stop that one first."
+    return exclusive(path.with_name(path.name + ".lock"), refusal)
+
+
+def write_record(record: Record, path: str | Path) -> None:
+    """Store a record under a name that is not yet taken."""
+    path = Path(path)
+    with record_lock(path):
+        refuse_existing(path)
+        write_hdf5(record, path)

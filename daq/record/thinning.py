@@ -1,0 +1,92 @@
+"""Which cycles and loops a record keeps."""
+
+from collections import deque
+
+import numpy as np
+
+from ...analysis.base import Table, join, length, run_starts, take
+from ...analysis.life import EVERY_CYCLE_UNTIL, cycle_groups
+from ..assembler import Cycles
+
+EDGE_LOOPS = 100
+LAST_ROWS = 1000
+MAX_LOOP_SAMPLES = 2000
+
+
+def _extremes(rows: Table) -> Table:
+    """The first and last row, and those that hold the highest peak or lowest valley of a channel."""
+    keep = {0, length(rows) - 1}
+    for name, column in rows.items():
+        if name.endswith(("_max", "_min")):
+            signed = column if name.endswith("_max") else -column
+            keep.add(int(np.argmax(np.nan_to_num(signed, nan=-np.inf))))
+    return take(rows, np.array(sorted(keep)))
+
+
+class RowThinner:
+    """Keeps every cycle at first; later, the extremes of each group, and the last thousand whole."""
+
+    def __init__(self) -> None:
+        self._open: list[Table] = []
+        self._recent: deque[Table] = deque()
+        self._recent_rows = 0
+
+    def add(self, rows: Table, keep_all: bool = False) -> list[Table]:
+        """The rows that are now certain to be kept."""
+        if keep_all or rows["cycle"][-1] <= EVERY_CYCLE_UNTIL:
+            return [rows]
+        self._recent.append(rows)
+        self._recent_rows += length(rows)
+        while self._recent_rows - length(self._recent[0]) >= LAST_ROWS:
+            self._recent_rows -= length(self._recent.popleft())
+        first = self._open[0]["cycle"][:1] if self._open else rows["cycle"][:1]
+        self._open.append(rows)
+        if cycle_groups(first)[0] == cycle_groups(rows["cycle"][-1:])[0]:
+            return []
+        held = join(self._open)
+        edges = run_starts(cycle_groups(held["cycle"]))
+        self._open = [take(held, slice(edges[-1], None))]
+        early = take(held, held["cycle"] <= EVERY_CYCLE_UNTIL)
+        edges = edges[edges >= length(early)]
+        return [early] + [_extremes(take(held, slice(a, b))) for a, b in zip(edges, edges[1:], strict=False)]
+
+    def tail(self) -> Table:
+        """The extremes of the group that is still open."""
+        if self._open:
+            self._open = [_extremes(join(self._open))]
+        return self._open[0] if self._open else {}
+
+    def finish(self) -> list[Table]:
+        return [self.tail(), take(join(list(self._recent)), slice(-LAST_ROWS, None))]
+
+
+def _stored(loop: Table) -> Table:
+    stride = -(-length(loop) // MAX_LOOP_SAMPLES)
+    return {
+        name: column[::stride].astype(column.dtype if name in ("time", "cycle") else np.float32)
+        for name, column in loop.items()
+    }
+
+
+class LoopKeeper:
+    """Keeps the first and last hundred loops and, between them, one in each 1 % of the count."""
+
+    def __init__(self) -> None:
+        self._due = 0
+        self._recent: deque[Cycles] = deque()
+        self._recent_loops = 0
+
+    def add(self, cycles: Cycles) -> list[Table]:
+        self._recent.append(cycles)
+        self._recent_loops += len(cycles)
+        while self._recent_loops - len(self._recent[0]) >= EDGE_LOOPS:
+            self._recent_loops -= len(self._recent.popleft())
+        numbers, kept = cycles.rows["cycle"], []
+        while (index := int(np.searchsorted(numbers, self._due))) < len(numbers):
+            kept.append(_stored(cycles.loop(index)))
+            self._due = int(numbers[index]) + max(1, int(numbers[index]) // EDGE_LOOPS)
+        return kept
+
+    def finish(self) -> list[Table]:
+        places = [(cycles, index) for cycles in self._recent for index in range(len(cycles))[-EDGE_LOOPS:]]
+        return [_stored(cycles.loop(index)) for cycles, index in places[-EDGE_LOOPS:]]

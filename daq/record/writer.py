@@ -1,0 +1,103 @@
+"""The thread that puts journal frames on disk, so that the disk never delays a stop."""
+
+import contextlib
+import errno
+import os
+import queue
+import shutil
+import threading
+from pathlib import Path
+
+from ..machine import Fault
+from .journal import Frame, frames
+
+BACKLOG_FRAMES = 20
+LOW_DISK_BYTES = 64 << 20
+RESERVE_BYTES = 1 << 20
+COMPACT_BYTES = 64 << 20
+
+
+class JournalWriter:
+    """Appends and syncs each frame. Trouble shows in `fault`; frames not yet written stay queued."""
+
+    def __init__(self, path: Path, first: Frame) -> None:
+        self.path = path
+        self.fault: Fault | None = None
+        # Given up when the disk fills, to make room for the frames that say so.
+        self._reserve = path.with_suffix(".reserve")
+        self._reserve.write_bytes(bytes(RESERVE_BYTES))
+        draft = path.with_suffix(".starting")
+        with draft.open("wb") as file:
+            self._size = file.write(first.encode())
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+        self._compact_at = self._size + COMPACT_BYTES
+        self._file = path.open("r+b", buffering=0)
+        self._queue: queue.SimpleQueue[Frame | None] = queue.SimpleQueue()
+        self._unwritten: list[Frame] = []
+        self._thread = threading.Thread(target=self._work, name="journal", daemon=True)
+        self._thread.start()
+
+    def put(self, frame: Frame) -> None:
+        self._queue.put(frame)
+        if self._queue.qsize() > BACKLOG_FRAMES and not self.fault:
+            self.fault = Fault("disk-slow", "The disk has fallen ten seconds behind the test.")
+
+    def close(self) -> bool:
+        """Write what is queued, and say whether all of it reached the disk."""
+        self._queue.put(None)
+        self._thread.join()
+        self._file.close()
+        self._reserve.unlink(missing_ok=True)
+        return not self._unwritten
+
+    def _work(self) -> None:
+        while (frame := self._queue.get()) is not None:
+            self._unwritten.append(frame)
+            self._flush()
+        self._flush()
+
+    def _flush(self) -> None:
+        try:
+            while self._unwritten:
+                self._append(self._unwritten[0].encode())
+                del self._unwritten[0]
+            if not self.fault and shutil.disk_usage(self.path.parent).free < LOW_DISK_BYTES:
+                raise OSError(errno.ENOSPC, "less than 64 MB is left")
+            if self._size > self._compact_at:
+                self._compact()
+        except Exception as error:
+            cause = "disk-full" if getattr(error, "errno", 0) in (errno.ENOSPC, errno.EFBIG) else "disk-error"
+            self.fault = self.fault or Fault(cause, f"The record cannot be written: {error}.")
+            with contextlib.suppress(OSError):
+                self._reserve.unlink(missing_ok=True)
+
+    def _append(self, data: bytes) -> None:
+        self._file.seek(self._size)  # over the remains of a write that failed
+        view = memoryview(data)
+        while view:
+            view = view[self._file.write(view) :]
+        os.fsync(self._file.fileno())
+        self._size += len(data)
+
+    def _compact(self) -> None:
+        """Copy the journal without its superseded states, which make up most of a month-long test."""
+        draft = self.path.with_suffix(".starting")
+        with self.path.open("rb") as old, draft.open("wb") as new:
+            latest = Frame()
+            for frame, _ in frames(old, self._size):
+                if frame.state:
+                    latest = Frame(state=frame.state, tail=frame.tail)
+                if frame.tables or frame.events or frame.meta:
+                    new.write(Frame(frame.tables, frame.events, frame.meta).encode())
+            new.write(latest.encode())
+            new.flush()
+            os.fsync(new.fileno())
+        self._file.close()
+        with contextlib.suppress(PermissionError):  # Windows, while a reader has the journal open
+            draft.replace(self.path)
+        draft.unlink(missing_ok=True)
+        self._file = self.path.open("r+b", buffering=0)
+        self._size = self._file.seek(0, 2)
+        self._compact_at = self._size + COMPACT_BYTES

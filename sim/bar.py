@@ -1,0 +1,145 @@
+"""A smooth simulated specimen, for strain-life and stress-life tests."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..analysis.base import Array, Table, join
+from ..analysis.strain_life import StrainLife
+from ..config.simulation import Simulation, StressLifeConstants
+from ..config.specimen import Specimen
+from .plasticity import MasingMaterial
+from .specimen import Reversals, Turn, monotonic_pieces
+
+# Weld metal of Kang, Shin and Kim, and a plain welded detail, for files with no [simulation].
+DEFAULT_STRAIN_LIFE = StrainLife(0.00763, -0.0890, 0.470, -0.559)
+DEFAULT_STRESS_LIFE = {"range": "200 MPa", "cycles": 1_000_000, "slope": 5, "limit": "150 MPa"}
+CRACK_ONSET = 0.85  # of the life
+CLOSED_SHARE = 0.25  # of the crack's effect on tension that remains in compression
+PARTED = 0.9  # loss of section at which a strain-controlled specimen breaks
+VISIBLE_CRACK = 10.0  # mm, at the end of life
+_SAVED = ("damage", "rate", "cycles", "highest", "uncracked", "loss", "broken")
+
+
+class Bar:
+    """Damage sums by Miner's rule over the ranges really applied. Late in life it becomes a crack.
+
+    The crack takes the fraction `loss` off the tensile load. Under strain control that fraction is
+    scaled so that the peak is 80 % of its highest just as the damage reaches one.
+    """
+
+    def __init__(self, specimen: Specimen, simulation: Simulation, by_strain: bool, scatter: float) -> None:
+        self._simulation, self._scatter, self._area = simulation, scatter, specimen.area
+        self._length = 1.5 * (specimen.gauge_length or 50.0)
+        given = simulation.strain_life.curve if simulation.strain_life else DEFAULT_STRAIN_LIFE
+        self._curve = given if by_strain else None
+        self._sn = simulation.stress_life or StressLifeConstants.model_validate(DEFAULT_STRESS_LIFE)
+        self._material = MasingMaterial(simulation.modulus or specimen.modulus or 2e5, self._curve)
+        self._reversals = Reversals()
+        self._control = {"strain": 0.0, "load": 0.0, "position": 0.0}
+        self.damage = self.rate = self.cycles = self.highest = self.uncracked = self.loss = 0.0
+        self.broken, self._peak_stress = False, 0.0
+        self._update()
+
+    def _life(self, span: float) -> float:
+        if self._curve:
+            return self._scatter * self._curve.cycles(span)
+        sn = self._sn
+        stress = span / self._area / self._scatter ** (1 / sn.slope)
+        return math.inf if stress <= (sn.limit or 1e-3) else sn.cycles * (sn.range / stress) ** sn.slope
+
+    def _loss_at(self, damage: float) -> float:
+        growth = (max(damage - CRACK_ONSET, 0) / (1 - CRACK_ONSET)) ** 2.5
+        if not self._curve:
+            return 0.4 * min(growth, 1)
+        at_life = 1 - 0.8 * self.highest / self.uncracked if self.uncracked > 0 else 0.2
+        return min((at_life if at_life > 0.01 else 0.2) * growth, 1.0)
+
+    def _update(self) -> None:
+        first = 1 / (1 + self._simulation.hardening)
+        fading = math.exp(-max(self.cycles - 0.5, 0) / self._simulation.hardening_cycles)
+        self._material.hardness = 1 + (first - 1) * fading
+        # The next peak belongs to a cycle whose damage is not yet summed; the life rounds to nearest.
+        self._due = self.damage + 1.75 * self.rate
+        self.loss = max(self.loss, self._loss_at(self._due))
+
+    def _turned(self, turn: Turn) -> None:
+        start, end, peak = turn
+        if not self._curve and start == 0:
+            return
+        self.rate = 1 / self._life(abs(end - start))
+        self.damage += self.rate / 2
+        self.cycles += 0.5 if self.rate > 1e-12 or self.cycles else 0
+        if not peak:
+            self._update()
+
+    def _channels(self, strain: Array, stress: Array) -> Table:
+        load = stress * self._area * np.where(stress > 0, 1 - self.loss, 1 - CLOSED_SHARE * self.loss)
+        position = strain * self._length + load / self._simulation.frame_stiffness
+        return {"strain": strain, "load": load, "position": position}
+
+    def respond(self, mode: str, path: Array) -> Table:
+        parts = []
+        for piece, direction in monotonic_pieces(self._control[mode], path):
+            strains, stresses = self._material.branch(direction)
+            if stresses[0] * stresses[-1] < 0:  # the crack opens or closes at zero stress: one more corner
+                at = int(np.argmax(direction * stresses > 0))
+                zero = np.interp(0, direction * stresses, strains)
+                strains, stresses = np.insert(strains, at, zero), np.insert(stresses, at, 0)
+            strain = path[piece]
+            if mode != "strain":
+                corners = self._channels(strains, stresses)[mode]
+                strain = np.interp(direction * strain, direction * corners, strains)
+            stress = np.interp(direction * strain, direction * strains, stresses)
+            part = self._channels(strain, stress)
+            parts.append(part)
+            self._material.move_to(float(strain[-1]))
+            self._control = {name: float(values[-1]) for name, values in part.items()}
+            if direction > 0 and stress[-1] > 0:
+                self.highest = max(self.highest, self._control["load"] / self._area)
+                self._peak_stress = float(stress[-1])
+            if turn := self._reversals.reach(self._control["strain" if self._curve else "load"]):
+                if turn[2]:
+                    self.uncracked = self._peak_stress
+                self._turned(turn)
+                spent = self.loss >= PARTED if self._curve else self._due >= 1
+                if turn[2] and spent and not self.broken:
+                    self.broken, self.loss = True, 1.0
+            if self.broken and mode == "load":
+                break
+        return join(parts)
+
+    def steady_cycles(self) -> int:
+        settling = self.cycles < 10 * self._simulation.hardening_cycles and self._simulation.hardening
+        if self.broken or (settling and self._curve):
+            return 0
+        if self.rate == 0:
+            return 10**9
+        # Up to the onset nothing shows. After it the load may change by 0.05 % a stride.
+        stride = max(CRACK_ONSET - self._due, 0.0005 * (1 - CRACK_ONSET) / (0.5 if self._curve else 0.2))
+        left = abs(1 - self._due) / self.rate - (0 if self._curve else 110)
+        return int(max(0, min(stride / self.rate, left if not self._curve else math.inf, 1e9)))
+
+    def age(self, cycles: int) -> None:
+        self.damage += cycles * self.rate
+        self.cycles += cycles
+        self._update()
+
+    def crack_length(self) -> float:
+        return VISIBLE_CRACK * (max(self.damage - CRACK_ONSET, 0) / (1 - CRACK_ONSET)) ** 2.5
+
+    def snapshot(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in _SAVED} | {
+            "elements": self._material.elements.tolist(),
+            "control": self._control,
+            "turn": [self._reversals.origin, self._reversals.extreme],
+        }
+
+    def restore(self, saved: dict[str, Any]) -> None:
+        for name in _SAVED:
+            setattr(self, name, saved[name])
+        self._control = dict(saved["control"])
+        self._material.elements, self._material.strain = np.array(saved["elements"]), self._control["strain"]
+        self._reversals.origin, self._reversals.extreme = saved["turn"]
+        self._update()

@@ -1,0 +1,145 @@
+"""A simulated servo-hydraulic frame: a servo of finite bandwidth, sensors, its own limits and faults."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..analysis.base import Array, Table, join, length
+from ..config.simulation import InjectedFault, Simulation
+from .specimen import SimSpecimen
+
+STROKE = 50.0  # mm either way
+RUNAWAY_SPEED = 10.0  # mm/s, of an actuator that chases a load it cannot find
+_NOISE = {"load": 3e-5, "strain": 2e-5, "strain2": 4e-5, "position": 4e-6, "opening": 2e-5, "potential": 3e-5}
+
+
+class Frame:
+    """`drive` gives true values and `sense` what the instruments make of them."""
+
+    def __init__(
+        self,
+        specimen: SimSpecimen,
+        simulation: Simulation,
+        ranges: dict[str, float],
+        random: np.random.Generator,
+    ) -> None:
+        self.specimen, self.ranges, self.random = specimen, ranges, random
+        self._simulation = simulation
+        self.mode = "position"
+        self.command = self._output = 0.0
+        self.true = dict.fromkeys(ranges, 0.0)
+        self.trip: str | None = None
+        """Why the hydraulics are off, if they are."""
+        self.faults: dict[str, InjectedFault] = {}
+        self.amplitudes: dict[str, float] = {}
+        """Of the latest cycle, for noise that is set as a share of the amplitude."""
+        self._waiting = sorted(simulation.faults, key=lambda fault: fault.cycle)
+        self._slip = 0.0
+        self._centre = 0.0
+
+    @property
+    def next_fault(self) -> float:
+        return self._waiting[0].cycle if self._waiting else math.inf
+
+    def begin_cycle(self, number: int, mean: float, amplitude: float) -> None:
+        """Inject the faults that are due."""
+        self._centre = mean
+        while self.next_fault <= number:
+            fault = self._waiting.pop(0)
+            self.faults[fault.kind] = fault
+            if fault.kind == "slip":
+                self._slip = -0.6 * amplitude
+            elif fault.kind == "emergency-stop":
+                self.trip = "emergency stop"
+            elif fault.kind == "fracture":
+                self.specimen.restore(self.specimen.snapshot() | {"broken": True, "loss": 1.0})
+
+    def skip_faults(self, count: int) -> None:
+        self._waiting = [fault for fault in self._waiting if fault.cycle > count + 1]
+
+    def reading(self, channel: str) -> float:
+        """What the controller's own conditioner shows, without noise."""
+        if channel == "strain":
+            return self.true.get("strain", 0.0) * self._simulation.extensometer_gain + self._slip
+        return self.true[channel]
+
+    def set_mode(self, mode: str) -> None:
+        self.mode = mode
+        self.command = self._output = self.reading(mode)
+
+    def _follow(self, command: Array, step: float) -> Array:
+        """A first-order lag, exact for a command that is straight between samples."""
+        ratio = step * 2 * math.pi * self._simulation.bandwidth
+        decay = math.exp(-ratio)
+        # The error decays by itself, and is fed by the command's rate.
+        forcing = np.diff(command, prepend=self.command) * -(1 - decay) / ratio
+        forcing[0] += decay * (self._output - self.command)
+        memory = decay ** np.arange(min(len(command), int(30 / ratio) + 1))
+        output = command + np.convolve(forcing, memory)[: len(command)]
+        self.command, self._output = float(command[-1]), float(output[-1])
+        return output
+
+    def drive(self, command: Array, step: float) -> Table:
+        """Follow a command sampled every `step` seconds."""
+        path = self._follow(command, step)
+        if "weak-pump" in self.faults or "overload" in self.faults:
+            path = self._centre + (path - self._centre) * (0.4 if "weak-pump" in self.faults else 1.4)
+        if self.mode == "strain":
+            path = (path - self._slip) / max(self._simulation.extensometer_gain, 1e-3)
+        parts = []
+        if self.trip:
+            # With the pressure off the load bleeds away.
+            path = self.true["load"] * np.exp(-step * np.arange(1, len(path) + 1) / 0.3)
+        mode = "load" if self.trip else self.mode
+        if not (self.specimen.broken and mode != "strain"):
+            parts.append(self.specimen.respond(mode, path))
+            self._keep(parts[0])
+        if left := len(path) - sum(map(length, parts)):
+            parts.append(self._without_specimen(mode, path[-left:], step))
+            self._keep(parts[-1])
+        true = join(parts)
+        if abs(self.true["position"]) > STROKE or abs(self.true["load"]) > 1.05 * self.ranges["load"]:
+            self.trip = self.trip or "travel or load limit"
+        return true
+
+    def _keep(self, true: Table) -> None:
+        self.true |= {name: float(values[-1]) for name, values in true.items()}
+
+    def _without_specimen(self, mode: str, path: Array, step: float) -> Table:
+        """Nothing resists the actuator, so in load control it runs for as long as load is asked for."""
+        position = path
+        if mode == "load":
+            chase = np.clip(path / (0.002 * self.ranges["load"]), -1, 1) * (not self.trip)
+            position = np.minimum(self.true["position"] + np.cumsum(chase) * RUNAWAY_SPEED * step, 1.01 * STROKE)
+        held = {name: np.full(len(path), value) for name, value in self.true.items()}
+        return held | {"load": np.zeros(len(path)), "position": position}
+
+    def sense(self, true: Table) -> Table:
+        """Add noise, and round to the 16 bits of a converter that saturates at full scale."""
+        count, sensed = length(true), {}
+        noise = self.random.standard_normal((len(self.ranges), count), dtype=np.float32)
+        for (name, scale), unit_noise in zip(self.ranges.items(), noise, strict=True):
+            values = true["strain" if name == "strain2" else name]
+            if name == "strain":
+                values = values * self._simulation.extensometer_gain + self._slip
+            if (fault := self.faults.get("dead")) and fault.channel == name:
+                values = np.zeros(count)
+            if (fault := self.faults.get("saturated")) and fault.channel == name:
+                values = np.full(count, 2 * scale)
+            spread = max(_NOISE[name] * scale, (self._simulation.noise or 0) * self.amplitudes.get(name, 0))
+            if "dead" in self.faults and self.faults["dead"].channel == name:
+                spread = _NOISE[name] * scale
+            codes = np.rint((values + spread * unit_noise) * (32768 / scale))
+            sensed[name] = np.clip(codes, -32768, 32767, out=codes) * (scale / 32768)
+        if fault := self.faults.pop("dropout", None):
+            sensed[fault.channel][np.argmax(sensed[fault.channel])] = 0.0
+        return sensed
+
+    def snapshot(self) -> dict[str, Any]:
+        return {"specimen": self.specimen.snapshot(), "true": self.true}
+
+    def restore(self, saved: dict[str, Any]) -> None:
+        self.specimen.restore(saved["specimen"])
+        self.true = dict(saved["true"])
+        self.set_mode("position")

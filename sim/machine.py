@@ -1,0 +1,193 @@
+"""The simulated frame as a machine, on a virtual clock."""
+
+import asyncio
+import time
+from collections import deque
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..analysis.base import Table, join, length, take
+from ..config.testfile import Test
+from ..daq.machine import NEVER, Block, Command, Fault, Level, MachineInfo, Ramp, SetMode, Stop, Wave
+from .build import build_frame
+from .waveform import unit_wave
+
+SAMPLES_PER_CYCLE = 200
+CONTINUOUS_CYCLES = {"lcf": 20_000}
+BURST_CYCLES = 12
+_LINK_FAULTS = {
+    "link-lost": ("link", "The link to the controller is lost."),
+    "stall": ("stalled", "The samples have stopped coming."),
+    "overrun": ("overrun", "The sampler overran, and samples were lost."),
+}
+
+
+class SimMachine:
+    """Runs flat out, or at `speed` times real time. Long tests come as bursts with gaps between."""
+
+    def __init__(self, test: Test, seed: int = 0, speed: float | None = None) -> None:
+        self._test, self._seed, self._speed = test, seed, speed
+        self.frame = build_frame(test, seed)
+        self._commands: deque[Command] = deque()
+        self._wave: Wave | None = None
+        self._count = self._steady_from = 0
+        self._time = self._running_since = self._origin = self._yielded = 0.0
+        self._like_last = 0  # cycles in a row at the present level
+
+    async def open(self, saved: dict[str, Any] | None = None, count: int = 0) -> MachineInfo:
+        if saved:
+            self._seed, self._count = saved["seed"], count
+            self.frame = build_frame(self._test, self._seed)
+            self.frame.random = np.random.default_rng([self._seed, count])
+            self.frame.restore(saved["frame"])
+            self.frame.skip_faults(count)
+        self._origin = time.monotonic()
+        return MachineInfo(f"the simulator (seed {self._seed})", True, self.frame.ranges, count=self._count)
+
+    def snapshot(self) -> dict[str, Any]:
+        return {"seed": self._seed, "frame": self.frame.snapshot()}
+
+    async def close(self) -> None:
+        self._wave = None
+
+    def read_crack(self) -> tuple[float, float]:
+        """What an operator would read on the front and back faces, in mm."""
+        seen = self.frame.specimen.crack_length()
+        errors = self.frame.random.normal(0, self._test.simulation.reading_error, 2) * (seen > 0)
+        front, back = np.maximum(seen + errors, 0).round(3).tolist()
+        return front, back
+
+    def send(self, command: Command) -> None:
+        if "link-lost" in self.frame.faults:
+            raise Fault(*_LINK_FAULTS["link-lost"])
+        if isinstance(command, Stop):
+            self._commands.clear()
+            self._wave = None
+        elif isinstance(command, Level):
+            if self._wave:
+                self._wave = replace(self._wave, mean=command.mean, amplitude=command.amplitude)
+                self._steady_from, self._like_last = self._count + 1, 0
+        else:
+            self._commands.append(command)
+
+    async def settle(self) -> None:
+        if "link-lost" in self.frame.faults:
+            raise Fault(*_LINK_FAULTS["link-lost"])
+        while self._commands:
+            self._carry_out()
+
+    async def read(self, horizon: int = NEVER) -> Block:
+        for kind, fault in _LINK_FAULTS.items():
+            if kind in self.frame.faults:
+                raise Fault(*fault)
+        if self.frame.trip:
+            raise Fault("controller", f"The controller has switched the hydraulics off: {self.frame.trip}.")
+        true = self._carry_out() if self._commands or not self._wave else {}
+        if self._wave and not true:
+            true = self._cycles(self._wave, horizon)
+        samples = {"time": true["time"], "cycle": true["cycle"]} | self.frame.sense(true)
+        await self._keep_pace()
+        since = self._running_since if self._wave else None
+        return Block(samples, self._count, bool(self._commands or self._wave), self._steady_from, since)
+
+    async def _keep_pace(self) -> None:
+        now = time.monotonic()
+        if self._speed:
+            await asyncio.sleep(max(0, self._origin + self._time / self._speed - now))
+        elif now - self._yielded > 0.05:
+            self._yielded = now
+            await asyncio.sleep(0)
+
+    def _drive(self, command: Any, seconds: float, cycle: int = 0) -> Table:
+        step = max(seconds, 1e-3 * (not cycle)) / len(command)
+        true = self.frame.drive(command, step)
+        true["time"] = self._time + step * np.arange(1, len(command) + 1)
+        true["cycle"] = np.full(len(command), cycle, dtype=np.int64)
+        self._time += step * len(command)
+        return true
+
+    def _carry_out(self) -> Table:
+        """Do the next command. Returns its samples, or none if a wave has begun."""
+        frame = self.frame
+        command = self._commands.popleft() if self._commands else None
+        if isinstance(command, Wave):
+            if command.until > self._count:
+                self._wave, self._running_since = command, self._time
+                self._steady_from, self._like_last = self._count + 1, 0
+                return {}
+        elif isinstance(command, SetMode):
+            frame.set_mode(command.channel)
+        elif isinstance(command, Ramp):
+            path = np.linspace(frame.command, command.target, 51)[1:]
+            return join([self._drive(path, command.seconds), self._drive(path[-1:].repeat(20), 0.02)])
+        return self._drive(np.full(20, frame.command), 0.02)
+
+    def _one_cycle(self, wave: Wave) -> Table:
+        number, quarter = self._count + 1, SAMPLES_PER_CYCLE // 4
+        self.frame.begin_cycle(number, wave.mean, wave.amplitude)
+        phase = np.arange(1, SAMPLES_PER_CYCLE + 1) / SAMPLES_PER_CYCLE
+        path = wave.mean + wave.amplitude * unit_wave(wave.shape, phase)
+        # A new mean arrives over the first quarter, without a step.
+        path[:quarter] += (self.frame.command - wave.mean) * (1 - 4 * phase[:quarter])
+        pieces = [(path, 1 / wave.frequency)]
+        if wave.hold_at_max or wave.hold_at_min:
+            rise, fall, back = np.split(path, [quarter, 3 * quarter])
+            pieces = [
+                (rise, 0.25 / wave.frequency),
+                (rise[-1:].repeat(20), wave.hold_at_max),
+                (fall, 0.5 / wave.frequency),
+                (fall[-1:].repeat(20), wave.hold_at_min),
+                (back, 0.25 / wave.frequency),
+            ]
+        true = join([self._drive(command, seconds, number) for command, seconds in pieces if seconds])
+        self._count, self._like_last = number, self._like_last + 1
+        return true
+
+    def _cycles(self, wave: Wave, horizon: int) -> Table:
+        """A gap if the test is long, one cycle worked out in full, and copies of it with fresh noise."""
+        frame, specimen = self.frame, self.frame.specimen
+        room = min(horizon, wave.until - self._count, frame.next_fault - 1 - self._count)
+        if self._speed:
+            room = min(room, 0.1 * self._speed / wave.period)
+        room = int(min(room, specimen.steady_cycles(), max(self._count // 110, BURST_CYCLES)))
+        if self._like_last < 3 or frame.faults:
+            room = 1
+        if self._count > CONTINUOUS_CYCLES.get(self._test.method, 200):
+            gap = min(room - BURST_CYCLES, wave.until - self._count - 110)
+            if gap > 0:
+                self._pass(gap, wave)
+            room = min(room, BURST_CYCLES)
+        true = self._one_cycle(wave)
+        if self._test.simulation.noise:
+            names = {"strain2": "strain"}
+            frame.amplitudes = {name: float(np.ptp(true[names.get(name, name)])) / 2 for name in frame.ranges}
+        if specimen.broken and frame.mode == "load":
+            true = self._cut_after_break(true)
+        elif room > 1:
+            copies = np.arange(room).repeat(length(true))
+            true = {name: np.tile(values, room) for name, values in true.items()}
+            true["time"] += copies * wave.period
+            true["cycle"] += copies
+            self._pass(room - 1, wave)
+        if self._count >= wave.until:
+            self._wave = None
+        return true
+
+    def _pass(self, cycles: int, wave: Wave) -> None:
+        self.frame.specimen.age(cycles)
+        self._count += cycles
+        self._time += cycles * wave.period
+
+    def _cut_after_break(self, true: Table) -> Table:
+        """Deliver a break as soon as a sampler would, instead of at the end of a slow cycle."""
+        parted = np.flatnonzero((true["load"] == 0) & (np.diff(true["position"], prepend=np.inf) > 0))
+        if not len(parted):
+            return true
+        far = true["position"] > true["position"][parted[0] - 1] + 1.0
+        end = min(length(true), max(int(np.argmax(far)) if far.any() else length(true), parted[0]) + 3)
+        true = take(true, slice(end))
+        self._time = float(true["time"][-1])
+        self.frame.true["position"], self.frame.trip = float(true["position"][-1]), None
+        return true

@@ -1,0 +1,63 @@
+"""Set up a private environment in .venv and run the demo, the tests or the benchmarks.
+
+Needs only Python 3.11 or later: python start.py demo|test|bench|lint [arguments]
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+ENVIRONMENT = ROOT / ".venv"
+SCRIPTS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
+PYTHON = str(SCRIPTS / ("python.exe" if os.name == "nt" else "python"))
+JOBS = {
+    "demo": ("", [[str(SCRIPTS / "beachmark"), "demo"]]),
+    "test": ("[test]", [[PYTHON, "-m", "pytest", "-n", "3"]]),
+    "bench": ("[bench]", [[PYTHON, "benchmarks/run.py"]]),
+    "lint": (
+        "[dev]",
+        [
+            [PYTHON, "-m", "ruff", "check"],
+            [PYTHON, "-m", "ruff", "format", "--check"],
+            [PYTHON, "-m", "pyright", "--pythonpath", PYTHON],
+            [str(SCRIPTS / "lint-imports")],
+        ],
+    ),
+}
+
+
+def install(extras: str) -> None:
+    """Install the project, unless this pyproject.toml is installed with these extras already."""
+    digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + extras.encode()).hexdigest()
+    stamp = ENVIRONMENT / f"installed-{digest[:16]}"
+    if stamp.exists():
+        return
+    print("Installing into .venv; this takes a minute or two the first time.", flush=True)
+    if not Path(PYTHON).exists():
+        venv.create(ENVIRONMENT, with_pip=True)
+    pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    subprocess.run([*pip, "--editable", f".{extras}"], cwd=ROOT, check=True)
+    stamp.touch()
+
+
+def main() -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036 - this script runs before any version check by pip
+        sys.exit("Beachmark needs Python 3.11 or later.")
+    if len(sys.argv) < 2 or sys.argv[1] not in JOBS:
+        sys.exit(__doc__)
+    extras, commands = JOBS[sys.argv[1]]
+    try:
+        install(extras)
+        for command in commands:
+            subprocess.run([*command, *sys.argv[2:]], cwd=ROOT, check=True)
+    except subprocess.CalledProcessError as error:
+        return error.returncode
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
