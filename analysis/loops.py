@@ -1,5 +1,7 @@
 """One row of measurements for each cycle of samples."""
 
+import itertools
+
 import numpy as np
 
 from .base import Array, Table, join, length, take
@@ -20,7 +22,7 @@ def measure_cycles(samples: Table, starts: Array, area: float | None = None, *, 
     return join(
         [
             _measure(take(samples, slice(edges[a], edges[b])), edges[a : b + 1] - edges[a], area, slopes)
-            for a, b in zip(cuts[:-1], cuts[1:], strict=True)
+            for a, b in itertools.pairwise(cuts)
         ]
     )
 

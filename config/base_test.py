@@ -33,3 +33,8 @@ class BaseTest(Section):
 
     def envelope(self) -> Envelope:
         return {}
+
+    @property
+    def hertz(self) -> float:
+        """The frequency, or 0 where the file does not give one."""
+        return 0.0

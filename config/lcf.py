@@ -47,7 +47,7 @@ class StrainLoading(Section):
     @property
     def hertz(self) -> float:
         """The frequency of the wave, holds aside. A sine's strain rate is its mean rate."""
-        return self.frequency or (self.strain_rate or 0.0) / (2 * self.span)
+        return self.frequency or ((self.strain_rate or 0.0) / (2 * self.span) if self.span else 0.0)
 
 
 class ModulusCheck(Section):
@@ -80,6 +80,10 @@ class LcfTest(BaseTest):
         ("loading.strain_range", "loading.strain_amplitude"),
         ("loading.strain_rate", "loading.frequency"),
     )
+
+    @property
+    def hertz(self) -> float:
+        return self.loading.hertz
 
     @property
     def check_stress(self) -> float:

@@ -216,5 +216,7 @@ def choose(data: dict[str, Any], key: str, choices: Sequence[str], source: str, 
     value = choice_key(data.get(key, ""))
     if value not in choices:
         state = f'"{data[key]}" is not known' if key in data else "is missing"
-        refuse(source, text, [(key, f"{state}. Write {key} = " + " or ".join(f'"{c}"' for c in choices) + ".")])
+        refuse(
+            source, text, [(key, f"{state}. Write {key} = " + " or ".join(f'"{c}"' for c in choices) + ".")]
+        )
     return value

@@ -107,7 +107,7 @@ _FACTOR = re.compile(r"\s*([*/]?)\s*([A-Za-z]+|1)\s*(?:\^?\s*\(?(-?\d(?:\.\d+)?|
 def _registry() -> Any:
     import pint
 
-    registry = pint.UnitRegistry(None)
+    registry = pint.UnitRegistry(None)  # pyright: ignore[reportArgumentType]
     registry.load_definitions(_DEFINITIONS.strip().splitlines())
     return registry
 
@@ -141,7 +141,9 @@ def factor(unit: str, kind: str, *, any_case: bool = False) -> float:
         position = part.end()
         operator, word, power, halved = part.groups()
         if word in _EXACT_CASE and not (any_case and word.lower() == "mpa"):
-            raise InputError(f'"{word}" is not what it seems: case matters. Did you mean {_EXACT_CASE[word]}?')
+            raise InputError(
+                f'"{word}" is not what it seems: case matters. Did you mean {_EXACT_CASE[word]}?'
+            )
         if word == "kg":
             raise InputError('"kg" is a mass. For kilogram-force write "kgf".')
         if word != "1":
@@ -180,7 +182,9 @@ def quantity(value: Any, kind: str) -> float:
 def temperature(value: Any) -> float:
     """Read "25 °C", "77 °F" or "298 K" as degrees Celsius."""
     match = _NUMBER.fullmatch(str(value).replace("−", "-"))
-    scale = re.sub(r"°|º|deg|\s", "", unicodedata.normalize("NFC", match[2]).replace("℃", "C")) if match else ""
+    scale = (
+        re.sub(r"°|º|deg|\s", "", unicodedata.normalize("NFC", match[2]).replace("℃", "C")) if match else ""
+    )
     if not match or scale.upper() not in ("C", "F", "K"):
         raise InputError(f'"{value}" is not a temperature. Write it like "25 °C".')
     number = float(match[1])

@@ -85,7 +85,9 @@ class Regulator:
         if self._steps or (trusted and abs(gain_error) > band):
             # A sudden loss of amplitude is a fault, and must not be answered with a leap.
             most = 2.5 if self._steps else 1.05
-            changed |= self._learn("gain", self._learnt["gain"] * min(1 / (1 + gain_error), most), *GAIN_RANGE)
+            changed |= self._learn(
+                "gain", self._learnt["gain"] * min(1 / (1 + gain_error), most), *GAIN_RANGE
+            )
         if trusted and abs(mean_error) > max(band, 0.004):
             offset = self._learnt["offset"] - float(np.clip(mean_error, -0.05, 0.05)) * amplitude
             changed |= self._learn("offset", offset, -OFFSET_RANGE * amplitude, OFFSET_RANGE * amplitude)

@@ -70,7 +70,9 @@ class Guard:
     def _travel(self, available: Table | dict[str, float]) -> str | None:
         """The channel that best shows the specimen's stretch, apart from the controlled one."""
         names = ("position", "opening", "strain")
-        return next((n for n in names if n != self._mode and (n in available or f"{n}_max" in available)), None)
+        return next(
+            (n for n in names if n != self._mode and (n in available or f"{n}_max" in available)), None
+        )
 
     def _check_parted(self, samples: Table) -> None:
         """Under load control, a broken specimen shows as no load and an actuator on its way out."""
@@ -157,7 +159,9 @@ class Guard:
             message = f"The extensometer has slipped: the {name} shifted while the strain reading did not."
             raise Fault("slip", message, "strain")
 
-    def _check_following(self, rows: Table, block: Block, target: tuple[float, float], settled: Array) -> None:
+    def _check_following(
+        self, rows: Table, block: Block, target: tuple[float, float], settled: Array
+    ) -> None:
         fresh = rows["cycle"] >= block.steady_from
         low, high = target
         top, bottom = rows[f"{self._mode}_max"], rows[f"{self._mode}_min"]

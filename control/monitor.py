@@ -1,8 +1,8 @@
 """A bounded picture of the running test. Displays read it at their own pace, and so cannot slow it."""
 
-from time import monotonic
 from collections import deque
 from dataclasses import dataclass, field
+from time import monotonic
 from typing import Any
 
 import numpy as np

@@ -49,7 +49,9 @@ async def run_test(
             notes += [Note("warning", note, {"code": "machine"}) for note in info.notes]
             bounds = test.limits.within(limits)
             recorder = Recorder(path, record)
-            runner = Runner(test, machine, info, recorder, record, bounds, desk or Desk(), monitor or Monitor())
+            runner = Runner(
+                test, machine, info, recorder, record, bounds, desk or Desk(), monitor or Monitor()
+            )
             return await runner.run(notes)
         finally:
             await machine.close()

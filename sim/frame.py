@@ -111,7 +111,9 @@ class Frame:
         position = path
         if mode == "load":
             chase = np.clip(path / (0.002 * self.ranges["load"]), -1, 1) * (not self.trip)
-            position = np.minimum(self.true["position"] + np.cumsum(chase) * RUNAWAY_SPEED * step, 1.01 * STROKE)
+            position = np.minimum(
+                self.true["position"] + np.cumsum(chase) * RUNAWAY_SPEED * step, 1.01 * STROKE
+            )
         held = {name: np.full(len(path), value) for name, value in self.true.items()}
         return held | {"load": np.zeros(len(path)), "position": position}
 

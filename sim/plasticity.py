@@ -38,5 +38,7 @@ class MasingMaterial:
 
     def move_to(self, strain: float) -> None:
         limits = self._yields * self.hardness
-        self.elements = np.clip(np.clip(self.elements, -limits, limits) + strain - self.strain, -limits, limits)
+        self.elements = np.clip(
+            np.clip(self.elements, -limits, limits) + strain - self.strain, -limits, limits
+        )
         self.strain = strain

@@ -50,7 +50,9 @@ class StrainLifeMethod:
 
     def _ending(self, seen: Observation) -> Ending | None:
         if self._life.life is not None:
-            return Ending("failed", self.test.stop.criterion, f"Cycle {self._life.life}: {self._life.criterion}.")
+            return Ending(
+                "failed", self.test.stop.criterion, f"Cycle {self._life.life}: {self._life.criterion}."
+            )
         if seen.count >= self.test.stop.max_cycles:
             return Ending("run-out", "run-out", f"The specimen survived {seen.count:,} cycles.")
         return None

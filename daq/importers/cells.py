@@ -6,12 +6,13 @@ from functools import cache
 
 from ...analysis.base import InputError
 
-MISSING = frozenset(
-    ["", ".", "-", "--", "---", "–", "—", "?", "na", "n/a", "n.a.", "#n/a", "#nv", "nan", "null", "none"]
-    + ["<na>", "#div/0!", "#value!", "#wert!", "#num!", "1.#qnan", "-1.#ind", "inf", "-inf", "missing"]
-)
+_MARKS = ". - -- --- – — ? na n/a n.a. #n/a #nv nan null none <na> missing"
+_ERRORS = "#div/0! #value! #wert! #num! 1.#qnan -1.#ind inf -inf"
+MISSING = frozenset(["", *_MARKS.split(), *_ERRORS.split()])
 _SPACES = "[ \xa0\u202f\u2009'’_]"
-_LOOKS_NUMERIC = re.compile(rf"[-+−]?(?:\d+(?:(?:[.,]|{_SPACES})\d{{3}})*(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?%?")
+_LOOKS_NUMERIC = re.compile(
+    rf"[-+−]?(?:\d+(?:(?:[.,]|{_SPACES})\d{{3}})*(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?%?"
+)
 _GROUPED = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
 
 

@@ -12,8 +12,12 @@ from ...config.testfile import Test
 from .table import Source
 from .vocabulary import TEXTS, Meaning, all_quantities, kind_of, meaning_of, split_unit
 
-FAILED = frozenset(["failed", "failure", "fail", "fracture", "fractured", "broke", "broken", "f", "bruch", "rupture"])
-SURVIVED = frozenset(["runout", "censored", "rightcensored", "survived", "suspended", "nofailure", "ro", "durchläufer"])
+FAILED = frozenset(
+    ["failed", "failure", "fail", "fracture", "fractured", "broke", "broken", "f", "bruch", "rupture"]
+)
+SURVIVED = frozenset(
+    ["runout", "censored", "rightcensored", "survived", "suspended", "nofailure", "ro", "durchläufer"]
+)
 UNFINISHED = frozenset(["interrupted", "stopped", "aborted", "invalid"])
 _SENTINELS = (-999.0, -9999.0, -99999.0)
 _EITHER_WILL_DO = ("time", "position", "position_max", "position_min", "specimen", "step", "frequency")
@@ -79,7 +83,11 @@ class Columns:
         meanings = [meaning_of(header) for header in source.headers]
         for index, header in enumerate(source.headers):
             words = {outcome_word(row[index]) for row in source.sample if index < len(row)} - {""}
-            if words and words <= FAILED | SURVIVED | UNFINISHED and meanings[index].quantity in (None, "outcome"):
+            if (
+                words
+                and words <= FAILED | SURVIVED | UNFINISHED
+                and meanings[index].quantity in (None, "outcome")
+            ):
                 meanings[index] = Meaning("outcome")
             elif meanings[index].quantity is None and words & SURVIVED:
                 meanings[index] = Meaning("outcome", rank=1)
@@ -125,7 +133,9 @@ class Columns:
             return units.factor(unit, kind, any_case=True)
         except InputError as error:
             cause = str(error).partition(" Write it")[0]
-            raise InputError(f"{place}: {cause} Give the unit, as in {self.option(quantity, example)}.") from None
+            raise InputError(
+                f"{place}: {cause} Give the unit, as in {self.option(quantity, example)}."
+            ) from None
 
     def chunks(self, *quantities: str, texts: tuple[str, ...] = ()) -> Iterator[Table]:
         """Those of the quantities that the table has, with the file's line numbers as `line`.
@@ -148,13 +158,17 @@ class Columns:
                     values = np.where((np.abs(values) >= 1e30) | np.isin(values, _SENTINELS), np.nan, values)
                 table[quantity] = values if factor == 1 else values * factor
             if len(chunk.lines):
-                yield table | {f"text:{h}": chunk.columns[i] for h, i in extra.items()} | {"line": chunk.lines}
+                yield (
+                    table | {f"text:{h}": chunk.columns[i] for h, i in extra.items()} | {"line": chunk.lines}
+                )
 
     def find(self, header: str) -> int:
         for index, own in enumerate(self.source.headers):
             if _matches(header, own, index):
                 return index
-        raise InputError(f'{self.source.name}: no column "{header}". It has: {", ".join(self.source.headers)}.')
+        raise InputError(
+            f'{self.source.name}: no column "{header}". It has: {", ".join(self.source.headers)}.'
+        )
 
     def read(self, *quantities: str, texts: tuple[str, ...] = ()) -> Table:
         table = join(list(self.chunks(*quantities, texts=texts)))
@@ -189,5 +203,7 @@ class Columns:
             quantity = taken.get(index)
             unit = meaning.unit or ("mm/mm" if kind_of(quantity or "") == "strain" else None)
             note = None if quantity else "not needed" if meaning.quantity else meaning.note
-            rows.append({"header": header, "quantity": quantity, "unit": unit if quantity else None, "ignored": note})
+            rows.append(
+                {"header": header, "quantity": quantity, "unit": unit if quantity else None, "ignored": note}
+            )
         return rows

@@ -47,14 +47,18 @@ def stated_area(columns: Columns, notices: list[Notice]) -> float | None:
     lengths = [columns.unit(q) for q in ("position", "position_max") if columns.has(q)]
     for quantity in filter(columns.has, _DIMENSIONS):
         index, unit = columns.index(quantity), columns.unit(quantity)
-        cells = [row[index] for row in columns.source.sample if index < len(row) and looks_numeric(row[index])]
+        cells = [
+            row[index] for row in columns.source.sample if index < len(row) and looks_numeric(row[index])
+        ]
         if unit is None and wavematrix and quantity != "area" and lengths[:1] == ["mm"]:
             unit = "mm"
             columns.meanings[index] = type(columns.meanings[index])(quantity, unit)
         if cells and len(set(cells)) == 1 and (value := _value(cells[0], unit, quantity)):
             found[quantity], columns.used[quantity] = value, index
         elif cells and not unit:
-            message = f'"{columns.header(quantity)}" has no unit: add {columns.option(quantity, "mm")} to use it.'
+            message = (
+                f'"{columns.header(quantity)}" has no unit: add {columns.option(quantity, "mm")} to use it.'
+            )
             notices.append(Notice("no-unit", f"{columns.source.name}: {message}"))
     area, width, thickness, diameter = (found.get(quantity) for quantity in _DIMENSIONS)
     if area or (width and thickness):

@@ -20,7 +20,9 @@ def open_tables(path: Path, options: ImportOptions) -> list[Source]:
         encoding = codecs.lookup(encoding).name
         text = head.decode(encoding, errors="replace")
     except LookupError:
-        raise InputError(f'--encoding: "{encoding}" is not known. Try utf-8, cp1252, cp949 or cp932.') from None
+        raise InputError(
+            f'--encoding: "{encoding}" is not known. Try utf-8, cp1252, cp949 or cp932.'
+        ) from None
     if sum(c < "\t" for c in text.rstrip("\0")[:4000]) > 40:
         raise InputError(f"{path}: this is not a text table. Export the data as CSV.")
     return [DelimitedTable.open(str(path), lambda: file_pieces(path, encoding), options.decimal)]

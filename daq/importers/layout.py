@@ -42,7 +42,9 @@ def _separator(lines: list[str], source: str) -> str:
     filled = [line for line in lines if re.search(r"\d", line)]
     body = filled[len(filled) // 2 :][:60]
     for separator in "\t;|, ":
-        rows = split_rows([line.replace('"', "") if line.count('"') % 2 else line for line in body], separator)
+        rows = split_rows(
+            [line.replace('"', "") if line.count('"') % 2 else line for line in body], separator
+        )
         if 2 * sum(len(row) > 1 and any(map(looks_numeric, row)) for row in rows) > len(body):
             return separator
     raise InputError(
@@ -126,4 +128,6 @@ def find_layout(lines: list[str], source: str, decimal: str | None, separator: s
         headers.pop()
     cells = (cell for row in sample for cell in row if looks_numeric(cell))
     titles = [row for row in rows[:start] if any(row)] + above[: len(above) - used]
-    return Layout(separator, decimal or decimal_mark(cells, separator, source), headers, first, titles, sample)
+    return Layout(
+        separator, decimal or decimal_mark(cells, separator, source), headers, first, titles, sample
+    )

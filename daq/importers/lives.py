@@ -45,6 +45,8 @@ def read_lives(table: Columns, quantities: list[str], group: str | None = None) 
     failed = np.full(len(lines), "failed", dtype=object)
     rows["outcome"] = _outcomes(table, rows["outcome"], lines) if "outcome" in rows else failed
     names = rows.get("specimen", [""] * len(lines))
-    rows["specimen"] = np.array([n or f"line {line}" for n, line in zip(names, lines, strict=True)], dtype=object)
+    rows["specimen"] = np.array(
+        [n or f"line {line}" for n, line in zip(names, lines, strict=True)], dtype=object
+    )
     rows["group"] = rows.pop(f"text:{group}", np.full(len(lines), "", dtype=object))
     return rows

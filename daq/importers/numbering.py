@@ -36,7 +36,9 @@ class Counter:
             added = np.zeros(len(raw))
             added[falls] = np.ceil(before[falls]) + (raw[falls] == 0) * (self._first == 0)
             if not self._offset:
-                message = f"{self._source}: the cycle count starts again at line {lines[falls[0]]}; counted on."
+                message = (
+                    f"{self._source}: the cycle count starts again at line {lines[falls[0]]}; counted on."
+                )
                 self._notices.append(Notice("counter-restart", message))
             cycles += np.cumsum(added)
             self._offset += added.sum()
@@ -50,12 +52,13 @@ def from_labels(table: Table, source: str) -> Table:
     starts = run_starts(labels)
     starts = starts[labels[starts] != ""]
     loops: dict[int, Array] = {}
-    for start, end in zip(starts, [*starts[1:], len(labels)], strict=False):
-        match = re.search(r"(?:cycle|zyklus|ciclo|loop|N)\s*[#=:]?\s*(\d{1,12})", labels[start], re.IGNORECASE)
-        match = match or re.fullmatch(r"\D*(\d{1,12})\D*", labels[start])
+    for start, end in zip(starts.tolist(), [*starts[1:], len(labels)], strict=False):
+        label = str(labels[start])
+        match = re.search(r"(?:cycle|zyklus|ciclo|loop|N)\s*[#=:]?\s*(\d{1,12})", label, re.IGNORECASE)
+        match = match or re.fullmatch(r"\D*(\d{1,12})\D*", label)
         if not match or "%" in match[0]:
             place = f"{source}, line {table['line'][start]}"
-            raise InputError(f'{place}: the label "{labels[start]}" names no cycle. Write it like "Cycle 10".')
+            raise InputError(f'{place}: the label "{label}" names no cycle. Write it like "Cycle 10".')
         loops.setdefault(int(match[1]), np.arange(start, end))
     if not loops:
         raise InputError(f"{source}: the label column is empty. Leave it out with --column 'HEADER=ignore'.")

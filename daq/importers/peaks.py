@@ -14,7 +14,9 @@ def read_peaks(columns: Columns, area: float | None, notices: list[Notice]) -> T
     wanted = []
     for channel in CHANNELS:
         others = ("amplitude", "range", "mean") if not columns.has(f"{channel}_max") else ()
-        wanted += [f"{channel}_{word}" for word in ("max", "min", *others) if columns.has(f"{channel}_{word}")]
+        wanted += [
+            f"{channel}_{word}" for word in ("max", "min", *others) if columns.has(f"{channel}_{word}")
+        ]
     wanted = [q for q in wanted if q.startswith(("load", "str")) or columns.unit(q)]
     timed = ["time"] if columns.has("time") and columns.unit("time") else []
     table = columns.read("cycles", *wanted, *timed)
@@ -29,7 +31,9 @@ def read_peaks(columns: Columns, area: float | None, notices: list[Notice]) -> T
         line = table["line"][np.argmin(np.diff(table["cycle"]) > 0) + 1]
         if len(firsts) < 0.7 * length(table):
             raise InputError(f"{name}, line {line}: cycle counts repeat. Give a table with one row a cycle.")
-        notices.append(Notice("repeated-cycles", f"{name}, line {line}: a cycle is repeated; took its first row."))
+        notices.append(
+            Notice("repeated-cycles", f"{name}, line {line}: a cycle is repeated; took its first row.")
+        )
     table = take(table, firsts)
     del table["line"]
     for channel in CHANNELS:
@@ -44,7 +48,9 @@ def read_peaks(columns: Columns, area: float | None, notices: list[Notice]) -> T
     if "strain_max" in table and "strain_min" in table:
         span = table["strain_max"] - table["strain_min"]
         if np.isfinite(span).any():
-            columns.check_strain(next(q for q in wanted if q.startswith("strain_")), float(np.nanmedian(span)))
+            columns.check_strain(
+                next(q for q in wanted if q.startswith("strain_")), float(np.nanmedian(span))
+            )
     return table
 
 

@@ -38,7 +38,11 @@ def account(table: Columns, rows: int | None, **more: Any) -> Event:
 
 
 def assemble(
-    meta: dict[str, Any], tables: dict[str, Table], events: list[Event], notices: list[Notice], read: list[Columns]
+    meta: dict[str, Any],
+    tables: dict[str, Table],
+    events: list[Event],
+    notices: list[Notice],
+    read: list[Columns],
 ) -> Record:
     notices = [*(notice for table in read for notice in table.source.notices), *notices]
     events = events + [Event(0.0, 0, "warning", n.message, {"code": n.code}) for n in notices]
@@ -82,7 +86,9 @@ def _fatigue_record(tables: list[Columns], options: ImportOptions, fallback_name
         raise InputError(f"{usable[0].source.name}: this lists specimens' lives. Give it to `beachmark fit`.")
     names = list(dict.fromkeys(filter(None, map(stated_specimen, usable))))
     if len(names) > 1:
-        raise InputError(f'These files are of different specimens, "{names[0]}" and "{names[1]}". Import each alone.')
+        raise InputError(
+            f'These files are of different specimens, "{names[0]}" and "{names[1]}". Import each alone.'
+        )
     area = options.area or (test.specimen.area if test else None)
     area = area or next(filter(None, [stated_area(table, notices) for table in usable]), None)
     modulus = options.modulus or (test.specimen.modulus if test else None)

@@ -48,7 +48,9 @@ def _without_cut_cycle(cycles: Table) -> Table:
     """Drop a last cycle that the file ends in before its peak: it would look like a load drop."""
     name = next(n for n in ("strain", "position", "stress", "load") if f"{n}_max" in cycles)
     top, bottom = cycles[f"{name}_max"][-2:], cycles[f"{name}_min"][-2:]
-    short = top[-1] < top[0] - 0.05 * (top[0] - bottom[0]) or bottom[-1] > bottom[0] + 0.3 * (top[0] - bottom[0])
+    short = top[-1] < top[0] - 0.05 * (top[0] - bottom[0]) or bottom[-1] > bottom[0] + 0.3 * (
+        top[0] - bottom[0]
+    )
     few = cycles["samples"][-1] < 0.8 * cycles["samples"][-2]
     return take(cycles, slice(-1)) if short and few else cycles
 
@@ -77,7 +79,9 @@ def read_series(columns: Columns, area: float | None) -> Series:
     found = None if own or "cycle" in first else SignalCounter(first[signal][:LEVEL_SAMPLES])
     shift = bool(own) and columns.factor("cycles") == 1 and _counts_from_zero(first, signal)
     if shift:
-        notices.append(Notice("counts-from-zero", f"{name}: the file counts cycles from 0, and Beachmark from 1."))
+        notices.append(
+            Notice("counts-from-zero", f"{name}: the file counts cycles from 0, and Beachmark from 1.")
+        )
 
     assembler, keeper = Assembler(area), LoopKeeper()
     rows, loops, kept, total, last = [], [], [], 0, 0
@@ -107,7 +111,9 @@ def read_series(columns: Columns, area: float | None) -> Series:
         cycles = _without_cut_cycle(cycles)
     sizes = cycles.pop("samples", np.zeros(0))
     if found and len(sizes) > 3 and (sizes[1:-1] > 1.7 * np.median(sizes)).any():
-        message = f"{name}: some cycles are far longer than the rest. If the level changed, cycles were missed."
+        message = (
+            f"{name}: some cycles are far longer than the rest. If the level changed, cycles were missed."
+        )
         notices.append(Notice("uneven-cycles", message))
     if "strain" in wanted and np.isfinite(ranges["strain"][0]):
         span = cycles["strain_max"] - cycles["strain_min"] if cycles else np.array([np.nan])

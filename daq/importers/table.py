@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -80,7 +80,11 @@ class DelimitedTable:
 
     @classmethod
     def open(
-        cls, name: str, pieces: Callable[[], Iterable[bytes]], decimal: str | None, separator: str | None = None
+        cls,
+        name: str,
+        pieces: Callable[[], Iterable[bytes]],
+        decimal: str | None,
+        separator: str | None = None,
     ) -> "DelimitedTable":
         lines: list[str] = []
         filled = 0
@@ -100,11 +104,11 @@ class DelimitedTable:
     def read(self, numeric: list[int], text: list[int]) -> Iterator[Chunk]:
         line, skipped, before = 0, [], b""
         for piece in self.pieces():
-            if len(piece) > FAST_BYTES and line >= self.layout.first_line:
-                if chunk := self._read_fast(piece, line, numeric, text):
-                    yield chunk
-                    line, before = line + len(chunk.lines), piece[-20_000:]
-                    continue
+            large = len(piece) > FAST_BYTES and line >= self.layout.first_line
+            if large and (chunk := self._read_fast(piece, line, numeric, text)):
+                yield chunk
+                line, before = line + len(chunk.lines), piece[-20_000:]
+                continue
             lines = _lines(piece, self.name)
             start = min(max(self.layout.first_line - line, 0), len(lines))
             if lines and not piece.endswith(b"\n") and self._is_cut(lines[-1], before):
@@ -113,7 +117,9 @@ class DelimitedTable:
             yield self._read_slowly(lines[start:], line + start, numeric, text, skipped)
             line, before = line + len(lines), piece[-20_000:]
         if skipped:
-            self._note("rows-skipped", f"left out {len(skipped)} rows of text, the first at line {skipped[0]}.")
+            self._note(
+                "rows-skipped", f"left out {len(skipped)} rows of text, the first at line {skipped[0]}."
+            )
 
     def _note(self, code: str, message: str) -> None:
         notice = Notice(code, f"{self.name}: {message}")
@@ -131,20 +137,25 @@ class DelimitedTable:
         if len(row) < min(map(len, earlier[-5:])):
             return True
         places = {len(other[-1].partition(self.layout.decimal)[2]) for other in earlier}
-        return len(earlier) > 10 and len(places) == 1 and len(row[-1].partition(self.layout.decimal)[2]) < max(places)
+        return (
+            len(earlier) > 10
+            and len(places) == 1
+            and len(row[-1].partition(self.layout.decimal)[2]) < max(places)
+        )
 
     def _read_fast(self, piece: bytes, line: int, numeric: list[int], text: list[int]) -> Chunk | None:
         """A regular piece through Arrow's parser. None if anything in it needs a closer look."""
         import pyarrow as arrow
-        from pyarrow import csv as arrow_csv
+        import pyarrow.csv
 
+        arrow_csv: Any = pyarrow.csv
         types = {f"f{i}": arrow.float64() for i in numeric} | {f"f{i}": arrow.string() for i in text}
         try:
-            table = arrow_csv.read_csv(  # pyright: ignore[reportPrivateImportUsage]
+            table = arrow_csv.read_csv(
                 arrow.BufferReader(piece),
-                arrow_csv.ReadOptions(autogenerate_column_names=True),  # pyright: ignore[reportPrivateImportUsage]
-                arrow_csv.ParseOptions(self.layout.separator, ignore_empty_lines=False),  # pyright: ignore[reportPrivateImportUsage]
-                arrow_csv.ConvertOptions(  # pyright: ignore[reportPrivateImportUsage]
+                arrow_csv.ReadOptions(autogenerate_column_names=True),
+                arrow_csv.ParseOptions(self.layout.separator, ignore_empty_lines=False),
+                arrow_csv.ConvertOptions(
                     column_types=types,
                     include_columns=list(types),
                     null_values=[*MISSING, *map(str.upper, MISSING)],
@@ -174,13 +185,19 @@ class DelimitedTable:
         for at, row in enumerate(rows, line + 1):
             if not any(row):
                 continue
-            if at - line < len(rows) and lines[at - line - 1].count('"') % 2 and not any(map(any, rows[at - line :][:30])):
+            if (
+                at - line < len(rows)
+                and lines[at - line - 1].count('"') % 2
+                and not any(map(any, rows[at - line :][:30]))
+            ):
                 raise InputError(f"{self.name}, line {at}: a quotation mark is never closed. Close it.")
             row += [""] * (width - len(row))
             parsed = [number(row[index], decimal) for index in numeric]
-            remark = row[0].startswith("#") and not text[:1] == [0] and parsed[0] is None
+            remark = row[0].startswith("#") and text[:1] != [0] and parsed[0] is None
             if remark or _SUMMARY.fullmatch(row[0]) or all(v is None or v != v for v in parsed):
-                digits = any(v is None and re.match(r"[-+]?\d", row[i]) for v, i in zip(parsed, numeric, strict=True))
+                digits = any(
+                    v is None and re.match(r"[-+]?\d", row[i]) for v, i in zip(parsed, numeric, strict=True)
+                )
                 if not digits or sum(map(bool, row)) == 1:
                     skipped += [at] * (None in parsed or bool(_SUMMARY.fullmatch(row[0])))
                     continue
@@ -200,4 +217,6 @@ class DelimitedTable:
             numbers.append(at)
         block = np.array(values, dtype=float).reshape(len(values), len(numeric)).T.copy()
         texts = np.array(words, dtype=object).reshape(len(values), len(text)).T
-        return Chunk(dict(zip([*numeric, *text], [*block, *texts], strict=True)), np.array(numbers, dtype=int))
+        return Chunk(
+            dict(zip([*numeric, *text], [*block, *texts], strict=True)), np.array(numbers, dtype=int)
+        )

@@ -38,7 +38,16 @@ KINDS: dict[str, str | None] = {
 """Numeric quantities and the kind of unit that each takes."""
 TEXTS = ("specimen", "outcome", "label")
 STATISTICS = ("max", "min", "range", "amplitude", "mean")
-WITH_STATISTICS = ("load", "stress", "strain", "strain2", "elastic_strain", "plastic_strain", "position", "opening")
+WITH_STATISTICS = (
+    "load",
+    "stress",
+    "strain",
+    "strain2",
+    "elastic_strain",
+    "plastic_strain",
+    "position",
+    "opening",
+)
 
 _WORDS = {
     "time": "time zeit laufzeit gesamtzeit prufzeit temps duree tiempo t 시간 時間",
@@ -147,7 +156,11 @@ def split_unit(header: str) -> tuple[str, str | None]:
         name, unit = header[: cut.start()], header[cut.end() :].replace("_per_", "/")
         if name and unit.lower() not in ("strain", "ratio", "min", "n", "s", "count") and unit_kinds(unit):
             return name, unit
-        if name and (unit, _base(_meanings(_words_of(name)))) in (("N", "load"), ("s", "time"), ("min", "time")):
+        if name and (unit, _base(_meanings(_words_of(name)))) in (
+            ("N", "load"),
+            ("s", "time"),
+            ("min", "time"),
+        ):
             return name, unit
     return header, None
 
@@ -171,7 +184,18 @@ def _meanings(words: list[str]) -> set[str]:
 
 
 def _base(found: set[str]) -> str | None:
-    order = ["label", "time", "frequency", "modulus", "opening", "crack", "strain", "stress", "load", "position"]
+    order = [
+        "label",
+        "time",
+        "frequency",
+        "modulus",
+        "opening",
+        "crack",
+        "strain",
+        "stress",
+        "load",
+        "position",
+    ]
     order += ["cycles", "life", "width", "thickness", "diameter", "area", "step", "outcome", "specimen"]
     return next((base for base in order if base in found), None)
 
@@ -207,7 +231,9 @@ def meaning_of(header: str) -> Meaning:
         named = next((w for w in words if w != "cycles" and "cycles" in unit_kinds(w) - {"count"}), None)
         unit = "reversals" if "2nf" in words else unit or (named if named != "count" else None)
         rank = 0 if "total" in found else 1
-        return Meaning("cycles", unit, rank + ("count" in words and "total" in found) * 2, life="life" in found)
+        return Meaning(
+            "cycles", unit, rank + ("count" in words and "total" in found) * 2, life="life" in found
+        )
     if base == "time":
         return Meaning("time", unit, 2 if found & {"max", "min", "cycles"} else int("total" not in found))
     if base == "crack":
@@ -219,7 +245,9 @@ def meaning_of(header: str) -> Meaning:
         if "length" in kinds:
             return Meaning(None, note="an extension, not a strain")
         second = "strain2" in words or words[-1:] == ["2"] or "gauge" in words
-        base = next((f"{p}_strain" for p in ("elastic", "plastic") if p in found), "strain2" if second else base)
+        base = next(
+            (f"{p}_strain" for p in ("elastic", "plastic") if p in found), "strain2" if second else base
+        )
     elif base is None and "strain2" in words:
         base = "strain2"
     if base in WITH_STATISTICS and (statistic := next((s for s in STATISTICS if s in found), None)):

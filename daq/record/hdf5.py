@@ -83,7 +83,7 @@ def read_hdf5(path: Path) -> Record:
             state = json.loads(file["state"][()])
         log = tables.pop("events")
         rows = zip(*(log[key].tolist() for key in ("time", "cycle", "kind", "message", "data")), strict=True)
-        events = [Event(*row[:4], json.loads(row[4])) for row in rows]
+        events = [Event(time, cycle, kind, text, json.loads(data)) for time, cycle, kind, text, data in rows]
     except InputError:
         raise
     except (OSError, KeyError, ValueError, RuntimeError) as error:

@@ -1,5 +1,6 @@
 """A record in memory."""
 
+import itertools
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import cached_property
@@ -84,7 +85,7 @@ class Record:
         if not length(table):
             return {}
         edges = np.append(run_starts(table["cycle"]), length(table))
-        return {int(table["cycle"][a]): take(table, slice(a, b)) for a, b in zip(edges, edges[1:], strict=False)}
+        return {int(table["cycle"][a]): take(table, slice(a, b)) for a, b in itertools.pairwise(edges)}
 
 
 def new_meta(specimen: str, method: str, simulated: bool, **others: Any) -> dict[str, Any]:

@@ -75,7 +75,9 @@ class Recorder:
             _sync_folder(self.path.parent)
             journal.unlink()
         except (OSError, RuntimeError) as error:
-            return f"{self.path} was not finished ({error}). Keep {journal.name} beside it: the data are there."
+            return (
+                f"{self.path} was not finished ({error}). Keep {journal.name} beside it: the data are there."
+            )
         return None
 
 

@@ -26,7 +26,9 @@ def read_record(path: str | Path) -> Record:
         if record := read_journal(journal):
             if record.ending is None:
                 state = "is still running, or has only just died" if fresh else "did not end cleanly"
-                record.notices.append(Notice("unfinished", f"The test {state}; this was read from its journal."))
+                record.notices.append(
+                    Notice("unfinished", f"The test {state}; this was read from its journal.")
+                )
             return record
         message = f"{journal.name} is damaged from its start, so what was recorded in it is lost."
         notices.append(Notice("journal-damaged", message))
@@ -43,7 +45,9 @@ def read_record(path: str | Path) -> Record:
 def refuse_existing(path: Path) -> None:
     for taken in (path, journal_path(path)):
         if taken.exists():
-            raise InputError(f"{taken} already exists, and is never overwritten. Choose another name with -o.")
+            raise InputError(
+                f"{taken} already exists, and is never overwritten. Choose another name with -o."
+            )
 
 
 @contextlib.contextmanager

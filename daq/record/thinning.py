@@ -1,5 +1,6 @@
 """Which cycles and loops a record keeps."""
 
+import itertools
 from collections import deque
 
 import numpy as np
@@ -48,7 +49,7 @@ class RowThinner:
         self._open = [take(held, slice(edges[-1], None))]
         early = take(held, held["cycle"] <= EVERY_CYCLE_UNTIL)
         edges = edges[edges >= length(early)]
-        return [early] + [_extremes(take(held, slice(a, b))) for a, b in zip(edges, edges[1:], strict=False)]
+        return [early] + [_extremes(take(held, slice(a, b))) for a, b in itertools.pairwise(edges)]
 
     def tail(self) -> Table:
         """The extremes of the group that is still open."""

@@ -1,0 +1,75 @@
+"""The `beachmark` command."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from .commands import data, testing
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,  # loading rich would double the time that --help takes
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"beachmark {version('beachmark')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _about(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Run fatigue tests on servo-hydraulic machines, and reduce them to constants.
+
+    New here? `beachmark demo` needs no hardware. Exit status: 0 done, 2 bad input, 3 stopped by a
+    fault or limit, 130 stopped by the operator.
+    """
+
+
+for _command in (
+    testing.demo,
+    testing.new,
+    testing.check,
+    testing.run,
+    data.import_,
+    data.reduce,
+    data.fit,
+    data.report,
+    data.export,
+):
+    app.command(_command.__name__.rstrip("_"))(_command)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # Redirected output would otherwise use the Windows code page, which lacks Δ and ε.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    try:
+        app(arguments, prog_name="beachmark")
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except Exception as error:
+        from ..analysis.base import InputError
+        from ..daq.machine import Fault
+        from .terminal import say
+
+        if not isinstance(error, InputError | Fault | OSError):
+            raise
+        message = str(error)
+        if isinstance(error, OSError) and error.filename:
+            message = f"{error.filename}: {error.strerror}. Check the path and its permissions."
+        say(f"Error: {message}", "red")
+        sys.exit(3 if isinstance(error, Fault) else 2)

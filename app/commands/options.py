@@ -1,0 +1,95 @@
+"""Options that several commands share."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+if TYPE_CHECKING:
+    from ..results.options import ReduceOptions
+
+
+class System(StrEnum):
+    SI = "si"
+    KGF = "kgf"
+    US = "us"
+
+
+class CriterionName(StrEnum):
+    LOAD_DROP = "load-drop"
+    PEAK_RATIO = "peak-ratio"
+    STIFFNESS = "stiffness"
+
+
+class DecimalMark(StrEnum):
+    POINT = "point"
+    COMMA = "comma"
+
+
+Files = Annotated[list[Path], Argument(metavar="FILE...", help="Records, or a laboratory's own files.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON value, in the units that its keys name.")]
+UnitSystem = Annotated[System, Option("--units", case_sensitive=False, help="Units for reading.")]
+TestFile = Annotated[
+    Path | None, Option("--test", metavar="TEST.toml", help="Describes a lab file's specimen.")
+]
+Area = Annotated[str | None, Option(metavar="AREA", help='Cross-section, like "78.5 mm^2".')]
+Modulus = Annotated[str | None, Option(metavar="E", help='Elastic modulus, like "206 GPa".')]
+Column = Annotated[list[str] | None, Option(metavar="HEADER=QUANTITY[:UNIT]", help="What a column holds.")]
+Decimal = Annotated[DecimalMark | None, Option(case_sensitive=False, help="The file's decimal mark.")]
+Encoding = Annotated[str | None, Option(metavar="NAME", help="The file's encoding, like cp949.")]
+Criterion = Annotated[CriterionName | None, Option(case_sensitive=False, help="What counts as failure.")]
+DropTo = Annotated[str | None, Option(metavar="80%", help="The share of the reference fallen TO.")]
+Reference = Annotated[
+    str | None, Option(metavar="highest|stable|trend|CYCLE", help="What the load drop is measured from.")
+]
+
+
+def read_option(flag: str, value: Any, section_type: Any) -> Any:
+    """An option's value, checked as the same value would be in a test file."""
+    from pydantic import TypeAdapter, ValidationError
+
+    from ...analysis.base import InputError
+
+    try:
+        return None if value is None else TypeAdapter(section_type).validate_python(value)
+    except ValidationError as error:
+        raise InputError(f"{flag}: {error.errors()[0]['msg'].removeprefix('Value error, ')}") from None
+
+
+def reduce_options(given: dict[str, Any]) -> "ReduceOptions":
+    """The shared options among a command's arguments."""
+    from ...config import schema
+    from ...config.lcf import read_reference
+    from ...config.testfile import parse_test
+    from ...daq.importers.columns import ImportOptions
+    from ..results.options import ReduceOptions
+
+    text = schema.read_text(given["test"]) if given["test"] else None
+    lab = ImportOptions(
+        test=None if text is None else parse_test(text, str(given["test"]), to_run=False),
+        test_file=text,
+        area=read_option("--area", given["area"], Annotated[float, schema.measured("area")]),
+        modulus=read_option("--modulus", given["modulus"], schema.Modulus),
+        columns=tuple(given["column"] or ()),
+        decimal={"point": ".", "comma": ","}.get(given["decimal"]),
+        encoding=given["encoding"],
+        specimen=read_option("--specimen", given.get("specimen"), schema.Name),
+    )
+    return ReduceOptions(
+        criterion=given["criterion"].value if given.get("criterion") else None,
+        drop_to=read_option("--drop-to", given.get("drop_to"), schema.Fraction),
+        reference=read_reference(given["reference"]) if given.get("reference") else None,
+        lab=lab,
+    )
+
+
+def expand(files: list[Path]) -> list[Path]:
+    """Expand wildcards, which the Windows shell leaves to the program."""
+    import glob
+
+    found = []
+    for path in files:
+        matches = [] if path.exists() else sorted(glob.glob(str(path)))
+        found += [Path(match) for match in matches] or [path]
+    return found

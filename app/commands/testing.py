@@ -1,0 +1,103 @@
+"""Commands that prepare and run tests."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Exit, Option
+
+from .options import Json, System, UnitSystem
+
+if TYPE_CHECKING:
+    from ...daq.record.model import Event
+    from ..running import RunOptions
+
+TestPath = Annotated[Path, Argument(metavar="TEST.toml", help="The test file.")]
+Speed = Annotated[float | None, Option(metavar="X", min=1e-3, help="Simulate at X times real time.")]
+Seed = Annotated[int, Option(metavar="N", min=0, help="Seed of the simulator's scatter and noise.")]
+KINDS = ("lcf",)
+
+
+def _run_options(given: dict[str, Any]) -> "RunOptions":
+    from dataclasses import fields
+
+    from ..running import RunOptions
+
+    return RunOptions(
+        **{field.name: given[field.name] for field in fields(RunOptions) if field.name in given}
+    )
+
+
+def _conclude(stop: "Event", record: Path, as_json: bool, units: str) -> None:
+    from ..display import Units
+    from ..inputs import reduce_file
+    from ..results.describe import describe
+    from ..running import exit_status
+    from ..terminal import print_json, say, show
+
+    if status := exit_status(stop):
+        say(f"Stopped at cycle {stop.cycle:,}: {stop.message}", "bold red")
+        say("\n".join(stop.data[key] for key in ("frame", "record") if key in stop.data), "bold")
+    (result,) = reduce_file(record)
+    if as_json:
+        print_json(result)
+    else:
+        show(describe(result, Units(units)))
+    raise Exit(status)
+
+
+def demo(
+    output: Annotated[Path | None, Option("--output", "-o", metavar="DIR", help="Where to write.")] = None,
+    scatter: Annotated[float, Option(min=0, max=1, help="Standard deviation of log10 life.")] = 0.0,
+    seed: Seed = 0,
+    units: UnitSystem = System.SI,
+) -> None:
+    """Run a simulated series, fit it and write a report."""
+    options = _run_options(locals())
+    from ..demo import free_folder, run_demo
+    from ..terminal import show
+
+    show(run_demo(output or free_folder(Path("beachmark-demo")), scatter, options))
+
+
+def new(kind: Annotated[str, Argument(metavar="KIND", help=f"One of: {', '.join(KINDS)}.")]) -> None:
+    """Print a commented file to start from."""
+    from importlib.resources import files
+
+    from ...analysis.base import InputError
+
+    if kind.lower() not in KINDS:
+        raise InputError(f'"{kind}" is no kind of file. Choose one of: {", ".join(KINDS)}.')
+    print((files("beachmark.app") / "templates" / f"{kind.lower()}.toml").read_text(encoding="utf-8"), end="")
+
+
+def check(test: TestPath, units: UnitSystem = System.SI, json: Json = False) -> None:
+    """Validate a test file, and show what it would do. Moves nothing."""
+    from ...config.testfile import load_test
+    from ..display import Units
+    from ..document import Heading
+    from ..plans import plan
+    from ..terminal import print_json, show
+
+    checked = load_test(test)
+    if json:
+        print_json(
+            {"valid": True, "specimen": checked.specimen.id, "plan": dict(plan(checked, Units()).rows)}
+        )
+    else:
+        show([Heading(f"{test} is valid"), plan(checked, Units(units))])
+
+
+def run(
+    test: TestPath,
+    output: Annotated[Path, Option("--output", "-o", metavar="RUN.h5", help="The new record.")],
+    speed: Speed = None,
+    seed: Seed = 0,
+    units: UnitSystem = System.SI,
+    json: Json = False,
+) -> None:
+    """Run one specimen, on a rig or on the simulator."""
+    options = _run_options(locals())
+    from ...config.schema import read_text
+    from ..running import run_text
+
+    _conclude(run_text(read_text(test), str(test), output, options), output, json, units)

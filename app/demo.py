@@ -1,0 +1,55 @@
+"""A simulated series, from test files to constants and a report."""
+
+from importlib.resources import files
+from pathlib import Path
+
+import tomli_w
+
+from ..config.schema import parse_toml
+from .display import Units
+from .document import Block, Heading, Paragraph
+from .fits import describe_fit, fit_files
+from .fits.points import FitOptions
+from .report import build_sections, render
+from .running import RunOptions, exit_status, run_text
+from .terminal import say
+
+STRAIN_RANGES = ("4 %", "2.5 %", "1.6 %", "1 %", "0.7 %")
+
+
+def template(kind: str) -> str:
+    return (files("beachmark.app") / "templates" / f"{kind}.toml").read_text(encoding="utf-8")
+
+
+def free_folder(folder: Path) -> Path:
+    """The folder itself, or a numbered one beside it if it is taken."""
+    candidates = (folder, *(folder.with_name(f"{folder.name}-{number}") for number in range(2, 10_000)))
+    return next(candidate for candidate in candidates if not candidate.exists())
+
+
+def run_demo(folder: Path, scatter: float, options: RunOptions) -> list[Block]:
+    units, tests = Units(options.units), []
+    for number, strain_range in enumerate(STRAIN_RANGES, 1):
+        data = parse_toml(template("lcf"), "demo")
+        data["specimen"]["id"], data["loading"]["strain_range"] = f"LCF-{number}", strain_range
+        data["simulation"]["scatter"] = scatter
+        tests.append(data)
+    records = []
+    for number, data in enumerate(tests):
+        name, text = data["specimen"]["id"], tomli_w.dumps(data)
+        records.append(folder / f"{name}.h5")
+        stop = run_text(
+            text, name, records[-1], RunOptions(options.speed, options.seed + number, options.units)
+        )
+        records[-1].with_suffix(".toml").write_text(text, encoding="utf-8")
+        say(f"{name} (simulated): {stop.message}")
+        if status := exit_status(stop):
+            raise SystemExit(status)
+    report = folder / "report.html"
+    report.write_text(render(*build_sections(records, FitOptions(), units)), encoding="utf-8")
+    hidden = ", ".join(f"{name} = {value}" for name, value in tests[0]["simulation"]["strain_life"].items())
+    blocks = [
+        *describe_fit(fit_files("strain-life", records), units),
+        Paragraph(f"The simulator was given {hidden}."),
+    ]
+    return [*blocks, Heading("Done"), Paragraph(f"The records and test files are in {folder}. Open {report}")]

@@ -1,0 +1,63 @@
+"""What a command has to say, as blocks that the terminal, the report and the paper formats all render."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from .display import NOTHING, rounded, span
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+    warning: bool = False
+
+
+@dataclass(frozen=True)
+class Equation:
+    text: str
+    latex: str
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table. Without a header it is a list of names and values."""
+
+    header: list[str]
+    rows: list[list[str]]
+
+
+Block = Heading | Paragraph | Equation | Grid
+
+
+def facts(*pairs: tuple[str, str | None]) -> Grid:
+    """Names and values, leaving out those that have no value."""
+    return Grid([], [[name, value] for name, value in pairs if value and value != NOTHING])
+
+
+def constants(*entries: tuple[str, float | None, Any, float, str]) -> Grid:
+    """A table from (name, value, interval, scale, unit). The scale turns internal units into shown ones."""
+    rows = []
+    for name, value, interval, scale, unit in entries:
+        if value is not None:
+            limits = [limit * scale for limit in interval] if interval and None not in interval else None
+            rows.append([name, rounded(value * scale, limits), span(limits, value * scale), unit])
+    return Grid(["constant", "value", "95 % interval", "unit"], rows)
+
+
+def warnings(result: dict[str, Any], prefix: str = "") -> list[Block]:
+    return [
+        Paragraph(f"{prefix}{w['message']} [{w['code']}]", warning=True) for w in result.get("warnings", [])
+    ]
+
+
+def power_latex(text: str) -> str:
+    """A number such as 2.9e-11, for LaTeX's maths mode."""
+    return re.sub(
+        r"e([-+])0*(\d+)", lambda m: rf"\times 10^{{{m[1].strip('+')}{m[2]}}}", text.replace(",", "")
+    )

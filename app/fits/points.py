@@ -1,0 +1,101 @@
+"""The points that a fit is made from, out of records, laboratory files and typed tables."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+
+from ...analysis.base import Array, InputError, Table, length
+from ...daq.importers.columns import Columns
+from ...daq.importers.records import identify, lists_lives, records_of
+from ...daq.record.store import is_record
+from ..display import Units
+from ..document import Block
+from ..inputs import load
+from ..plain_json import jsonable
+from ..results import reduce_record
+from ..results.options import ReduceOptions, Result
+
+Point = dict[str, Any]
+"""One specimen or one growth rate. A `left_out` key gives the reason why it cannot be fitted."""
+
+
+@dataclass(frozen=True)
+class FitOptions:
+    reduce: ReduceOptions = field(default_factory=ReduceOptions)
+    dependent: Literal["life", "strain"] = "life"
+    by: str | None = None
+
+
+@dataclass(frozen=True)
+class Model:
+    """What `fit` needs to know of one kind of curve."""
+
+    from_result: Callable[[Result, FitOptions], list[Point]]
+    from_table: Callable[[Columns, FitOptions], list[Point]]
+    fit: Callable[[list[Point], FitOptions], Result]
+    describe: Callable[[Result, Units], list[Block]]
+    """Equations, and one table of constants."""
+    constants: Callable[[Result], dict[str, Any]]
+    """The keys that a prediction file takes."""
+
+
+def rows_of(table: Table) -> list[Point]:
+    columns = {name: jsonable(column) for name, column in table.items()}
+    return [{name: column[index] for name, column in columns.items()} for index in range(length(table))]
+
+
+def column(points: list[Point], key: str) -> Array:
+    return np.array([point.get(key) for point in points], dtype=float)
+
+
+def group_of(result: Result, by: str | None) -> str:
+    if by is None:
+        return ""
+    tags = {key.lower(): value for key, value in (result["tags"] | {"specimen": result["specimen"]}).items()}
+    for key in (by.lower(), f"{by.lower()}_hz", f"{by.lower()}_c"):
+        if key in tags:
+            return f"{tags[key]:g}" if isinstance(tags[key], float) else str(tags[key])
+    raise InputError(
+        f'"{result["specimen"]}" has no "{by}" to group by; it has {", ".join(tags)}. '
+        f'Add tags = {{ {by} = "…" }} under [specimen].'
+    )
+
+
+def result_points(model: Model, result: Result, options: FitOptions) -> list[Point]:
+    shared = {"specimen": result["specimen"], "simulated": result["simulated"]}
+    return [shared | {"group": group_of(result, options.by)} | p for p in model.from_result(result, options)]
+
+
+def _is_machine_data(table: Columns) -> bool:
+    if table.has("crack_length", "crack_front", "crack_total"):
+        return not (table.has("rate") and table.has("delta_K") and not table.has("cycles"))
+    peaks = table.has("load_max", "stress_max") and table.has("load_min", "stress_min")
+    series = table.has("time", "label") and table.has("load", "stress")
+    if lists_lives(table) or not (series or peaks):
+        return False
+    counts = table.read("cycles")["cycles"][:3] if not series and table.has("cycles") else [1, 2]
+    return len(counts) > 1 and counts[1] - counts[0] == 1
+
+
+def gather(model: Model, options: FitOptions, path: Path) -> tuple[list[Point], list[Result]]:
+    """A file's points, and the results that they came from if it is no typed table."""
+    lab = options.reduce.lab
+    if is_record(path) or path.suffix.lower() in (".h5", ".hdf5"):
+        records = load(path, options.reduce)
+    else:
+        tables = identify([path], lab)
+        typed = [table for table in tables if not _is_machine_data(table)]
+        if len(typed) == len(tables):
+            table = next((table for table in typed if table.has("cycles", "rate")), typed[0])
+            points = model.from_table(table, options)
+            points[0]["notices"] = [*points[0].get("notices", []), *table.source.notices]
+            return points, []
+        records = records_of(tables, lab, path.stem)
+    try:
+        results = [jsonable(reduce_record(record, options.reduce)) for record in records]
+        return [point for result in results for point in result_points(model, result, options)], results
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None

@@ -1,0 +1,78 @@
+"""From the files that a user names to records and results, on all cores."""
+
+import multiprocessing
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import asdict
+from functools import partial
+from pathlib import Path
+from typing import TypeVar
+
+from ..analysis.base import InputError
+from ..analysis.outliers import odd_ones_out
+from ..daq.importers.records import import_files
+from ..daq.record.model import Record
+from ..daq.record.store import is_record, read_record
+from .plain_json import jsonable
+from .results import reduce_record
+from .results.options import ReduceOptions, Result
+
+PARALLEL_BYTES = 8 << 20  # below this, starting processes takes longer than the work
+Item = TypeVar("Item")
+
+
+def load(path: Path, options: ReduceOptions) -> list[Record]:
+    """The record in a file, or the records that a laboratory's file gives."""
+    if is_record(path) or path.suffix.lower() in (".h5", ".hdf5"):
+        return [read_record(path)]
+    return import_files([path], options.lab)
+
+
+def reduce_file(path: str | Path, options: ReduceOptions | None = None) -> list[Result]:
+    """One result for each specimen in a record or a laboratory's file."""
+    options = options or ReduceOptions()
+    records = load(Path(path), options)
+    try:
+        return [jsonable(reduce_record(record, options) | {"file": str(path)}) for record in records]
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _attempt(job: Callable[[Path], Item], path: Path) -> Item | InputError:
+    try:
+        return job(path)
+    except InputError as error:
+        return error
+    except Exception as error:  # one file must not lose the others' results, whatever is wrong with it
+        return InputError(f"{path}: could not be read ({error!r}).")
+
+
+def each_file(job: Callable[[Path], Item], paths: Sequence[Path]) -> list[Item | InputError]:
+    """Do a job for each file. A bad file gives its error in its place."""
+    size = sum(path.stat().st_size for path in paths if path.is_file())
+    workers = min(len(paths), os.cpu_count() or 1, 61)  # Windows waits on at most 61 processes
+    if workers < 2 or size < PARALLEL_BYTES:
+        return [_attempt(job, path) for path in paths]
+    with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")) as pool:
+        return list(pool.map(partial(_attempt, job), paths))
+
+
+def flag_outliers(results: list[Result]) -> None:
+    """Warn of a specimen whose size or stiffness stands far from the rest of its series."""
+
+    def stiffness(result: Result) -> float | None:
+        return (result.get("half_life") or result.get("mid_test") or {}).get("unloading_modulus_MPa")
+
+    def secant(result: Result) -> float | None:
+        loop = result.get("half_life") or result.get("mid_test") or {}
+        known = loop.get("stress_range_MPa") and loop.get("strain_range") and not stiffness(result)
+        return loop["stress_range_MPa"] / loop["strain_range"] if known else None
+
+    for name, values, factor in (
+        ("cross-section", [result["area_mm2"] for result in results], 1.5),
+        ("unloading modulus", [stiffness(result) for result in results], 2.0),
+        ("secant stiffness", [secant(result) for result in results], 5.0),
+    ):
+        for index, notice in odd_ones_out(name, values, factor):
+            results[index]["warnings"].append(asdict(notice))

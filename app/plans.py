@@ -1,0 +1,57 @@
+"""What a test file asks for, in the terms that an operator checks before starting."""
+
+from ..config.lcf import LcfTest
+from ..config.specimen import CHANNEL_KINDS, Limits
+from ..config.testfile import Test
+from .display import Units, count, duration, figure
+from .document import Grid, facts
+from .results.describe import METHODS
+
+Facts = list[tuple[str, str | None]]
+_DIMENSIONS = ("diameter", "outer_diameter", "inner_diameter", "wall_thickness", "width", "thickness")
+
+
+def _between(pair: tuple[float, float], kind: str, units: Units) -> str:
+    return f"{units.number(pair[0], kind)} to {units.text(pair[1], kind)}"
+
+
+def _strain_facts(test: LcfTest, units: Units) -> Facts:
+    loading, area = test.loading, test.specimen.area
+    if not (loading.span and loading.hertz and test.specimen.modulus):
+        return [("stop", str(test.stop.rule))]
+    holds = f"{duration(loading.hold_at_max)} at the peak, {duration(loading.hold_at_min)} at the valley"
+    period = 1 / loading.hertz + loading.hold_at_max + loading.hold_at_min
+    check = f"{units.text(test.check_stress, 'stress')} ({units.text(test.check_stress * area, 'load')})"
+    return [
+        ("modulus check", f"at {check}, within {units.text(test.modulus_check.tolerance, 'fraction')}"),
+        ("strain", f"{_between(loading.peaks, 'strain', units)}, {loading.waveform}, R = {loading.ratio:g}"),
+        ("rate", f"{figure(200 * loading.span * loading.hertz)} %/s, {figure(loading.hertz)} Hz"),
+        ("holds", holds if loading.hold_at_max or loading.hold_at_min else None),
+        ("stop", f"{test.stop.rule}; or fracture"),
+        ("run-out", f"{count(test.stop.max_cycles)} cycles ({duration(test.stop.max_cycles * period)})"),
+    ]
+
+
+def plan(test: Test, units: Units, rig_limits: Limits | None = None) -> Grid:
+    specimen, conditions = test.specimen, test.conditions
+    sizes = [(key.replace("_", " "), getattr(specimen, key)) for key in _DIMENSIONS]
+    limits = test.limits.within(rig_limits)
+    return facts(
+        ("specimen", f"{specimen.id}, {specimen.shape}"),
+        ("method", METHODS[test.method]),
+        ("material", specimen.material),
+        *((name, str(value)) for name, value in specimen.tags.items()),
+        ("dimensions", ", ".join(f"{name} {units.text(size, 'length')}" for name, size in sizes if size)),
+        ("area", units.text(specimen.area, "area") if test.method in ("lcf", "sn") else None),
+        ("gauge length", units.text(specimen.gauge_length, "length")),
+        ("modulus", units.text(specimen.modulus, "stress", 6)),
+        ("yield strength", units.text(specimen.yield_strength, "stress")),
+        ("K_t", figure(specimen.Kt)),
+        ("environment", conditions.environment),
+        ("temperature", None if conditions.temperature is None else f"{conditions.temperature:g} °C"),
+        ("soak", duration(conditions.soak) if conditions.soak else None),
+        ("notes", conditions.notes),
+        *_strain_facts(test, units),
+        *((f"{name} limits", _between(pair, CHANNEL_KINDS[name], units)) for name, pair in limits.items()),
+        ("limits", None if limits else "none set; only the transducers' ranges"),
+    )

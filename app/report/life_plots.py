@@ -1,0 +1,114 @@
+"""Plots of strain-controlled and load-controlled tests."""
+
+import numpy as np
+
+from ...analysis.base import Table, length, take
+from ...analysis.life import peaks
+from ...analysis.strain_life import StrainLife
+from ...daq.record.model import Record
+from ..display import Units
+from ..fits.points import column
+from ..results.options import Result
+from .figures import COLOURS, Plot
+
+MAX_POINTS = 3000
+
+
+def _force(table: Table, area: float | None, units: Units) -> tuple[np.ndarray, str]:
+    if "stress" in table or area:
+        stress = table["stress"] if "stress" in table else table["load"] / area
+        return units.value(stress, "stress"), units.label("Stress", "stress")
+    return units.value(table["load"], "load"), units.label("Load", "load")
+
+
+def loop_plots(record: Record, result: Result, units: Units) -> list[Plot]:
+    loops = record.loops()
+    sample = next(iter(loops.values()), {})
+    if "strain" not in sample or not {"load", "stress"} & set(sample):
+        return []
+    numbers, end = np.array(list(loops)), result["cycles_to_failure"] or result["last_cycle"]
+    wanted = {
+        "first": 1,
+        "half life" if result["cycles_to_failure"] else "mid-test": (end + 1) // 2,
+        "last": end,
+    }
+    chosen = {int(numbers[np.argmin(np.abs(numbers - cycle))]): name for name, cycle in wanted.items()}
+    label = _force(sample, result["area_mm2"], units)[1]
+    plot = Plot.new("loops", "Hysteresis loops", "Strain (%)", label, simulated=result["simulated"])
+    plot.axes.axhline(0, color="0.6", linewidth=0.6)
+    for (number, name), colour in zip(chosen.items(), (COLOURS[6], COLOURS[0], COLOURS[1]), strict=False):
+        loop = loops[number]
+        force = _force(loop, result["area_mm2"], units)[0]
+        style = {"color": colour, "linewidth": 1.2}
+        plot.axes.plot(100 * loop["strain"], force, label=f"cycle {number:,} ({name})", **style)
+        if "strain2" in loop and name not in ("first", "last"):
+            plot.axes.plot(100 * loop["strain2"], force, ":", color=COLOURS[2], label="second strain channel")
+    return [plot.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=2)]
+
+
+def peak_plots(cycles: Table, result: Result, units: Units) -> list[Plot]:
+    if not length(cycles):
+        return []
+    if length(cycles) > MAX_POINTS:
+        spaced = np.geomspace(1, length(cycles), MAX_POINTS).astype(int) - 1
+        cycles = take(cycles, np.union1d(spaced, np.arange(length(cycles) - 300, length(cycles))))
+    kind = "stress" if "stress_max" in cycles else "load"
+    top, bottom = (cycles["stress_max"], cycles.get("stress_min")) if kind == "stress" else peaks(cycles)
+    label = units.label(f"Peak {kind}", kind)
+    plot = Plot.new("peaks", f"Peak {kind} against cycles", "Cycle", label, "x", result["simulated"])
+    known = np.isfinite(top)
+    plot.axes.plot(
+        cycles["cycle"][known], units.value(top[known], kind), color=COLOURS[0], label="peak", lw=1
+    )
+    if bottom is not None and (known := np.isfinite(bottom)).any():
+        reversed_ = np.median(bottom[known]) < -0.3 * np.nanmedian(top)
+        values, name = (-bottom, "valley, sign reversed") if reversed_ else (bottom, "valley")
+        plot.axes.plot(
+            cycles["cycle"][known], units.value(values[known], kind), color=COLOURS[1], label=name, lw=1
+        )
+    if life := result["cycles_to_failure"]:
+        plot.axes.axvline(life, color="0.3", linestyle="--", linewidth=0.8, label=f"failure at {life:,}")
+    return [plot.legend(loc="best")]
+
+
+def strain_life_plots(fit: Result, units: Units) -> list[Plot]:
+    points, curve = fit["data"], StrainLife(**fit["range_form"])
+    cycles = column(points, "cycles")
+    failed = np.array([point["outcome"] == "failed" for point in points])
+    n = np.geomspace(cycles.min() / 2, cycles.max() * 2, 100)
+    plot = Plot.new(
+        "strain-life", "Strain-life curve", "Cycles to failure", "Strain range (%)", "xy", fit["simulated"]
+    )
+    for name, key, line, colour, marker in (
+        ("total", "strain_range", curve.strain_range(n), "#222222", "o"),
+        ("elastic", "elastic_strain_range", curve.A * n**curve.a, COLOURS[0], "s"),
+        ("plastic", "plastic_strain_range", curve.B * n**curve.b, COLOURS[1], "^"),
+    ):
+        strain = 100 * column(points, key)
+        plot.axes.plot(n, 100 * line, color=colour, linewidth=1)
+        plot.axes.plot(cycles[failed], strain[failed], marker, color=colour, markersize=4, label=name)
+    if not failed.all():
+        total = 100 * column(points, "strain_range")[~failed]
+        plot.axes.plot(cycles[~failed], total, ">", color="#222222", fillstyle="none", label="run-out")
+    plot.plain_ticks("y")
+    plots = [plot.legend()]
+    if fit["cyclic_curve"]["K_MPa"]:
+        plastic, stress = column(points, "plastic_strain_range") / 2, column(points, "stress_range_MPa") / 2
+        y = units.label("Stress amplitude", "stress")
+        plot = Plot.new(
+            "cyclic-curve",
+            "Cyclic stress–strain curve",
+            "Plastic strain amplitude (%)",
+            y,
+            "",
+            fit["simulated"],
+        )
+        x = np.linspace(0, 1.1 * np.nanmax(plastic), 300)
+        line = fit["cyclic_curve"]["K_MPa"] * x[1:] ** fit["cyclic_curve"]["n"]
+        plot.axes.plot(100 * x[1:], units.value(line, "stress"), color=COLOURS[0], linewidth=1, label="fit")
+        plot.axes.plot(
+            100 * plastic, units.value(stress, "stress"), "o", color="#222222", ms=4, label="half life"
+        )
+        plot.axes.set_ylim(bottom=0)
+        plots.append(plot.legend(loc="lower right"))
+    return plots

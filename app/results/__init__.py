@@ -1,0 +1,35 @@
+"""A record reduced to its result."""
+
+from dataclasses import asdict
+
+from ...analysis.base import Notice, length
+from ...daq.record.model import Record
+from .life import life_result
+from .options import ReduceOptions, Result
+
+
+def reduce_record(record: Record, options: ReduceOptions | None = None) -> Result:
+    """The object that `beachmark reduce --json` prints for this record."""
+    options, meta, ending = options or ReduceOptions(), record.meta, record.ending
+    notices = record.notices + [
+        Notice(e.data["code"], e.message) for e in record.events if e.kind == "warning"
+    ]
+    body = life_result(record, options, notices)
+    counts = [int(table["cycle"][-1]) for table in (record.cycles, record.crack) if length(table)]
+    test = options.lab.test or record.test
+    tags = {key: meta[key] for key in ("environment", "temperature_C", "Kt") if key in meta}
+    if test:
+        tags |= {"material": test.specimen.material, "frequency_Hz": test.hertz or None} | test.specimen.tags
+    frames = [event.message for event in record.events if event.kind == "frame"]
+    stop = ending and {"cause": ending.data["cause"], "cycle": ending.cycle, "message": ending.message}
+    return {
+        "specimen": meta["specimen"],
+        "method": meta["method"],
+        "simulated": bool(meta["simulated"]),
+        **body,
+        "last_cycle": max(counts, default=0),
+        "area_mm2": options.lab.area or meta.get("area_mm2"),
+        "stop": stop and stop | {"frame": frames[-1] if frames else None},
+        "tags": {key: value for key, value in tags.items() if value is not None},
+        "warnings": [asdict(notice) for notice in dict.fromkeys(notices)],
+    }

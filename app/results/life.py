@@ -1,0 +1,127 @@
+"""The result of a strain-controlled test."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...analysis.base import InputError, Notice, Table, length
+from ...analysis.half_life import hardening, loop_at, met_by_softening
+from ...analysis.life import Criterion, LifeTracker, watched
+from ...config.lcf import LcfTest
+from ...daq.record.model import Record
+from .options import ReduceOptions, Result
+
+
+def chosen_criterion(record: Record, options: ReduceOptions) -> Criterion:
+    test = options.lab.test or record.test
+    rule = test.stop.rule if isinstance(test, LcfTest) else Criterion()
+    if options.criterion and options.criterion != rule.kind:
+        rule = Criterion(options.criterion, 0.5 if options.criterion == "stiffness" else 0.8)
+    if options.reference and rule.kind != "load-drop":
+        raise InputError("--reference applies to --criterion load-drop only. Leave one of them out.")
+    return replace(
+        rule, drop_to=options.drop_to or rule.drop_to, reference=options.reference or rule.reference
+    )
+
+
+def with_stresses(record: Record, options: ReduceOptions) -> Table:
+    """The cycle table, with its stresses from the area that the user gives, if any."""
+    cycles, test = record.cycles, options.lab.test
+    area = options.lab.area or (test.specimen.area if test else None)
+    if not area or "load_max" not in cycles or not record.meta.get("area_mm2", "stress_max" not in cycles):
+        return cycles
+    scale = record.meta.get("area_mm2", np.nan) / area
+    scaled = {k: v * scale for k, v in cycles.items() if k.startswith("modulus_") or k == "loop_energy"}
+    stresses = {
+        f"stress_{end}": cycles[f"load_{end}"] / area for end in ("max", "min") if f"load_{end}" in cycles
+    }
+    return cycles | scaled | stresses
+
+
+def chosen_modulus(record: Record, options: ReduceOptions) -> float | None:
+    test = options.lab.test
+    return options.lab.modulus or (test and test.specimen.modulus) or record.meta.get("modulus_MPa")
+
+
+def _loop(cycles: Table, cycle: int, modulus: float | None) -> Result:
+    loop = loop_at(cycles, cycle, modulus)
+    return {
+        "cycle": loop.cycle,
+        "loop_cycle": loop.loop_cycle,
+        "stress_max_MPa": loop.stress_max,
+        "stress_min_MPa": loop.stress_min,
+        "stress_range_MPa": loop.stress_range,
+        "strain_range": loop.strain_range,
+        "elastic_strain_range": loop.elastic_strain_range,
+        "plastic_strain_range": loop.plastic_strain_range,
+        "loop_width": loop.loop_width,
+        "loop_energy_MJ_per_m3": loop.loop_energy,
+        "unloading_modulus_MPa": loop.unloading_modulus,
+    }
+
+
+def _loop_notices(loop: Result, modulus: float | None) -> list[Notice]:
+    found = []
+    if loop["stress_range_MPa"] is None:
+        found.append(Notice("no-area", "There are no stresses. For a file of loads, give --area."))
+    elif loop["strain_range"] is None:
+        found.append(Notice("no-strain", "There are no strains. Import the loop table with the peak table."))
+    elif not modulus:
+        found.append(Notice("no-modulus", "Give --modulus to split the strain into elastic and plastic."))
+    elif loop["plastic_strain_range"] < -0.03 * loop["strain_range"]:
+        found.append(Notice("modulus", "Δσ/E exceeds the total strain range. Check the modulus and area."))
+    if loop["loop_cycle"] and abs(loop["loop_cycle"] - loop["cycle"]) > 0.5 * loop["cycle"] + 1:
+        message = (
+            f"The loop nearest to cycle {loop['cycle']:,} is {loop['loop_cycle']:,}; strains are from there."
+        )
+        found.append(Notice("distant-loop", message))
+    return found
+
+
+def life_result(record: Record, options: ReduceOptions, notices: list[Notice]) -> Result:
+    rule, cycles, ending = chosen_criterion(record, options), with_stresses(record, options), record.ending
+    modulus = chosen_modulus(record, options)
+    result: Result = {"outcome": "interrupted", "criterion": str(rule), "cycles_to_failure": None}
+    result |= {
+        "half_life": None,
+        "mid_test": None,
+        "hardening": None,
+        "behaviour": None,
+        "modulus_MPa": modulus,
+    }
+    if not length(cycles):
+        notices.append(Notice("no-cycles", "The data hold no cycles, so there is no life to report."))
+        return result
+    tracker = LifeTracker(rule)
+    life, last = tracker.update(cycles), int(cycles["cycle"][-1])
+    cause = ending.data["cause"] if ending else None
+    imported = "source_files" in record.meta
+    # A short run counts at the end of a laboratory's file, but not where a fault ended our own.
+    if life is None and (imported or cause == "fracture"):
+        life = tracker.unconfirmed
+    if life is None and cause == "fracture":
+        life, result["criterion"] = last, "fracture"
+    if not np.isfinite(watched(cycles, rule.kind)).any() and (imported or rule.kind != "load-drop"):
+        notices.append(Notice("not-measured", f"The data lack what the {rule.kind} criterion needs."))
+    elif life is None and not tracker.reference > 0:
+        notices.append(Notice("no-reference", "The reference was never reached. Try --reference highest."))
+    test = options.lab.test or record.test
+    run_out = cause == "run-out" or (imported and isinstance(test, LcfTest) and last >= test.stop.max_cycles)
+    middle = ((life or last) + 1) // 2
+    loop, change = _loop(cycles, middle, modulus), hardening(cycles, middle)
+    result |= {
+        "outcome": "failed" if life else "run-out" if run_out else "interrupted",
+        "cycles_to_failure": life,
+    }
+    result |= {"half_life" if life else "mid_test": loop, "hardening": change}
+    if change is not None:
+        result["behaviour"] = "hardening" if change > 0.02 else "softening" if change < -0.02 else "stable"
+    notices += _loop_notices(loop, modulus)
+    if life and rule.kind == "load-drop" and cause != "fracture" and met_by_softening(cycles, life):
+        message = (
+            f"The load fell to {100 * rule.drop_to:g} % at cycle {life:,} by cyclic softening, with no sign "
+            "of a crack, so this is not the specimen's life. Use --criterion peak-ratio, which softening "
+            "does not affect."
+        )
+        notices.append(Notice("softening", message))
+    return result

@@ -1,0 +1,20 @@
+"""Choices that change how a record is reduced."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from ...analysis.life import Kind, Reference
+from ...daq.importers.columns import ImportOptions
+
+Result = dict[str, Any]
+"""The JSON object that `beachmark reduce --json` prints for one specimen."""
+
+
+@dataclass(frozen=True)
+class ReduceOptions:
+    """Whatever is None comes from the record's test file, or is the method's default."""
+
+    criterion: Kind | None = None
+    drop_to: float | None = None
+    reference: Reference | None = None
+    lab: ImportOptions = field(default_factory=ImportOptions)

@@ -1,0 +1,89 @@
+"""Helpers for the tests. Outside data are read from ../shared, beside the checkout."""
+
+import contextlib
+import io
+import json
+import subprocess
+import sys
+import time
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+import tomli_w
+from beachmark.app.cli import main
+
+ROOT = Path(__file__).resolve().parent.parent
+SHARED = ROOT.parent / "shared"
+COMMAND = [sys.executable, "-P", "-c", "from beachmark.app.cli import main; main()"]
+
+
+def shared(name):
+    if not (SHARED / name).exists():
+        pytest.skip(f"outside data not found: ../shared/{name}")
+    return SHARED / name
+
+
+@dataclass
+class Ran:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+def cli(*arguments, status=0):
+    out, err = io.StringIO(), io.StringIO()
+    with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err), pytest.raises(SystemExit) as ended:
+        main([str(argument) for argument in arguments])
+    ran = Ran(ended.value.code or 0, out.getvalue(), err.getvalue())
+    assert status is None or ran.status == status, ran.err + ran.out
+    return ran
+
+
+def spawn(*arguments, **options):
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "stdin": subprocess.DEVNULL} | options
+    return subprocess.Popen([*COMMAND, *map(str, arguments)], encoding="utf-8", **options)
+
+
+def wait_for(condition, seconds=40):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "the condition never came true"
+        time.sleep(0.02)
+    return found
+
+
+def settings(folder, start, name="test.toml", **changes):
+    """Write a file from a template or example. `loading__ratio=0` sets a key, and None removes it."""
+    source = (
+        shared(f"examples/{start}") if start.endswith(".toml") else ROOT / "app/templates" / f"{start}.toml"
+    )
+    data = tomllib.loads(source.read_text(encoding="utf-8"))
+    if "simulation" in data:
+        data["simulation"]["scatter"] = 0
+    for dotted, value in changes.items():
+        *tables, key = dotted.split("__")
+        table = data
+        for part in tables:
+            table = table.setdefault(part, {})
+        if value is None:
+            table.pop(key, None)
+        else:
+            table[key] = value
+    (folder / name).write_text(tomli_w.dumps(data), encoding="utf-8")
+    return folder / name
+
+
+def simulate(folder, start, name="run", status=0, seed=0, **changes):
+    """Run a test on the simulator, and return its result, whose `file` is the record."""
+    test = settings(folder, start, f"{name}.toml", **changes)
+    return cli("run", test, "-o", folder / f"{name}.h5", "--seed", seed, "--json", status=status).json
+
+
+def codes(result):
+    return {warning["code"] for warning in result["warnings"]}
