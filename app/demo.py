@@ -8,7 +8,6 @@ import tomli_w
 from ..config.schema import parse_toml
 from .display import Units
 from .document import Block, Heading, Paragraph
-from .fits import describe_fit, fit_files
 from .fits.points import FitOptions
 from .report import build_sections, render
 from .running import RunOptions, exit_status, run_text
@@ -34,6 +33,9 @@ def run_demo(folder: Path, scatter: float, options: RunOptions) -> list[Block]:
         data["specimen"]["id"], data["loading"]["strain_range"] = f"LCF-{number}", strain_range
         data["simulation"]["scatter"] = scatter
         tests.append(data)
+    for kind in ("growth", "threshold"):
+        tests.append(parse_toml(template(kind), "demo"))
+        tests[-1]["simulation"]["scatter"] = scatter
     records = []
     for number, data in enumerate(tests):
         name, text = data["specimen"]["id"], tomli_w.dumps(data)
@@ -46,10 +48,20 @@ def run_demo(folder: Path, scatter: float, options: RunOptions) -> list[Block]:
         if status := exit_status(stop):
             raise SystemExit(status)
     report = folder / "report.html"
-    report.write_text(render(*build_sections(records, FitOptions(), units)), encoding="utf-8")
-    hidden = ", ".join(f"{name} = {value}" for name, value in tests[0]["simulation"]["strain_life"].items())
-    blocks = [
-        *describe_fit(fit_files("strain-life", records), units),
-        Paragraph(f"The simulator was given {hidden}."),
+    sections, simulated = build_sections(records, FitOptions(), units)
+    report.write_text(render(sections, simulated), encoding="utf-8")
+    blocks: list[Block] = []
+    for section in reversed([section for section in sections if section.title.endswith("fit (simulated)")]):
+        blocks += [Heading(section.title), *section.blocks]
+    hidden = {
+        key: value for test in tests for key, value in test["simulation"].items() if isinstance(value, dict)
+    }
+    given = "; ".join(
+        ", ".join(f"{name} = {value}" for name, value in law.items()) for law in hidden.values()
+    )
+    return [
+        *blocks,
+        Heading("Done"),
+        Paragraph(f"The simulator was given {given}."),
+        Paragraph(f"The records and test files are in {folder}. Open {report}"),
     ]
-    return [*blocks, Heading("Done"), Paragraph(f"The records and test files are in {folder}. Open {report}")]

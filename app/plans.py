@@ -1,5 +1,7 @@
 """What a test file asks for, in the terms that an operator checks before starting."""
 
+from ..analysis.geometry import delta_k
+from ..config.growth import CrackTest
 from ..config.lcf import LcfTest
 from ..config.specimen import CHANNEL_KINDS, Limits
 from ..config.testfile import Test
@@ -32,6 +34,57 @@ def _strain_facts(test: LcfTest, units: Units) -> Facts:
     ]
 
 
+def _crack_facts(test: CrackTest, units: Units) -> Facts:
+    loading, shed, stop, start, k = (
+        test.loading,
+        test.shedding,
+        test.stop,
+        test.start_length,
+        "stress intensity",
+    )
+    if not (start and test.hertz and test.first_loads(start)[1]):
+        return [("peak load", units.text(loading.max_load, "load")), ("load ratio", figure(loading.ratio))]
+    (low, high), geometry = test.first_loads(start), test.specimen.geometry
+    schedule = "constant ΔK" if test.controls_k else "constant load"
+    if shed.gradient:
+        schedule = f"ΔK changes by {shed.gradient:g} per mm"
+    elif shed.step:
+        schedule = f"down {units.text(shed.step, 'fraction')} every {units.text(shed.every, 'length')}"
+    schedule += f", from {units.text(shed.start_at, 'length')}" if shed.start_at else ""
+    schedule += f", at K_max = {units.text(loading.max_K, k)}" if loading.max_K else ""
+    stages = ", ".join(units.number(high * f, "load") for f in test.precrack.factors) if test.precrack else ""
+    stops = [
+        f"crack length {units.text(test.end_length, 'length')}",
+        test.stop_rate and f"rate down to {units.text(test.stop_rate, 'growth rate')}",
+        stop.max_rate and f"rate up to {units.text(stop.max_rate, 'growth rate')}",
+        stop.ligament and "the ligament rule",
+        f"{count(stop.max_cycles)} cycles; arrest; fracture",
+    ]
+    return [
+        ("notch length", units.text(test.specimen.notch_length, "length")),
+        (
+            "crack gauge",
+            test.crack.gauge
+            + (f", {test.crack.position}" if test.crack.channel == "opening" and test.crack.position else ""),
+        ),
+        (
+            "pre-crack",
+            stages and f"to {units.text(start, 'length')}, with peaks of {stages} {units.name('load')}",
+        ),
+        (
+            "first load",
+            f"{_between((low, high), 'load', units)}, {loading.waveform}, {figure(test.hertz)} Hz",
+        ),
+        ("first ΔK", f"{units.text(delta_k(geometry, high, low, start), k)}, R = {low / high:.3g}"),
+        ("schedule", schedule),
+        ("stops", "; ".join(filter(None, stops))),
+    ]
+
+
+def _method_facts(test: Test, units: Units) -> Facts:
+    return _crack_facts(test, units) if isinstance(test, CrackTest) else _strain_facts(test, units)
+
+
 def plan(test: Test, units: Units, rig_limits: Limits | None = None) -> Grid:
     specimen, conditions = test.specimen, test.conditions
     sizes = [(key.replace("_", " "), getattr(specimen, key)) for key in _DIMENSIONS]
@@ -51,7 +104,7 @@ def plan(test: Test, units: Units, rig_limits: Limits | None = None) -> Grid:
         ("temperature", None if conditions.temperature is None else f"{conditions.temperature:g} °C"),
         ("soak", duration(conditions.soak) if conditions.soak else None),
         ("notes", conditions.notes),
-        *_strain_facts(test, units),
+        *_method_facts(test, units),
         *((f"{name} limits", _between(pair, CHANNEL_KINDS[name], units)) for name, pair in limits.items()),
         ("limits", None if limits else "none set; only the transducers' ranges"),
     )

@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import signal
+import sys
 import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -16,6 +17,7 @@ from ..daq.record.model import Event
 from ..sim.machine import SimMachine
 from .display import Units
 from .progress import progress
+from .prompts import TerminalReader
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,9 @@ def stop_on_signals(desk: Desk) -> Iterator[None]:
 
 def run_text(text: str, source: str, output: Path, options: RunOptions) -> Event:
     test = parse_test(text, source)
-    machine, desk, monitor = SimMachine(test, options.seed, options.speed), Desk(), Monitor()
+    machine, monitor = SimMachine(test, options.seed, options.speed), Monitor()
+    attended = options.speed and sys.stdin and sys.stdin.isatty()
+    desk = TerminalReader(False).desk if attended else Desk(lambda _: machine.read_crack())
     output.parent.mkdir(parents=True, exist_ok=True)
     with stop_on_signals(desk), progress(monitor, Units(options.units), options.speed):
         return asyncio.run(run_test(test, machine, output, test_file=text, desk=desk, monitor=monitor))

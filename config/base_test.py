@@ -4,6 +4,7 @@ from typing import Any, ClassVar
 
 from pydantic import Field
 
+from ..analysis.base import Notice
 from .schema import Problem, Section, one_of
 from .simulation import Simulation
 from .specimen import Conditions, Limits, Specimen, shape_problems
@@ -30,6 +31,10 @@ class BaseTest(Section):
     def problems(self) -> list[Problem]:
         """Values that are possible one by one and impossible together."""
         return self.specimen.problems()
+
+    def notices(self) -> list[Notice]:
+        """Where the test, which runs as asked, departs from its standard."""
+        return []
 
     def envelope(self) -> Envelope:
         return {}

@@ -49,6 +49,7 @@ class InjectedFault(Section):
         "dead",
         "saturated",
         "dropout",
+        "wild-gauge",
         "weak-pump",
         "overload",
         "fracture",

@@ -3,11 +3,12 @@
 from pathlib import Path
 from typing import Any
 
+from .growth import CrackTest
 from .lcf import LcfTest
 from .schema import Problem, choose, parse_toml, read_text, validate
 
-Test = LcfTest
-_MODELS: dict[str, type[Test]] = {"lcf": LcfTest}
+Test = LcfTest | CrackTest
+_MODELS: dict[str, type[Test]] = {"lcf": LcfTest, "growth": CrackTest, "threshold": CrackTest}
 
 
 def build_test(data: dict[str, Any], source: str, text: str = "", *, to_run: bool = True) -> Test:

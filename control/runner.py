@@ -209,8 +209,6 @@ class Runner:
             with contextlib.suppress(Fault):
                 self._send(command)
         data = {"outcome": ending.outcome, "cause": ending.cause, "fault": ending.fault}
-        if ending.cause == "fracture" and self._test.method in ("growth", "threshold"):
-            data["outcome"] = "completed"
         event = self._log(Note("stop", ending.message, data))
         self._recorder.commit(self._state, now=True)
         frame = await self._make_safe(ending)

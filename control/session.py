@@ -47,6 +47,7 @@ async def run_test(
             record = Record(meta)
             notes = [Note("start", f"Started on {info.name}")]
             notes += [Note("warning", note, {"code": "machine"}) for note in info.notes]
+            notes += [Note("warning", notice.message, {"code": notice.code}) for notice in test.notices()]
             bounds = test.limits.within(limits)
             recorder = Recorder(path, record)
             runner = Runner(

@@ -10,6 +10,7 @@ from ..config.simulation import InjectedFault, Simulation
 from .specimen import SimSpecimen
 
 STROKE = 50.0  # mm either way
+WILD_CYCLES = 40
 RUNAWAY_SPEED = 10.0  # mm/s, of an actuator that chases a load it cannot find
 _NOISE = {"load": 3e-5, "strain": 2e-5, "strain2": 4e-5, "position": 4e-6, "opening": 2e-5, "potential": 3e-5}
 
@@ -45,6 +46,8 @@ class Frame:
     def begin_cycle(self, number: int, mean: float, amplitude: float) -> None:
         """Inject the faults that are due."""
         self._centre = mean
+        if (wild := self.faults.get("wild-gauge")) and number >= wild.cycle + WILD_CYCLES:
+            del self.faults["wild-gauge"]
         while self.next_fault <= number:
             fault = self._waiting.pop(0)
             self.faults[fault.kind] = fault
@@ -125,6 +128,8 @@ class Frame:
             values = true["strain" if name == "strain2" else name]
             if name == "strain":
                 values = values * self._simulation.extensometer_gain + self._slip
+            if "wild-gauge" in self.faults and name in ("opening", "potential"):
+                values = 1.6 * values
             if (fault := self.faults.get("dead")) and fault.channel == name:
                 values = np.zeros(count)
             if (fault := self.faults.get("saturated")) and fault.channel == name:

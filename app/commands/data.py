@@ -24,13 +24,22 @@ DependentOption = Annotated[
 By = Annotated[
     str | None, Option("--by", "--group", metavar="NAME", help="Also fit each group of a column or tag.")
 ]
+Rates = Annotated[tuple[float, float] | None, Option(metavar="LOW HIGH", help="Rates to fit, in m/cycle.")]
 Plots = Annotated[Path | None, Option(metavar="DIR", help="Also save the plots there, as SVG, PDF and PNG.")]
 
 
 def _fit_options(given: dict[str, Any]) -> "FitOptions":
+    from ...config.schema import Intensity
     from ..fits.points import FitOptions
 
-    return FitOptions(reduce=reduce_options(given), dependent=given["dependent"].value, by=given["by"])
+    return FitOptions(
+        reduce=reduce_options(given),
+        dependent=given["dependent"].value,
+        by=given["by"],
+        rates=(min(given["rates"]), max(given["rates"])) if given["rates"] else None,
+        gamma=given.get("gamma"),
+        toughness=shared.read_option("--toughness", given.get("toughness"), Intensity),
+    )
 
 
 def _complain(errors: list[str]) -> None:
@@ -74,6 +83,9 @@ def reduce(
     criterion: shared.Criterion = None,
     drop_to: shared.DropTo = None,
     reference: shared.Reference = None,
+    rate: shared.RateMethod = None,
+    initial_length: shared.InitialLength = None,
+    final_length: shared.FinalLength = None,
     test: shared.TestFile = None,
     area: shared.Area = None,
     modulus: shared.Modulus = None,
@@ -105,14 +117,22 @@ def reduce(
 
 
 def fit(
-    model: Annotated[str, Argument(metavar="MODEL", help="strain-life")],
+    model: Annotated[str, Argument(metavar="MODEL", help="strain-life, paris, walker or forman")],
     files: Annotated[list[Path], Argument(metavar="FILE...", help="Records, lab files or typed tables.")],
     dependent: DependentOption = Dependent.LIFE,
     by: By = None,
+    rates: Rates = None,
+    gamma: Annotated[float | None, Option(help="Walker's exponent, instead of fitting it.")] = None,
+    toughness: Annotated[
+        str | None, Option(metavar="K_c", help="Forman's K_c, instead of fitting it.")
+    ] = None,
     plots: Plots = None,
     criterion: shared.Criterion = None,
     drop_to: shared.DropTo = None,
     reference: shared.Reference = None,
+    rate: shared.RateMethod = None,
+    initial_length: shared.InitialLength = None,
+    final_length: shared.FinalLength = None,
     test: shared.TestFile = None,
     area: shared.Area = None,
     modulus: shared.Modulus = None,
@@ -146,9 +166,13 @@ def report(
     plots: Plots = None,
     dependent: DependentOption = Dependent.LIFE,
     by: By = None,
+    rates: Rates = None,
     criterion: shared.Criterion = None,
     drop_to: shared.DropTo = None,
     reference: shared.Reference = None,
+    rate: shared.RateMethod = None,
+    initial_length: shared.InitialLength = None,
+    final_length: shared.FinalLength = None,
     test: shared.TestFile = None,
     area: shared.Area = None,
     modulus: shared.Modulus = None,

@@ -22,6 +22,11 @@ class CriterionName(StrEnum):
     STIFFNESS = "stiffness"
 
 
+class RateName(StrEnum):
+    SECANT = "secant"
+    SEVEN_POINT = "seven-point"
+
+
 class DecimalMark(StrEnum):
     POINT = "point"
     COMMA = "comma"
@@ -43,6 +48,15 @@ DropTo = Annotated[str | None, Option(metavar="80%", help="The share of the refe
 Reference = Annotated[
     str | None, Option(metavar="highest|stable|trend|CYCLE", help="What the load drop is measured from.")
 ]
+RateMethod = Annotated[
+    RateName | None, Option("--rate", case_sensitive=False, help="How growth rates are taken.")
+]
+InitialLength = Annotated[
+    str | None, Option(metavar="LENGTH", help="Pre-crack length on the broken specimen.")
+]
+FinalLength = Annotated[
+    str | None, Option(metavar="LENGTH", help="Final crack length on the broken specimen.")
+]
 
 
 def read_option(flag: str, value: Any, section_type: Any) -> Any:
@@ -59,12 +73,15 @@ def read_option(flag: str, value: Any, section_type: Any) -> Any:
 
 def reduce_options(given: dict[str, Any]) -> "ReduceOptions":
     """The shared options among a command's arguments."""
+    from ...analysis.base import InputError
     from ...config import schema
     from ...config.lcf import read_reference
     from ...config.testfile import parse_test
     from ...daq.importers.columns import ImportOptions
     from ..results.options import ReduceOptions
 
+    if (given.get("initial_length") or given.get("final_length")) and len(expand(given["files"])) > 1:
+        raise InputError("Measured crack lengths belong to one specimen. Give one file at a time.")
     text = schema.read_text(given["test"]) if given["test"] else None
     lab = ImportOptions(
         test=None if text is None else parse_test(text, str(given["test"]), to_run=False),
@@ -80,6 +97,9 @@ def reduce_options(given: dict[str, Any]) -> "ReduceOptions":
         criterion=given["criterion"].value if given.get("criterion") else None,
         drop_to=read_option("--drop-to", given.get("drop_to"), schema.Fraction),
         reference=read_reference(given["reference"]) if given.get("reference") else None,
+        rate=given["rate"].value if given.get("rate") else None,
+        initial_length=read_option("--initial-length", given.get("initial_length"), schema.Length),
+        final_length=read_option("--final-length", given.get("final_length"), schema.Length),
         lab=lab,
     )
 

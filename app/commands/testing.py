@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 TestPath = Annotated[Path, Argument(metavar="TEST.toml", help="The test file.")]
 Speed = Annotated[float | None, Option(metavar="X", min=1e-3, help="Simulate at X times real time.")]
 Seed = Annotated[int, Option(metavar="N", min=0, help="Seed of the simulator's scatter and noise.")]
-KINDS = ("lcf",)
+KINDS = ("lcf", "growth", "threshold")
 
 
 def _run_options(given: dict[str, Any]) -> "RunOptions":
@@ -74,17 +74,19 @@ def check(test: TestPath, units: UnitSystem = System.SI, json: Json = False) -> 
     """Validate a test file, and show what it would do. Moves nothing."""
     from ...config.testfile import load_test
     from ..display import Units
-    from ..document import Heading
+    from ..document import Heading, warnings
     from ..plans import plan
     from ..terminal import print_json, show
 
     checked = load_test(test)
+    doubts = {"warnings": [vars(notice) for notice in checked.notices()]}
     if json:
         print_json(
             {"valid": True, "specimen": checked.specimen.id, "plan": dict(plan(checked, Units()).rows)}
+            | doubts
         )
     else:
-        show([Heading(f"{test} is valid"), plan(checked, Units(units))])
+        show([Heading(f"{test} is valid"), plan(checked, Units(units)), *warnings(doubts)])
 
 
 def run(

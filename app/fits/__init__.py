@@ -10,29 +10,16 @@ from ..display import NOTHING, Units
 from ..document import Block, Grid, Heading, Paragraph, warnings
 from ..inputs import each_file, flag_outliers
 from ..plain_json import jsonable
+from ..results.describe import pooled_warnings
 from ..results.options import Result
-from . import strain_life
-from .points import FitOptions, Model, Point, gather
+from . import growth, strain_life
+from .points import FitOptions, Model, Point, fit_groups, gather
 
-MODELS: dict[str, Model] = {"strain-life": strain_life.MODEL}
+MODELS: dict[str, Model] = {"strain-life": strain_life.MODEL, **growth.MODELS}
 
 
 def _gather(name: str, options: FitOptions, path: Path) -> tuple[list[Point], list[Result]]:
     return gather(MODELS[name], options, path)
-
-
-def fit_groups(model: Model, points: list[Point], options: FitOptions, key: str) -> list[Result]:
-    groups: dict[str, list[Point]] = {}
-    for point in points:
-        groups.setdefault(point.get(key, ""), []).append(point)
-    fits = []
-    for group, members in groups.items():
-        try:
-            fit = model.fit(members, options)
-            fits.append({key: group} | {name: value for name, value in fit.items() if name != "data"})
-        except InputError as error:
-            fits.append({key: group, "error": str(error)})
-    return fits
 
 
 def fit_points(name: str, points: list[Point], options: FitOptions) -> Result:
@@ -67,13 +54,7 @@ def fit_files(model: str, paths: Sequence[str | Path], options: FitOptions | Non
         raise InputError("\n".join([*errors, str(error)]).strip()) from None
     results = [each for _, results in read for each in results]
     flag_outliers(results)
-    passed_on: dict[tuple[str, str], list[str]] = {}
-    for each in results:
-        for warning in each["warnings"]:
-            passed_on.setdefault((warning["code"], warning["message"]), []).append(each["specimen"])
-    for (code, message), names in passed_on.items():
-        who = ", ".join(names) if len(names) < 4 else f"{len(names)} specimens"
-        result["warnings"].append({"code": code, "message": f"{who}: {message}"})
+    result["warnings"] += pooled_warnings(results)
     return result | {"errors": errors}
 
 
@@ -101,6 +82,8 @@ def describe_fit(result: Result, units: Units) -> list[Block]:
     model = MODELS[result["model"]]
     title = f"{result['model'].capitalize().replace('Sn', 'S-N')} fit{' (simulated)' * result['simulated']}"
     blocks = [Heading(title), *model.describe(result, units)]
+    if "specimens" in result and "groups" not in result:
+        blocks += group_grid(model, result["specimens"], "specimen", "specimen", units)
     if "groups" in result:
         blocks += group_grid(model, result["groups"], "group", result["by"], units)
     reasons: dict[str, list[str]] = {}

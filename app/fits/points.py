@@ -27,6 +27,10 @@ class FitOptions:
     reduce: ReduceOptions = field(default_factory=ReduceOptions)
     dependent: Literal["life", "strain"] = "life"
     by: str | None = None
+    rates: tuple[float, float] | None = None
+    """The range of growth rates to fit, in m/cycle."""
+    gamma: float | None = None
+    toughness: float | None = None
 
 
 @dataclass(frozen=True)
@@ -99,3 +103,17 @@ def gather(model: Model, options: FitOptions, path: Path) -> tuple[list[Point], 
         return [point for result in results for point in result_points(model, result, options)], results
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def fit_groups(model: Model, points: list[Point], options: FitOptions, key: str) -> list[Result]:
+    groups: dict[str, list[Point]] = {}
+    for point in points:
+        groups.setdefault(point.get(key, ""), []).append(point)
+    fits = []
+    for group, members in groups.items():
+        try:
+            fit = model.fit(members, options)
+            fits.append({key: group} | {name: value for name, value in fit.items() if name != "data"})
+        except InputError as error:
+            fits.append({key: group, "error": str(error)})
+    return fits

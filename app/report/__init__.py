@@ -3,7 +3,7 @@
 import hashlib
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
@@ -23,16 +23,18 @@ from ..inputs import flag_outliers, load
 from ..plain_json import jsonable
 from ..plans import plan
 from ..results import reduce_record
+from ..results.crack import crack_history
 from ..results.describe import result_facts, series_grids, title
 from ..results.life import with_stresses
 from ..results.options import Result
 from .checklist import checklist
+from .crack_plots import law_plots, length_plots, rate_plots
 from .figures import Plot
 from .life_plots import loop_plots, peak_plots, strain_life_plots
 
 MAX_EVENTS = 40
 MAX_DETAILED = 30
-_SERIES_FITS = {"lcf": "strain-life"}
+_SERIES_FITS = {"lcf": "strain-life", "growth": "paris", "threshold": "paris"}
 
 
 @dataclass
@@ -45,7 +47,7 @@ class Section:
 
 
 def fit_plots(fit: Result, units: Units) -> list[Plot]:
-    return strain_life_plots(fit, units)
+    return (strain_life_plots if fit["model"] == "strain-life" else law_plots)(fit, units)
 
 
 def _checksum(path: Path) -> str:
@@ -67,9 +69,12 @@ def _specimen_section(
     path: Path, record: Record, result: Result, options: FitOptions, units: Units
 ) -> Section:
     meta, test = record.meta, options.reduce.lab.test or record.test
-    plots = loop_plots(record, result, units) + peak_plots(
-        with_stresses(record, options.reduce), result, units
-    )
+    if "rates" in result:
+        plots = length_plots(crack_history(record, options.reduce), result, units) + rate_plots(result, units)
+    else:
+        plots = loop_plots(record, result, units) + peak_plots(
+            with_stresses(record, options.reduce), result, units
+        )
     origin = facts(
         ("rig", meta.get("machine")),
         ("imported from", meta.get("source_files", "").replace("\n", ", ")),
@@ -89,6 +94,10 @@ def _series_sections(results: list[Result], options: FitOptions, units: Units) -
         members = [result for result in results if _SERIES_FITS[result["method"]] == name]
         if len(members) < 2 and name != "paris":
             continue
+        if name == "paris" and not options.rates and any(r["threshold_MPa_sqrt_m"] for r in members):
+            # Paris's line holds only well above the threshold.
+            lowest = 50 * max(result["threshold_rate_m_per_cycle"] for result in members)
+            options = replace(options, rates=(lowest, 1.0))
         try:
             fit = fit_points(
                 name, [p for r in members for p in result_points(MODELS[name], r, options)], options

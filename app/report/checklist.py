@@ -7,6 +7,18 @@ from ..results.options import Result
 _WORDS = {True: "met", False: "NOT MET", None: "not checked"}
 
 
+_CRACK_RULES = {
+    "growth": "The crack grew between all points",
+    "geometry": "The crack stayed within the range of the K formula",
+    "ligament": "The ligament stayed elastic at all points",
+    "faces": "The two faces agree within a quarter of the thickness",
+    "precrack": "All points lie beyond the shortest pre-crack",
+    "precrack_load": "The pre-crack ended no higher than the first K_max",
+    "shedding": "The load was shed no faster than E647 allows",
+    "start_rate": "Shedding began below 1e-8 m/cycle",
+}
+
+
 def _life_checks(record: Record, result: Result) -> dict[str, bool | None]:
     codes = {warning["code"] for warning in result["warnings"]}
     checks: dict[str, bool | None] = {}
@@ -29,6 +41,10 @@ def _life_checks(record: Record, result: Result) -> dict[str, bool | None]:
 
 def checklist(record: Record, result: Result) -> Grid:
     checks = _life_checks(record, result) | {"The test reached its end": result["outcome"] != "interrupted"}
+    checks |= {_CRACK_RULES[rule]: met for rule, met in result.get("checks", {}).items()}
+    if result["method"] == "threshold":
+        few = any(warning["code"] == "few-threshold-points" for warning in result["warnings"])
+        checks["Five or more rates define the threshold"] = not few
     if "source_files" not in record.meta:
         checks["It ran without a restart"] = not any(event.kind == "resume" for event in record.events)
     checks["The record is whole"] = not record.notices

@@ -4,8 +4,11 @@ from dataclasses import asdict
 
 from ...analysis.base import Notice, length
 from ...daq.record.model import Record
+from .crack import crack_result
 from .life import life_result
 from .options import ReduceOptions, Result
+
+_REDUCERS = {"lcf": life_result, "growth": crack_result, "threshold": crack_result}
 
 
 def reduce_record(record: Record, options: ReduceOptions | None = None) -> Result:
@@ -14,7 +17,7 @@ def reduce_record(record: Record, options: ReduceOptions | None = None) -> Resul
     notices = record.notices + [
         Notice(e.data["code"], e.message) for e in record.events if e.kind == "warning"
     ]
-    body = life_result(record, options, notices)
+    body = _REDUCERS[meta["method"]](record, options, notices)
     counts = [int(table["cycle"][-1]) for table in (record.cycles, record.crack) if length(table)]
     test = options.lab.test or record.test
     tags = {key: meta[key] for key in ("environment", "temperature_C", "Kt") if key in meta}

@@ -35,6 +35,41 @@ def _life_facts(result: Result, units: Units) -> list[tuple[str, str | None]]:
     ]
 
 
+def _crack_facts(result: Result, units: Units) -> list[tuple[str, str | None]]:
+    kind, rates, opening = "stress intensity", result["rates"], result["opening_fraction"]
+    return [
+        ("final crack length", units.text(result["final_crack_length_mm"], "length")),
+        (
+            "rates",
+            f"{sum(rate['valid'] for rate in rates)} valid of {len(rates)}, {result['rate_method']} method",
+        ),
+        ("threshold ΔK_th", units.text(result["threshold_MPa_sqrt_m"], kind)),
+        ("lowest ΔK with growth", units.text(result["lowest_delta_K_MPa_sqrt_m"], kind)),
+        ("K_max at fracture", units.text(result["fracture_K_MPa_sqrt_m"], kind)),
+        ("opening load", opening and f"{100 * opening:.0f} % of the peak load"),
+    ]
+
+
+def rate_grid(result: Result, units: Units) -> list[Block]:
+    header = ["cycles", units.label("a", "length"), units.label("ΔK", "stress intensity"), "R"]
+    rows = [
+        [
+            count(rate["cycles"]),
+            units.number(rate["crack_length_mm"], "length"),
+            units.number(rate["delta_K_MPa_sqrt_m"], "stress intensity"),
+            f"{rate['ratio']:.2f}",
+            units.number(rate["rate_m_per_cycle"], "growth rate", 3),
+            ", ".join(rate["flags"]),
+        ]
+        for rate in result.get("rates", [])
+    ]
+    return (
+        [Heading("Rates"), Grid([*header, units.label("da/dN", "growth rate"), "invalid by"], rows)]
+        if rows
+        else []
+    )
+
+
 def result_facts(result: Result, units: Units) -> Grid:
     stop = result["stop"] or {}
     return facts(
@@ -43,7 +78,7 @@ def result_facts(result: Result, units: Units) -> Grid:
         ("criterion", result["criterion"]),
         ("cycles to failure", count(result["cycles_to_failure"])),
         ("last cycle", count(result["last_cycle"])),
-        *_life_facts(result, units),
+        *_FACTS[result["method"]](result, units),
         ("stopped", stop.get("message")),
         ("frame", stop.get("frame")),
     )
@@ -53,25 +88,65 @@ def describe(result: Result, units: Units) -> list[Block]:
     return [Heading(title(result)), result_facts(result, units), *warnings(result)]
 
 
+def _life_row(result: Result, units: Units) -> dict[str, str]:
+    loop = result["half_life"] or result["mid_test"] or {}
+    strains = {
+        "Δε (%)": "strain_range",
+        "Δε_e (%)": "elastic_strain_range",
+        "Δε_p (%)": "plastic_strain_range",
+    }
+    return {
+        "N_f": count(result["cycles_to_failure"]),
+        units.label("Δσ", "stress"): units.number(loop.get("stress_range_MPa"), "stress"),
+        **{name: units.number(loop.get(key), "strain") for name, key in strains.items()},
+        "response": result["behaviour"] or NOTHING,
+    }
+
+
+def _crack_row(result: Result, units: Units) -> dict[str, str]:
+    kind = "stress intensity"
+    return {
+        "valid rates": f"{sum(rate['valid'] for rate in result['rates'])} of {len(result['rates'])}",
+        units.label("final a", "length"): units.number(result["final_crack_length_mm"], "length"),
+        units.label("lowest ΔK", kind): units.number(result["lowest_delta_K_MPa_sqrt_m"], kind),
+        units.label("ΔK_th", kind): units.number(result["threshold_MPa_sqrt_m"], kind),
+    }
+
+
+_FACTS = {"lcf": _life_facts, "growth": _crack_facts, "threshold": _crack_facts}
+_ROWS = {"lcf": _life_row, "growth": _crack_row, "threshold": _crack_row}
+
+
 def series_grids(results: list[Result], units: Units) -> list[Block]:
     """One table a kind of test, with a row for each specimen."""
-    rows = []
+    tables: dict[tuple[str, ...], list[list[str]]] = {}
     for result in results:
-        loop = result["half_life"] or result["mid_test"] or {}
-        strains = [
-            units.number(loop.get(f"{part}strain_range"), "strain") for part in ("", "elastic_", "plastic_")
-        ]
-        lives = [count(result["cycles_to_failure"]), count(result["last_cycle"])]
-        stress = units.number(loop.get("stress_range_MPa"), "stress")
-        rows.append(
-            [title(result), result["outcome"], *lives, stress, *strains, result["behaviour"] or NOTHING]
-        )
-    header = ["specimen", "outcome", "N_f", "last cycle", units.label("Δσ", "stress")]
-    return [Grid([*header, "Δε (%)", "Δε_e (%)", "Δε_p (%)", "response"], rows)]
+        row = {
+            "specimen": title(result),
+            "outcome": result["outcome"],
+            "last cycle": count(result["last_cycle"]),
+        }
+        row |= _ROWS[result["method"]](result, units)
+        tables.setdefault(tuple(row), []).append(list(row.values()))
+    return [Grid(list(header), rows) for header, rows in tables.items()]
 
 
 def describe_all(results: list[Result], units: Units) -> list[Block]:
     if len(results) == 1:
-        return describe(results[0], units)
-    notes = [block for result in results for block in warnings(result, f"{result['specimen']}: ")]
-    return [*series_grids(results, units), *notes]
+        return [*describe(results[0], units), *rate_grid(results[0], units)]
+    return [*series_grids(results, units), *warnings({"warnings": pooled_warnings(results)})]
+
+
+def pooled_warnings(results: list[Result]) -> list[dict[str, str]]:
+    """The warnings of a series, each once, with the specimens that it concerns."""
+    concerned: dict[tuple[str, str], list[str]] = {}
+    for result in results:
+        for warning in result["warnings"]:
+            concerned.setdefault((warning["code"], warning["message"]), []).append(result["specimen"])
+    return [
+        {
+            "code": code,
+            "message": f"{', '.join(names) if len(names) < 6 else f'{len(names)} specimens'}: {message}",
+        }
+        for (code, message), names in concerned.items()
+    ]

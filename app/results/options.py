@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from ...analysis.growth import RateMethod
 from ...analysis.life import Kind, Reference
 from ...daq.importers.columns import ImportOptions
 
@@ -17,4 +18,8 @@ class ReduceOptions:
     criterion: Kind | None = None
     drop_to: float | None = None
     reference: Reference | None = None
+    rate: RateMethod | None = None
+    initial_length: float | None = None
+    """Measured on the broken specimen, in mm, like `final_length`."""
+    final_length: float | None = None
     lab: ImportOptions = field(default_factory=ImportOptions)

@@ -78,6 +78,10 @@ def stated_specimen(columns: Columns) -> str | None:
                 f'{columns.source.name}: holds several specimens ("{names[0]}", "{names[1]}"). Save each in '
                 f"its own file, or add --column '{columns.header('specimen')}=ignore'."
             )
+    return titled_specimen(columns)
+
+
+def titled_specimen(columns: Columns) -> str | None:
     entries = _title_entries(columns)
     return next((cells[0] for key, cells in entries if cells and _names_specimen(key)), None)
 

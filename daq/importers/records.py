@@ -9,7 +9,8 @@ import numpy as np
 from ...analysis.base import InputError, Notice, Table, length
 from ..record.model import Event, Record, by_cycle, new_meta
 from .columns import Columns, ImportOptions, check_options
-from .dimensions import stated_area, stated_specimen
+from .crack import LENGTHS, read_crack_table
+from .dimensions import stated_area, stated_specimen, titled_specimen
 from .files import open_tables
 from .peaks import merge, read_peaks
 from .series import Series, read_series
@@ -129,8 +130,32 @@ def _fatigue_record(tables: list[Columns], options: ImportOptions, fallback_name
     return assemble(meta, record_tables, events, notices, usable)
 
 
+def _crack_records(tables: list[Columns], options: ImportOptions, fallback_name: str) -> list[Record]:
+    test, records = options.test, []
+    method = "threshold" if test and test.method == "threshold" else "growth"
+    cracked = [table for table in tables if table.has(*LENGTHS)]
+    ignored = [account(table, None) for table in tables if table not in cracked]
+    for table in cracked:
+        notices: list[Notice] = []
+        own_name = table.source.name.rpartition(", ")[2] if len(cracked) > 1 else fallback_name
+        for name, history in read_crack_table(table, titled_specimen(table) or own_name, notices).items():
+            meta = new_meta(name, method, False, test_file=options.test_file)
+            events = [account(table, length(history)), *ignored]
+            records.append(assemble(meta, {"crack": history}, events, notices, [table]))
+    if options.specimen and len(records) == 1:
+        records[0].meta["specimen"] = options.specimen
+    chosen = [record for record in records if options.specimen in (None, record.meta["specimen"])]
+    if not chosen:
+        raise InputError(
+            f'{cracked[0].source.name}: there is no specimen "{options.specimen}". Check the name.'
+        )
+    return chosen
+
+
 def records_of(tables: list[Columns], options: ImportOptions, fallback_name: str) -> list[Record]:
     with np.errstate(all="ignore"):
+        if any(table.has(*LENGTHS) for table in tables):
+            return _crack_records(tables, options, fallback_name)
         return [_fatigue_record(tables, options, fallback_name)]
 
 

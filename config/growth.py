@@ -1,0 +1,242 @@
+"""The test files of crack growth and threshold tests."""
+
+import math
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, StrictBool
+
+from ..analysis.base import Notice
+from ..analysis.gauges import GaugePosition
+from ..analysis.growth import CrackSpecimen
+from .base_test import BaseTest, Envelope
+from .residual import ResidualStress
+from .schema import (
+    Count,
+    Fraction,
+    Frequency,
+    Intensity,
+    Length,
+    Load,
+    Problem,
+    Rate,
+    Ratio,
+    Section,
+    choice_key,
+    lookup,
+    measured,
+    one_of,
+)
+
+STEEPEST_GRADIENT = -0.08  # per mm
+LONGEST_CRACK = 0.9  # of the length that parts the specimen
+
+
+class Crack(Section):
+    gauge: Literal["compliance", "potential", "potential-drop", "optical"] = "optical"
+    position: Literal["front-face", "load-line", "centre", "center"] | None = None
+    probe_spacing: Length | None = None
+    every: Length = 0.25
+    first_reading: Count = 500
+
+    @property
+    def channel(self) -> str | None:
+        return {"compliance": "opening", "optical": None}.get(self.gauge, "potential")
+
+    @property
+    def place(self) -> GaugePosition:
+        return "load-line" if self.position == "load-line" else "front-face"
+
+
+class Precrack(Section):
+    length: Length
+    start_above: Annotated[float, measured("fraction", -1e-9, 2, "it lies from 0 % to 200 %")] = 0.2
+    step: Annotated[float, measured("fraction", 0.0099, 1, "it lies from 1 % to 100 %")] = 0.05
+
+    @property
+    def factors(self) -> list[float]:
+        """Each stage's load over the test's first."""
+        stages = math.ceil(math.log1p(self.start_above) / -math.log1p(-self.step) - 1e-9)
+        return [(1 + self.start_above) * (1 - self.step) ** stage for stage in range(stages)] + [1.0]
+
+
+class CrackLoading(Section):
+    waveform: Literal["sine", "triangle"] = "sine"
+    max_load: Load | None = None
+    load_range: Load | None = None
+    delta_K: Intensity | None = None
+    max_K: Intensity | None = None
+    ratio: Ratio | None = None
+    frequency: Frequency | None = None
+
+
+class Shedding(Section):
+    gradient: Annotated[float, measured("gradient", -5, 5, "it lies within ±5 / mm")] | None = None
+    start_at: Length | None = None
+    step: Fraction | None = None
+    every: Length | None = None
+
+
+class CrackStop(Section):
+    crack_length: Length | None = None
+    rate: Rate | None = None
+    max_rate: Rate | None = None
+    ligament: StrictBool = False
+    max_cycles: Count = 1_000_000_000
+
+
+class Reduction(Section):
+    initial_length: Length | None = None
+    final_length: Length | None = None
+    threshold_rate: Rate = 1e-10
+
+
+class CrackTest(BaseTest):
+    method: Literal["growth", "threshold"]
+    crack: Crack = Field(default_factory=Crack)
+    precrack: Precrack | None = None
+    loading: CrackLoading = Field(default_factory=CrackLoading)
+    shedding: Shedding = Field(default_factory=Shedding)
+    stop: CrackStop = Field(default_factory=CrackStop)
+    reduction: Reduction = Field(default_factory=Reduction)
+    residual_stress: ResidualStress | None = None
+
+    shapes = ("compact", "middle")
+    run_keys = (("specimen.notch_length",), ("specimen.modulus",), ("loading.frequency",), ("crack.gauge",))
+
+    @classmethod
+    def key_problems(cls, data: dict[str, Any], to_run: bool) -> list[Problem]:
+        found = super().key_problems(data, to_run)
+        if lookup(data, "loading.max_K"):
+            found += one_of(data, "loading.max_K", "loading.max_load", "loading.load_range")
+            found += one_of(data, "loading.ratio", "loading.delta_K", needed=to_run)
+        else:
+            found += one_of(data, "loading.max_load", "loading.load_range", "loading.delta_K", needed=to_run)
+            found += one_of(data, "loading.ratio", needed=to_run)
+        sheds = to_run and choice_key(data["method"]) == "threshold"
+        found += one_of(data, "shedding.gradient", "shedding.step", needed=sheds)
+        if lookup(data, "shedding.step") or lookup(data, "shedding.every"):
+            found += one_of(data, "shedding.step") + one_of(data, "shedding.every")
+        shape, gauge = (choice_key(lookup(data, key)) for key in ("specimen.shape", "crack.gauge"))
+        if to_run and (shape, gauge) == ("compact", "compliance"):
+            found += one_of(data, "crack.position")
+        return found
+
+    @property
+    def hertz(self) -> float:
+        return self.loading.frequency or 0.0
+
+    @property
+    def crack_specimen(self) -> CrackSpecimen:
+        s = self.specimen
+        return CrackSpecimen(s.geometry, s.yield_strength, s.notch_length, s.notch_height)
+
+    @property
+    def probe_spacing(self) -> float:
+        """A real rig must state it; the simulator otherwise puts the probes a fifth of the width apart."""
+        return self.crack.probe_spacing or self.specimen.geometry.width / 5
+
+    @property
+    def start_length(self) -> float:
+        return self.precrack.length if self.precrack else self.specimen.notch_length or 0.0
+
+    @property
+    def end_length(self) -> float:
+        return self.stop.crack_length or LONGEST_CRACK * self.specimen.geometry.full_length
+
+    @property
+    def stop_rate(self) -> float | None:
+        return self.stop.rate or (self.reduction.threshold_rate if self.method == "threshold" else None)
+
+    @property
+    def controls_k(self) -> bool:
+        """Whether the load follows the crack from the start, and not only once shedding begins."""
+        by_k = bool(self.loading.delta_K or self.loading.max_K)
+        return by_k and not self.shedding.step and not self.shedding.start_at
+
+    def first_loads(self, crack_length: float) -> tuple[float, float]:
+        """The valley and peak load with which the test begins at this crack length."""
+        loading, ratio = self.loading, self.loading.ratio or 0.0
+        if loading.max_load or loading.load_range:
+            top = loading.max_load or (loading.load_range or 0.0) / (1 - ratio)
+            return ratio * top, top
+        per_newton = float(self.specimen.geometry.intensity(1.0, crack_length))
+        top = (loading.max_K or (loading.delta_K or 0.0) / (1 - max(ratio, 0))) / per_newton
+        return (top - loading.delta_K / per_newton if loading.max_K and loading.delta_K else ratio * top), top
+
+    def problems(self) -> list[Problem]:
+        geometry, notch, loading = self.specimen.geometry, self.specimen.notch_length, self.loading
+        longest, compact = 0.95 * geometry.full_length, self.specimen.shape == "compact"
+        too_long = f"must be below {longest:g} mm{'' if compact else '; it is the half length'}."
+        beyond = (self.stop.crack_length or math.inf) <= self.start_length
+        checks = [
+            ("specimen.notch_length", (notch or 0) >= LONGEST_CRACK * geometry.full_length, too_long),
+            (
+                "specimen.notch_length",
+                compact and (notch or math.inf) < 0.15 * geometry.width,
+                "is below 0.15·W.",
+            ),
+            (
+                "precrack.length",
+                self.precrack and self.start_length <= (notch or 0),
+                "must exceed the notch length.",
+            ),
+            (
+                "precrack.length",
+                self.precrack and self.start_length >= self.end_length,
+                "is beyond the test's end.",
+            ),
+            ("stop.crack_length", self.end_length > longest, too_long),
+            ("stop.crack_length", beyond, "must exceed the length at which the test starts."),
+            (
+                "stop.ligament",
+                self.stop.ligament and not self.specimen.yield_strength,
+                "needs a yield_strength.",
+            ),
+            (
+                "loading.ratio",
+                compact and (loading.ratio or 0) < 0,
+                "cannot be negative on a pin-loaded specimen.",
+            ),
+            ("loading.delta_K", (loading.delta_K or 0) > (loading.max_K or math.inf), "cannot exceed max_K."),
+            ("crack.position", compact and self.crack.position in ("centre", "center"), "suits M(T) only."),
+            (
+                "shedding.gradient",
+                self.method == "threshold" and (self.shedding.gradient or 0) > 0,
+                "must be negative.",
+            ),
+            (
+                "shedding.gradient",
+                loading.max_K and (self.shedding.gradient or 0) > 0,
+                "cannot rise under a max_K.",
+            ),
+        ]
+        return super().problems() + [(key, message) for key, failed, message in checks if failed]
+
+    def envelope(self) -> Envelope:
+        low, high = self.first_loads(self.start_length)
+        factor = self.precrack.factors[0] if self.precrack else 1.0
+        if (gradient := self.shedding.gradient or 0) > 0:
+            start, k = max(self.shedding.start_at or 0, self.start_length), self.specimen.geometry.intensity
+            lengths = [start + (self.end_length - start) * n / 50 for n in range(51)]
+            factor = max(factor, *(math.exp(gradient * (a - start)) * k(1, start) / k(1, a) for a in lengths))
+        return {"load": (min(low * factor, 0), float(high * factor))}
+
+    def notices(self) -> list[Notice]:
+        shed, precrack, found = self.shedding, self.precrack, []
+        if (shed.gradient or 0) < STEEPEST_GRADIENT - 1e-9 and not self.loading.max_K:
+            found.append(
+                ("shedding-too-fast", f"The gradient {shed.gradient:g}/mm sheds faster than E647's -0.08/mm")
+            )
+        if shed.step and shed.every and (shed.step > 0.1 + 1e-9 or shed.every < 0.5):
+            schedule = f"{100 * shed.step:g} % every {shed.every:g} mm"
+            found.append(
+                ("shedding-too-fast", f"{schedule} sheds faster than E647 allows (10 %, 0.5 mm a step)")
+            )
+        if precrack and precrack.step > 0.2 + 1e-9:
+            found.append(("precrack", "The pre-crack steps down by more than E647's 20 %"))
+        shortest = self.crack_specimen.shortest_precrack
+        if precrack and precrack.length - (self.specimen.notch_length or 0) < shortest:
+            found.append(
+                ("precrack", f"The pre-crack is shorter than the {shortest:g} mm that E647 asks for")
+            )
+        return [Notice(code, f"{message}. The test runs as asked.") for code, message in found]

@@ -1,0 +1,225 @@
+"""Crack growth and threshold tests, after ASTM E647."""
+
+from typing import Any
+
+import numpy as np
+
+from ...analysis.base import length, take
+from ...analysis.geometry import delta_k
+from ...config.growth import CrackTest
+from ...daq.machine import NEVER, MachineInfo, Mode, SetMode, Wave
+from ..amplitude import LOAD_START, Regulator
+from ..script import CrackRows, Ending, Note, Observation, Script, Status, move, soak, until_idle
+from .crack_reading import Gauge, Reading, ask_operator
+from .schedule import Schedule
+
+ARREST_RATE = 1e-11  # m/cycle
+RESOLVED = 0.1  # mm of growth over which a rate is judged
+
+
+def crack_rows(reading: Reading, source: str, step: int = 0, precrack: bool = False) -> CrackRows:
+    values = {
+        "cycle": reading.cycle,
+        "length": reading.length,
+        "front": reading.faces[0],
+        "back": reading.faces[1],
+    }
+    values |= {"load_min": reading.loads[0], "load_max": reading.loads[1]}
+    values |= {"source": source, "step": step, "precrack": int(precrack)}
+    return CrackRows({name: np.array([value]) for name, value in values.items()})
+
+
+class CrackGrowthMethod:
+    mode: Mode = "load"
+
+    def __init__(self, test: CrackTest, state: dict[str, Any]) -> None:
+        self.test, self.state, self.status = test, state, Status()
+        notch = test.specimen.notch_length or 0.0
+        if "length" not in state:
+            # `length` steers the load; `anchor` and `marks` are (cycle, length) pairs for judging the rate.
+            state |= {"length": notch, "recent": [notch], "anchor": [0, notch], "marks": [], "step": 0}
+            state |= {"rate": None, "due": test.crack.first_reading, "interval": test.crack.first_reading}
+        self._schedule = Schedule(test, state.setdefault("schedule", {}))
+        self._regulator = Regulator("load", state, self.status)
+        self._gauge = Gauge(test, state.setdefault("gauge", {}))
+        self._source = "potential" if test.crack.channel == "potential" else test.crack.gauge
+
+    def script(self, machine: MachineInfo) -> Script[Ending]:
+        yield SetMode("load")
+        yield from until_idle()
+        seen = yield from move(0.0, 0.5)
+        yield from soak(self.state, self.status, self.test.conditions.soak, 0.0)
+        if seen.count:
+            # No rate is taken across a restart, whose cycles were not all at full load.
+            self.state["step"] += 1
+            self._gauge.forget()
+        return (yield from self._by_eye(seen) if self._source == "optical" else self._by_gauge(seen))
+
+    def _start(self, seen: Observation, until: int, soft: bool) -> Script[None]:
+        wave = Wave(
+            self.test.loading.waveform, 0, 0, self.test.hertz, until=min(until, self.test.stop.max_cycles)
+        )
+        wave = self._regulator.start(wave, self._schedule.loads, LOAD_START if soft else (), seen.count)
+        yield from move(wave.mean, 1.0)
+        self._report(seen.count)
+        yield wave
+
+    def _by_gauge(self, seen: Observation) -> Script[Ending]:
+        yield from self._start(seen, NEVER, True)
+        step_from = 0
+        while seen.count < self.test.stop.max_cycles:
+            seen = yield None
+            if not length(seen.rows):
+                continue
+            if level := self._regulator.update(seen):
+                yield level
+            if step_from is None and seen.steady_from <= seen.count:
+                step_from = seen.steady_from
+            rate = self.state["rate"]
+            span = min(0.005 / rate if rate else np.inf, 0.001 * seen.count, 5000)
+            if not (reading := (yield from self._gauge.update(seen.rows, span))):
+                continue
+            # A reading counts for rates only if all its cycles ran at the step's own load.
+            if step_from is not None and self._gauge.first_cycle >= max(step_from, self.status.settled_from):
+                yield self._rows(reading)
+            if ending := self._take(reading):
+                return ending
+            # One change at a time: the next waits until the machine has made the last.
+            if seen.steady_from <= seen.count and (change := (yield from self._advance())):
+                yield self._regulator.retarget(self._schedule.loads)
+                if change == "step":
+                    self._gauge.forget()
+                    step_from = None
+        return self._run_out(seen)
+
+    def _by_eye(self, seen: Observation) -> Script[Ending]:
+        test, state, geometry, soft = self.test, self.state, self.test.specimen.geometry, True
+        if not seen.count:
+            yield self._rows(Reading(0, state["length"], self._schedule.loads))
+        while seen.count < test.stop.max_cycles:
+            measured = self._schedule.loads
+            if seen.count < state["due"]:
+                yield from self._start(seen, state["due"], soft)
+                while (seen := (yield None)).busy:
+                    if level := self._regulator.update(seen):
+                        yield level
+                    if length(seen.rows) and seen.rows["cycle"][0] >= self.status.settled_from:
+                        last = take(seen.rows, slice(-20, None))
+                        measured = float(np.median(last["load_min"])), float(np.median(last["load_max"]))
+                soft = self._regulator.starting
+            low, high = self._schedule.loads
+            self.status.phase = "holding for a reading"
+            seen = yield from move(min((low + high) / 2, 0.6 * high), 0.5)
+            expected = 4 * test.crack.every
+            faces = yield from ask_operator(
+                seen.count, state["recent"][-1], expected, 0.25 * geometry.thickness, geometry.full_length
+            )
+            reading = Reading(seen.count, sum(faces) / 2, measured, faces)
+            yield self._rows(reading)
+            if ending := self._take(reading):
+                return ending
+            if (yield from self._advance()):
+                yield self._rows(Reading(seen.count, reading.length, self._schedule.loads, faces))
+            self._plan_reading(seen.count)
+        return self._run_out(seen)
+
+    def _plan_reading(self, count: int) -> None:
+        """The next reading comes when the set growth is due, and never after more than thrice the last wait."""
+        test, state = self.test, self.state
+        ahead = self._schedule.next_mark - state["length"]
+        growth = ahead if 0.2 * test.crack.every < ahead < 1.4 * test.crack.every else test.crack.every
+        longest = test.crack.every / (1000 * (test.stop_rate or ARREST_RATE))
+        due = growth / state["rate"] if state["rate"] else np.inf
+        state["interval"] = max(10, round(min(due, 3 * state["interval"], longest)))
+        state["due"] = count + state["interval"]
+
+    def _rows(self, reading: Reading) -> CrackRows:
+        return crack_rows(reading, self._source, self.state["step"], self._schedule.precracking)
+
+    def _advance(self) -> Script[str | None]:
+        was_precracking = self._schedule.precracking
+        if not (change := self._schedule.advance(self.state["length"])):
+            return None
+        (low, high), step = change
+        self.state["step"] += step
+        if was_precracking and not self._schedule.precracking:
+            self.state["marks"] = []
+            yield Note("precrack", f"Pre-cracked to {self.state['length']:.2f} mm")
+        elif step:
+            yield Note(
+                "step", f"Load {low / 1000:.4g} to {high / 1000:.4g} kN at {self.state['length']:.2f} mm"
+            )
+        return "step" if step else "change"
+
+    def _take(self, reading: Reading) -> Ending | None:
+        state, test = self.state, self.test
+        state["recent"] = [*state["recent"][-2:], reading.length]
+        # The median of three, so that no single reading of a gauge moves the load or ends the test.
+        now = (
+            reading.length
+            if self._source == "optical"
+            else sorted(state["recent"])[(len(state["recent"]) - 1) // 2]
+        )
+        state["length"] = now if self._source == "optical" else max(state["length"], now)
+        cycles, growth = max(reading.cycle - state["anchor"][0], 1), now - state["anchor"][1]
+        if growth >= RESOLVED:
+            state["rate"], state["anchor"] = growth / cycles, [reading.cycle, now]
+        elif state["rate"]:
+            state["rate"] = min(state["rate"], RESOLVED / cycles)
+        self._report(reading.cycle)
+        stop, high, strength = test.stop, self._schedule.loads[1], test.specimen.yield_strength or np.inf
+        if state["length"] >= test.end_length:
+            return Ending("completed", "crack-length", f"The crack reached {state['length']:.2f} mm.")
+        if stop.ligament and not test.specimen.geometry.ligament_holds(high, state["length"], strength):
+            return Ending(
+                "completed", "ligament", f"The ligament became too small at {state['length']:.2f} mm."
+            )
+        if stop.max_rate and not self._schedule.precracking and (state["rate"] or 0) >= 1000 * stop.max_rate:
+            return Ending("completed", "rate", f"The growth rate rose to {state['rate'] / 1000:.2g} m/cycle.")
+        return self._too_slow(reading.cycle, now)
+
+    def _too_slow(self, cycle: int, now: float) -> Ending | None:
+        """Judge the rate over the cycles in which the stop rate would show, whether or not the crack grew."""
+        precracking = self._schedule.precracking
+        limit = ARREST_RATE if precracking else self.test.stop_rate or ARREST_RATE
+        resolved = 0.6 * self.test.crack.every if self._source == "optical" else RESOLVED
+        window, marks = resolved / (1000 * limit), self.state["marks"]
+        if marks and cycle - marks[-1][0] < window / 16:
+            return None
+        marks.append([cycle, now])
+        while len(marks) > 2 and cycle - marks[1][0] >= window:
+            del marks[0]
+        cycles, lengths = np.transpose(marks)
+        if cycle - marks[0][0] < window or (rate := np.polyfit(cycles, lengths, 1)[0] / 1000) > limit:
+            return None
+        if limit == ARREST_RATE or rate < 0.2 * limit:
+            stage = " during pre-cracking" if precracking else ""
+            return Ending("completed", "arrest", f"The crack arrested at {now:.2f} mm{stage}.")
+        return Ending("completed", "rate", f"The growth rate fell to {rate:.2g} m/cycle at {now:.2f} mm.")
+
+    @staticmethod
+    def _run_out(seen: Observation) -> Ending:
+        return Ending("run-out", "run-out", f"The test reached its {seen.count:,} cycles.")
+
+    def _report(self, count: int) -> None:
+        status, test, state = self.status, self.test, self.state
+        now, rate, notch = state["length"], state["rate"], test.specimen.notch_length or 0.0
+        low, high = self._schedule.loads
+        status.phase = "pre-cracking" if self._schedule.precracking else "cycling"
+        status.horizon = max(1, int(0.02 / rate)) if rate else NEVER
+        status.distance = (
+            f"a = {now:.2f} mm, ΔK = {delta_k(test.specimen.geometry, high, low, now):.2f} MPa√m"
+        )
+        status.progress, status.cycles_left = (now - notch) / (test.end_length - notch), None
+        if rate and test.method == "threshold" and test.stop_rate:
+            status.distance += f", {rate / 1000:.1e} m/cycle, stops at {test.stop_rate:g}"
+            status.progress = float(np.clip(1 - np.log10(rate / 1000 / test.stop_rate) / 2, 0, 1))
+            # Near threshold the rate falls about as ΔK^20, and the stop needs a window to be sure.
+            steepness = 20 * abs(
+                test.shedding.gradient or (test.shedding.step or 0) / (test.shedding.every or 1)
+            )
+            to_go = max(1 - 1000 * test.stop_rate / rate, 0) / max(steepness, 0.1) + RESOLVED
+            status.cycles_left = min(to_go / (1000 * test.stop_rate), test.stop.max_cycles - count)
+        elif rate:
+            status.distance += f", stops at {test.end_length:g} mm"
+            status.cycles_left = min((test.end_length - now) / rate, test.stop.max_cycles - count)

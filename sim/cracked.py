@@ -1,0 +1,130 @@
+"""A simulated C(T) or M(T) specimen."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..analysis.base import Array, Table, take
+from ..analysis.geometry import Compact
+from ..config.growth import CrackTest
+from ..config.simulation import GrowthConstants
+from .specimen import Reversals, monotonic_pieces
+
+# Base metal of Choy, Kim and Woo, for files with no [simulation].
+DEFAULT_GROWTH = {"C": 2.8795e-11, "m": 2.62, "threshold": "6.8225 MPa*m^0.5"}
+CLOSURE = 0.25  # the crack opens at this share of K_max
+CLOSED_COMPLIANCE = 0.6  # of the open crack's
+STRIDE = 0.01  # mm of growth that may pass unseen
+NOTCH_POTENTIAL = 5e-4  # V
+_SAXENA_HUDAK = {
+    "front-face": (1.61369, 12.6778, -14.2311, -16.6102, 35.0499, -14.4943),
+    "load-line": (2.1630, 12.219, -20.065, -0.9925, 20.609, -9.9314),
+}
+
+
+def compact_compliance(alpha: float, position: str) -> float:
+    """EBv/P of a C(T) specimen (Saxena and Hudak, 1978)."""
+    series = sum(c * alpha**power for power, c in enumerate(_SAXENA_HUDAK[position]))
+    return series * ((1 + alpha) / (1 - alpha)) ** 2 * (1 + 0.25 / alpha if position == "front-face" else 1)
+
+
+def middle_compliance(alpha: float) -> float:
+    """EBv/P at the centre of an M(T) specimen (Tada), with α = 2a/W."""
+    series = -0.071 - 0.535 * alpha + 0.169 * alpha**2 - 0.090 * alpha**3 + 0.020 * alpha**4
+    return 2 * alpha * (series - 1.071 * math.log1p(-alpha) / alpha)
+
+
+class CrackedPlate:
+    """The crack grows at each load peak, by the range really applied, and breaks the plate at K_c."""
+
+    def __init__(self, test: CrackTest, scatter: float) -> None:
+        self._test, self._scatter, self._geometry = test, scatter, test.specimen.geometry
+        self._law = test.simulation.growth or GrowthConstants.model_validate(DEFAULT_GROWTH)
+        self._modulus = test.simulation.modulus or test.specimen.modulus or 2e5
+        self.toughness = self._law.toughness
+        self._reversals = Reversals()
+        self._notch = self.length = test.specimen.notch_length or 0.0
+        self._loads = (0.0, 0.0)
+        self._load = 0.0
+        self.broken = False
+
+    def _residual_k(self, length: float) -> float:
+        return 0.0
+
+    def _opening_k(self, k_max: float, residual: float) -> float:
+        """The applied K at which the faces part: a fixed share of the total K_max, residual included."""
+        return CLOSURE * (k_max + residual) - residual
+
+    def _rate(self, length: float) -> float:
+        """In mm a cycle. The law's constants hold for the stress-free material, closure included."""
+        per_newton = self._geometry.intensity(1.0, min(length, 0.999 * self._geometry.full_length))
+        low, high = (per_newton * load for load in self._loads)
+        if high <= max(low, 0):
+            return 0.0
+        free, real = (high - max(low, self._opening_k(high, k)) for k in (0.0, self._residual_k(length)))
+        driving, law = (high - max(low, 0)) * max(real, 0) / free, self._law
+        if driving < 0.2 * (law.threshold or 1e-3):
+            return 0.0
+        slowness = 1 / (law.C * driving**law.m)
+        if law.threshold:
+            slowness += (law.threshold / driving) ** 20 / law.threshold_rate
+        return 1000 / slowness / self._scatter
+
+    def compliance(self, length: float, position: str | None = None) -> float:
+        """Opening over load, in mm/N."""
+        alpha = min(length / self._geometry.full_length, 0.97)
+        if isinstance(self._geometry, Compact):
+            normalised = compact_compliance(alpha, position or self._test.crack.place)
+        else:
+            normalised = middle_compliance(alpha)
+        return normalised / (self._modulus * self._geometry.thickness)
+
+    def potential(self, length: float) -> float:
+        """The voltage across the crack at constant current, from the field in a slit strip."""
+        scale = math.pi / (2 * self._geometry.full_length)
+        length = min(length, 0.97 * self._geometry.full_length)
+        spread = math.cosh(scale * self._test.probe_spacing / 2)
+        now, first = (math.acosh(spread / math.cos(scale * a)) for a in (length, self._notch))
+        return NOTCH_POTENTIAL * now / first
+
+    def respond(self, mode: str, path: Array) -> Table:
+        travel = self.compliance(self.length, "load-line") + 1 / self._test.simulation.frame_stiffness
+        load = path if mode == "load" else path / travel
+        per_newton = self._geometry.intensity(1.0, min(self.length, 0.999 * self._geometry.full_length))
+        peak = self._loads[1]
+        # Kept out of the upper half, where the gauge is read.
+        knee = min(self._opening_k(per_newton * peak, self._residual_k(self.length)) / per_newton, 0.5 * peak)
+        opening = self.compliance(self.length) * (load + (1 - CLOSED_COMPLIANCE) * np.maximum(knee - load, 0))
+        true = {"load": load, "position": load * travel, "opening": opening}
+        true["potential"] = np.full(len(load), self.potential(self.length))
+        if (critical := per_newton * load >= self.toughness).any():
+            self.broken = True
+            return take(true, slice(int(np.argmax(critical)) + 1))
+        for piece, _ in monotonic_pieces(self._load, load):
+            self._load = float(load[piece][-1])
+            if (turn := self._reversals.reach(self._load)) and turn[2]:
+                self._loads = turn[:2]
+                self.age(1)
+        return true
+
+    def steady_cycles(self) -> int:
+        rate = self._rate(self.length)
+        return 0 if self.broken else int(min(STRIDE / rate, 1e9)) if rate else 10**9
+
+    def age(self, cycles: int) -> None:
+        middle = self.length + cycles * self._rate(self.length) / 2
+        self.length = min(self.length + cycles * self._rate(middle), self._geometry.full_length)
+
+    def crack_length(self) -> float:
+        return self.length
+
+    def snapshot(self) -> dict[str, Any]:
+        turn = [self._reversals.origin, self._reversals.extreme]
+        return {"length": self.length, "loads": self._loads, "broken": self.broken, "turn": turn}
+
+    def restore(self, saved: dict[str, Any]) -> None:
+        self.length, self.broken = saved["length"], saved["broken"]
+        self._loads = (saved["loads"][0], saved["loads"][1])
+        self._reversals.origin, self._reversals.extreme = saved["turn"]
+        self._load = self._reversals.extreme
