@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from .commands import data, testing
+from .commands import data, rigs, testing
 
 app = typer.Typer(
     add_completion=False,
@@ -48,6 +48,8 @@ for _command in (
     data.fit,
     data.report,
     data.export,
+    rigs.probe,
+    rigs.emulate,
 ):
     app.command(_command.__name__.rstrip("_"))(_command)
 

@@ -108,3 +108,7 @@ def plan(test: Test, units: Units, rig_limits: Limits | None = None) -> Grid:
         *((f"{name} limits", _between(pair, CHANNEL_KINDS[name], units)) for name, pair in limits.items()),
         ("limits", None if limits else "none set; only the transducers' ranges"),
     )
+
+
+def doubts(test: Test) -> dict[str, list[dict[str, str]]]:
+    return {"warnings": [vars(notice) for notice in test.notices()]}

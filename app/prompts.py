@@ -10,6 +10,27 @@ from ..control.script import Ask
 from .terminal import say
 
 
+def _typed_line() -> str | None:
+    """One line, read without a buffer: a thread blocked in buffered input aborts Python at its exit."""
+    try:
+        line = open(sys.stdin.fileno(), "rb", buffering=0, closefd=False).readline(1000)  # noqa: SIM115
+    except (OSError, ValueError, AttributeError):
+        return None
+    return line.decode(errors="replace") if line else None
+
+
+def confirm(question: str) -> None:
+    """Go on only after a typed yes."""
+    say(f"{question} Type yes or no:", "bold")
+    if (answer := _typed_line()) is None:
+        raise InputError(
+            "There is no one to confirm. Run this in a terminal, or add --yes. Nothing was moved."
+        )
+    if answer.strip().lower() not in ("y", "yes"):
+        say("Nothing was moved.")
+        raise SystemExit(130)
+
+
 def read_faces(line: str) -> tuple[float, float]:
     """Two lengths in mm, as in "12.50 12.62". Commas are refused: they may be decimal marks or separators."""
     words = line.replace("mm", " ").replace(", ", " ").split()
@@ -37,10 +58,9 @@ class TerminalReader:
             self._thread.start()
 
     def _listen(self) -> None:
-        # Unbuffered, because a thread blocked in buffered input aborts the interpreter at its exit.
-        for line in open(sys.stdin.fileno(), "rb", buffering=0, closefd=False):  # noqa: SIM115
+        while (line := _typed_line()) is not None:
             try:
-                if not self.desk.answer(*read_faces(line.decode(errors="replace"))):
+                if not self.desk.answer(*read_faces(line)):
                     say("No reading is due now.")
             except InputError as error:
                 say(str(error), "yellow")

@@ -5,19 +5,31 @@ import contextlib
 import signal
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Coroutine, Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+from typing import Any
 
-from ..config.testfile import parse_test
+from ..analysis.base import InputError
+from ..config.rig import Rig, check_rig, parse_rig
+from ..config.schema import read_text
+from ..config.testfile import Test, parse_test
 from ..control.desk import Desk
 from ..control.monitor import Monitor
 from ..control.session import run_test
+from ..daq.drivers.registry import check_drivers
+from ..daq.drivers.rig_machine import RigMachine
 from ..daq.record.model import Event
+from ..daq.record.store import refuse_existing
 from ..sim.machine import SimMachine
 from .display import Units
+from .document import Heading, warnings
+from .plans import doubts, plan
 from .progress import progress
-from .prompts import TerminalReader
+from .prompts import TerminalReader, confirm
+from .terminal import show
+from .wire_log import wire_log_to
 
 
 @dataclass(frozen=True)
@@ -25,6 +37,9 @@ class RunOptions:
     speed: float | None = None
     seed: int = 0
     units: str = "si"
+    rig: Path | None = None
+    yes: bool = False
+    wire_log: Path | None = None
 
 
 @contextlib.contextmanager
@@ -50,14 +65,65 @@ def stop_on_signals(desk: Desk) -> Iterator[None]:
             signal.signal(number, handler)
 
 
+def _confirm(test: Test, rig: Rig, options: RunOptions, question: str) -> None:
+    units = Units(options.units)
+    show(
+        [Heading(f'About to move "{rig.name}"'), plan(test, units, rig.limits), *warnings(doubts(test))],
+        errors=True,
+    )
+    mode = "strain" if test.method == "lcf" else "load"
+    by_hand = f" Is it in {mode} control on its external input?" if rig.controller.kind == "mts" else ""
+    if not options.yes:
+        confirm(
+            f"If this PC fails, only the controller's own limits protect the frame. Are they armed?{by_hand}"
+        )
+        confirm(question)
+
+
+def rig_for(test: Test, path: Path) -> tuple[Rig, str]:
+    """A rig that can run the test, and the text of its file."""
+    rig = parse_rig(text := read_text(path), str(path))
+    try:
+        check_drivers(rig)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    check_rig(test, rig, str(path))
+    return rig, text
+
+
+def supervise(
+    test: Test, options: RunOptions, question: str, job: Callable[..., Coroutine[Any, Any, Event]]
+) -> Event:
+    """Set the machine and displays up, and run `job(machine, rig_file=, limits=, desk=, monitor=)`."""
+    monitor, rig, rig_file = Monitor(), None, None
+    if options.rig:
+        if options.speed:
+            raise InputError("--speed is for the simulator; a rig runs in real time. Leave one of them out.")
+        rig, rig_file = rig_for(test, options.rig)
+        _confirm(test, rig, options, question)
+    else:
+        show(warnings(doubts(test)), errors=True)
+    with contextlib.ExitStack() as stack:
+        desk = TerminalReader(False).desk
+        if rig:
+            machine = RigMachine(rig, test, stack.enter_context(wire_log_to(options.wire_log)))
+        else:
+            machine = simulator = SimMachine(test, options.seed, options.speed)
+            if not (options.speed and sys.stdin and sys.stdin.isatty()):
+                desk = Desk(lambda _: simulator.read_crack())
+        stack.enter_context(stop_on_signals(desk))
+        stack.enter_context(progress(monitor, Units(options.units), 1.0 if rig else options.speed))
+        return asyncio.run(
+            job(machine, rig_file=rig_file, limits=rig and rig.limits, desk=desk, monitor=monitor)
+        )
+
+
 def run_text(text: str, source: str, output: Path, options: RunOptions) -> Event:
     test = parse_test(text, source)
-    machine, monitor = SimMachine(test, options.seed, options.speed), Monitor()
-    attended = options.speed and sys.stdin and sys.stdin.isatty()
-    desk = TerminalReader(False).desk if attended else Desk(lambda _: machine.read_crack())
+    refuse_existing(output)
     output.parent.mkdir(parents=True, exist_ok=True)
-    with stop_on_signals(desk), progress(monitor, Units(options.units), options.speed):
-        return asyncio.run(run_test(test, machine, output, test_file=text, desk=desk, monitor=monitor))
+    question = f'Is specimen "{test.specimen.id}" gripped, and is everyone clear? Start the test?'
+    return supervise(test, options, question, partial(run_test, test, path=output, test_file=text))
 
 
 def exit_status(stop: Event) -> int:

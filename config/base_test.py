@@ -36,6 +36,11 @@ class BaseTest(Section):
         """Where the test, which runs as asked, departs from its standard."""
         return []
 
+    @property
+    def channels(self) -> set[str]:
+        """The channels that the test relies on, where the rig has them."""
+        return {"load", "position"}
+
     def envelope(self) -> Envelope:
         return {}
 

@@ -126,6 +126,10 @@ class CrackTest(BaseTest):
         return self.loading.frequency or 0.0
 
     @property
+    def channels(self) -> set[str]:
+        return {"load", "position", *filter(None, [self.crack.channel])}
+
+    @property
     def crack_specimen(self) -> CrackSpecimen:
         s = self.specimen
         return CrackSpecimen(s.geometry, s.yield_strength, s.notch_length, s.notch_height)

@@ -86,6 +86,10 @@ class LcfTest(BaseTest):
         return self.loading.hertz
 
     @property
+    def channels(self) -> set[str]:
+        return {"load", "position", "strain"}
+
+    @property
     def check_stress(self) -> float:
         """The stress of the modulus check: well inside the elastic range and the test's own loop."""
         modulus, strength = self.specimen.modulus or 0.0, self.specimen.yield_strength

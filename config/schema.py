@@ -103,7 +103,7 @@ def read_text(path: Path) -> str:
     return data.decode(detect_encoding(data), errors="replace")
 
 
-def parse_toml(text: str, source: str) -> dict[str, Any]:
+def parse_toml(text: str, source: str, kind: str = "lcf") -> dict[str, Any]:
     text = re.sub(r"\r+\n?", "\n", text).replace("\xa0", " ").lstrip("\ufeff").rstrip("\x1a")
     try:
         data = tomllib.loads(text)
@@ -111,7 +111,7 @@ def parse_toml(text: str, source: str) -> dict[str, Any]:
         hint = 'Text and values with units go in straight quotes, like diameter = "10 mm".'
         raise InputError(f"{source}: not valid TOML: {error}. {hint}") from None
     if not data:
-        raise InputError(f"{source}: the file is empty. `beachmark new lcf` prints one to start from.")
+        raise InputError(f"{source}: the file is empty. `beachmark new {kind}` prints one to start from.")
     return data
 
 

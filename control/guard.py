@@ -20,11 +20,19 @@ def fracture(message: str) -> Fault:
     return Fault("fracture", f"The specimen broke: {message}.")
 
 
+def _dead(channel: str) -> Fault:
+    return Fault("dead-channel", f"The {channel} channel stands still while the frame cycles.", channel)
+
+
 class Guard:
     """Raises `Fault` on the first evidence. No single sample or single cycle is evidence."""
 
-    def __init__(self, limits: dict[str, tuple[float, float]], ranges: dict[str, float]) -> None:
-        self._limits, self._ranges = limits, ranges
+    def __init__(
+        self, limits: dict[str, tuple[float, float]], ranges: dict[str, float], used: set[str]
+    ) -> None:
+        """Of the channels in `ranges`, those not `used` may be unplugged, and have only their limits checked."""
+        self._limits, self._ranges = limits, {name: scale for name, scale in ranges.items() if name in used}
+        self._checked = {name: np.inf for name in limits if name in ranges} | self._ranges
         self._runs: dict[tuple[str, str], int] = {}
         self.restart(None, "position")
 
@@ -51,7 +59,7 @@ class Guard:
         return found
 
     def _check_samples(self, samples: Table) -> None:
-        for name, scale in self._ranges.items():
+        for name, scale in self._checked.items():
             values = samples[name]
             low, high = self._limits.get(name, (-np.inf, np.inf))
             rail = 0.999 * scale
@@ -67,22 +75,22 @@ class Guard:
                 reading = f"{values[at]:.5g} {unit}, outside its limits of {low:.5g} to {high:.5g}"
                 raise Fault("limit", f"The {name} reached {reading}.")
 
-    def _travel(self, available: Table | dict[str, float]) -> str | None:
+    def _travel(self) -> str | None:
         """The channel that best shows the specimen's stretch, apart from the controlled one."""
-        names = ("position", "opening", "strain")
-        return next(
-            (n for n in names if n != self._mode and (n in available or f"{n}_max" in available)), None
-        )
+        names = ("position", "opening")
+        return next((n for n in names if n != self._mode and n in self._ranges), None)
 
     def _check_parted(self, samples: Table) -> None:
         """Under load control, a broken specimen shows as no load and an actuator on its way out."""
-        name = self._travel(samples)
+        name = self._travel()
         if not self._history or name is None:
             return
         usual = self._history[0]
-        beyond = usual[f"{name}_max"] + 0.5 * (usual[f"{name}_max"] - usual[f"{name}_min"])
+        low, high = usual[f"{name}_min"], usual[f"{name}_max"]
         scale = max(usual["load_max"], -usual["load_min"])
-        parted = (samples[name] > beyond) & (np.abs(samples["load"]) < BROKEN * scale)
+        parted = (np.abs(samples[name] - (high + low) / 2) > high - low) & (
+            np.abs(samples["load"]) < BROKEN * scale
+        )
         if self._persists(("cycles", "parted"), parted, 2) is not None:
             raise fracture(f"the load vanished and the {name} ran on")
 
@@ -113,10 +121,7 @@ class Guard:
         if still and len(still) < len(names):
             if still == ["load"] and self._mode == "strain" and self._stretch_changed(rows):
                 raise fracture("it carries no load")
-            moving = "position" in names and "position" not in still
-            if self._mode in still or "load" in still or moving or "position" in still:
-                name = "load" if "load" in still and self._mode not in still else still[0]
-                raise Fault("dead-channel", f"The {name} channel stands still while the frame cycles.", name)
+            raise _dead(self._mode if self._mode in still else still[0])
         if now - max(self._last_cycle_time, block.running_since) > 2.5 * wave.period + 0.3:
             raise Fault("not-following", f"The {self._mode} no longer cycles with the command.")
 
@@ -148,7 +153,7 @@ class Guard:
 
     def _check_slip(self, rows: Table, usual: dict[str, float]) -> None:
         """The servo hides a slip from the strain signal by moving the actuator, so look there."""
-        name = next((n for n in ("position", "strain2") if n in self._ranges), None)
+        name = next((n for n in ("position", "strain2") if f"{n}_max" in usual), None)
         if name is None:
             return
         span = usual[f"{name}_max"] - usual[f"{name}_min"]
@@ -166,6 +171,13 @@ class Guard:
         low, high = target
         top, bottom = rows[f"{self._mode}_max"], rows[f"{self._mode}_min"]
         allowed = FOLLOWING * (high - low)
+        travel = self._travel()
+        if (top - bottom < STILL * (high - low))[fresh].any() and travel and self._history:
+            usual = self._history[0][f"{travel}_max"] - self._history[0][f"{travel}_min"]
+            if 0.5 * usual < rows[f"{travel}_max"][-1] - rows[f"{travel}_min"][-1] and not self._runs.get(
+                ("cycles", "parted")
+            ):
+                raise _dead(self._mode)
         if fresh.all():
             self._previous_target = target
         # Until a new level has arrived, the old one is allowed too.

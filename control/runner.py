@@ -22,7 +22,8 @@ from .methods import build_method
 from .monitor import Monitor
 from .script import Ask, CrackRows, Ending, Note, Observation, Result, Script
 
-_NO_SAMPLES = ("stalled", "overrun", "sampler")
+_NO_SAMPLES = ("stalled", "overrun", "sampler", "controller", "link")
+_SYMPTOMS = ("not-following", "dead-channel", "slip", "stalled", "sampler", "command")
 
 
 class _Held(Exception):
@@ -46,7 +47,7 @@ class Runner:
         self._test, self._machine, self._info = test, machine, info
         self._recorder, self._desk, self._monitor = recorder, desk, monitor
         self._method = build_method(test, record.state.get("method", {}), record.cycles)
-        self._guard = Guard(limits, info.ranges)
+        self._guard = Guard(limits, info.ranges, test.channels)
         self._assembler = Assembler(record.meta.get("area_mm2"))
         self._mode: Mode | None = None
         self._guarding = True
@@ -203,47 +204,56 @@ class Runner:
         stiffness = (specimen.modulus or 0.0) * specimen.area if self._method.mode == "strain" else 0.0
         return await self._play(safe_state.unload(ending, self._mode, self._info, stiffness))
 
+    def _log_stop(self, ending: Ending) -> Event:
+        data = {"outcome": ending.outcome, "cause": ending.cause, "fault": ending.fault}
+        event = self._log(Note("stop", ending.message, data))
+        self._recorder.commit(self._state, now=True)
+        return event
+
     async def _end(self, ending: Ending) -> Event:
         self._guarding, self._monitor.state, self._desk.question = False, "stopping", None
         for command in safe_state.first_response(ending, self._mode, self._info):
             with contextlib.suppress(Fault):
                 self._send(command)
-        data = {"outcome": ending.outcome, "cause": ending.cause, "fault": ending.fault}
-        event = self._log(Note("stop", ending.message, data))
-        self._recorder.commit(self._state, now=True)
-        frame = await self._make_safe(ending)
+        event = self._log_stop(ending)
+        frame, fault = await self._make_safe(ending)
+        if fault and fault.cause != ending.cause:
+            # The samples show an emergency stop or a cut cable before the controller's status does.
+            if ending.fault and fault.cause in ("controller", "link") and ending.cause in _SYMPTOMS:
+                event = self._log_stop(self._ending_of(fault))
+            else:
+                self._log(Note("warning", f"While stopping: {fault.message}", {"code": fault.cause}))
         self._log(Note("frame", frame))
-        self._monitor.ending = event = replace(event, data=data | {"frame": frame})
+        unsafe = {"fault": True} if frame == safe_state.MAY_BE_MOVING else {}
+        event = replace(event, data=event.data | {"frame": frame} | unsafe)
         if trouble := await asyncio.to_thread(self._recorder.close, self._state):
-            self._monitor.ending = event = replace(event, data=event.data | {"record": trouble})
-        self._monitor.state = "ended"
+            event = replace(event, data=event.data | {"record": trouble})
+        self._monitor.ending, self._monitor.state = event, "ended"
         return event
 
-    async def _make_safe(self, ending: Ending) -> str:
-        cause = ending.cause
-        try:
-            if cause not in (*_NO_SAMPLES, "controller", "link"):
-                try:
-                    return await asyncio.wait_for(self._unload(ending), self._patience())
-                except Fault as fault:
-                    self._log(Note("warning", f"While unloading: {fault.message}", {"code": fault.cause}))
-                    cause = fault.cause
-                except Exception as error:
-                    self._log(Note("warning", f"While unloading: {error!r}", {"code": "software"}))
-                self._send(Stop(now=True))
-            blind = cause not in ("controller", "link") and ending.cause != "fracture" and not ending.channel
-            if blind and self._mode and (self._info.switches_mode or self._mode == "load"):
-                # The controller has its own load cell, and needs no samples of ours to reach zero.
-                self._send(SetMode("load"))
-                self._send(Ramp(0.0, safe_state.UNLOAD_SECONDS))
+    async def _make_safe(self, ending: Ending) -> tuple[str, Fault | None]:
+        """The frame's state in words, and any further fault that was met on the way to it."""
+        later = None
+        if ending.cause not in _NO_SAMPLES:
+            try:
+                async with asyncio.timeout(60 + 3 * (self._monitor.period or 0)):
+                    frame = await self._unload(ending)
                 await self._machine.settle()
-                return "The frame was sent to zero load, but there are no samples to confirm it."
+                return frame, None
+            except Exception as error:
+                later = error if isinstance(error, Fault) else Fault("software", repr(error))
+        try:
+            if later:
+                self._send(Stop(now=True))
             await self._machine.settle()
-        except Exception:
-            return safe_state.MAY_BE_MOVING
-        if cause == "controller":
-            return "The controller has stopped the frame itself, and its waveform is off. Check the load."
-        return safe_state.STILL_LOADED
-
-    def _patience(self) -> float:
-        return 60 + 3 * (self._monitor.period or 0)
+            trusted = ending.cause != "fracture" and not ending.channel
+            if not (trusted and self._mode and (self._info.switches_mode or self._mode == "load")):
+                return safe_state.STILL_LOADED, later
+            # The controller has its own load cell, and needs no samples of ours to reach zero.
+            self._send(SetMode("load"))
+            self._send(Ramp(0.0, safe_state.UNLOAD_SECONDS))
+            await self._machine.settle()
+        except Exception as error:
+            later = error if isinstance(error, Fault) else Fault("software", repr(error))
+            return safe_state.TRIPPED if later.cause == "controller" else safe_state.MAY_BE_MOVING, later
+        return safe_state.UNCONFIRMED, later

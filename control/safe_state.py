@@ -6,6 +6,8 @@ from .script import Ending, Script, move, until_idle
 UNLOAD_SECONDS = 2.0
 AT_ZERO = "The frame is at rest at zero load."
 MAY_BE_MOVING = "THE FRAME MAY STILL BE MOVING. Go to the rig and stop it at its own panel."
+UNCONFIRMED = "The frame is at rest and was sent to zero load, but there are no samples to confirm it."
+TRIPPED = "The controller has stopped the frame itself, and its waveform is off. Check the load."
 STILL_LOADED = "The frame is at rest, but the specimen may still be loaded. Unload it from the panel."
 
 
@@ -26,6 +28,8 @@ def first_response(ending: Ending, mode: Mode | None, machine: MachineInfo) -> l
 def unload(ending: Ending, mode: Mode, machine: MachineInfo, stiffness: float) -> Script[str]:
     """Bring the load to zero, and say in what state the frame is left. `stiffness` is load/strain."""
     seen = yield from until_idle()
+    if ending.cause == "mode":
+        return STILL_LOADED
     if ending.channel == "load" and (machine.switches_mode or mode != "load"):
         return "The load reading cannot be trusted. " + STILL_LOADED
     if ending.cause == "fracture" and mode != "strain" and abs(seen.value("load")) < _slack(machine):

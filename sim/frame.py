@@ -36,6 +36,8 @@ class Frame:
         self.amplitudes: dict[str, float] = {}
         """Of the latest cycle, for noise that is set as a share of the amplitude."""
         self._waiting = sorted(simulation.faults, key=lambda fault: fault.cycle)
+        self.cycling = True
+        """A fault of the amplitude acts on waves only."""
         self._slip = 0.0
         self._centre = 0.0
 
@@ -86,7 +88,7 @@ class Frame:
     def drive(self, command: Array, step: float) -> Table:
         """Follow a command sampled every `step` seconds."""
         path = self._follow(command, step)
-        if "weak-pump" in self.faults or "overload" in self.faults:
+        if self.cycling and ("weak-pump" in self.faults or "overload" in self.faults):
             path = self._centre + (path - self._centre) * (0.4 if "weak-pump" in self.faults else 1.4)
         if self.mode == "strain":
             path = (path - self._slip) / max(self._simulation.extensometer_gain, 1e-3)

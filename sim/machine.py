@@ -75,15 +75,19 @@ class SimMachine:
     async def settle(self) -> None:
         if "link-lost" in self.frame.faults:
             raise Fault(*_LINK_FAULTS["link-lost"])
+        self._raise_if_tripped()
         while self._commands:
             self._carry_out()
+
+    def _raise_if_tripped(self) -> None:
+        if self.frame.trip:
+            raise Fault("controller", f"The controller has stopped the frame: {self.frame.trip}.")
 
     async def read(self, horizon: int = NEVER) -> Block:
         for kind, fault in _LINK_FAULTS.items():
             if kind in self.frame.faults:
                 raise Fault(*fault)
-        if self.frame.trip:
-            raise Fault("controller", f"The controller has switched the hydraulics off: {self.frame.trip}.")
+        self._raise_if_tripped()
         true = self._carry_out() if self._commands or not self._wave else {}
         if self._wave and not true:
             true = self._cycles(self._wave, horizon)
@@ -102,6 +106,7 @@ class SimMachine:
 
     def _drive(self, command: Any, seconds: float, cycle: int = 0) -> Table:
         step = max(seconds, 1e-3 * (not cycle)) / len(command)
+        self.frame.cycling = bool(cycle)
         true = self.frame.drive(command, step)
         true["time"] = self._time + step * np.arange(1, len(command) + 1)
         true["cycle"] = np.full(len(command), cycle, dtype=np.int64)

@@ -13,6 +13,8 @@ from pathlib import Path
 import pytest
 import tomli_w
 from beachmark.app.cli import main
+from beachmark.config.testfile import load_test
+from beachmark.sim.emulators.server import Emulator
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"
@@ -87,3 +89,21 @@ def simulate(folder, start, name="run", status=0, seed=0, **changes):
 
 def codes(result):
     return {warning["code"] for warning in result["warnings"]}
+
+
+@contextlib.contextmanager
+def emulated(folder, kind, test, **options):
+    """An emulator in this process, and the rig file that reaches it."""
+    with Emulator(kind, load_test(test), **options) as emulator:
+        (folder / "rig.toml").write_text(emulator.rig_file(), encoding="utf-8")
+        yield emulator, folder / "rig.toml"
+
+
+def run_on_rig(test, rig, *more, status=0):
+    process = spawn("run", test, "--rig", rig, "--yes", "--json", "-o", test.with_name("rig.h5"), *more)
+    try:
+        out, err = process.communicate(timeout=120)
+    finally:
+        process.kill()
+    assert process.returncode == status, err
+    return json.loads(out) | {"said": err}

@@ -14,7 +14,14 @@ if TYPE_CHECKING:
 TestPath = Annotated[Path, Argument(metavar="TEST.toml", help="The test file.")]
 Speed = Annotated[float | None, Option(metavar="X", min=1e-3, help="Simulate at X times real time.")]
 Seed = Annotated[int, Option(metavar="N", min=0, help="Seed of the simulator's scatter and noise.")]
-KINDS = ("lcf", "growth", "threshold")
+RigPath = Annotated[
+    Path | None, Option("--rig", metavar="RIG.toml", help="A real rig, instead of the simulator.")
+]
+Yes = Annotated[bool, Option("--yes", "-y", help="Start without asking; the controller's limits are armed.")]
+WireLogPath = Annotated[
+    Path | None, Option("--wire-log", metavar="FILE", help="Log every instrument exchange.")
+]
+KINDS = ("lcf", "growth", "threshold", "rig")
 
 
 def _run_options(given: dict[str, Any]) -> "RunOptions":
@@ -70,28 +77,31 @@ def new(kind: Annotated[str, Argument(metavar="KIND", help=f"One of: {', '.join(
     print((files("beachmark.app") / "templates" / f"{kind.lower()}.toml").read_text(encoding="utf-8"), end="")
 
 
-def check(test: TestPath, units: UnitSystem = System.SI, json: Json = False) -> None:
+def check(test: TestPath, rig: RigPath = None, units: UnitSystem = System.SI, json: Json = False) -> None:
     """Validate a test file, and show what it would do. Moves nothing."""
     from ...config.testfile import load_test
     from ..display import Units
     from ..document import Heading, warnings
-    from ..plans import plan
+    from ..plans import doubts, plan
+    from ..running import rig_for
     from ..terminal import print_json, show
 
     checked = load_test(test)
-    doubts = {"warnings": [vars(notice) for notice in checked.notices()]}
+    on = rig_for(checked, rig)[0] if rig else None
+    table = plan(checked, Units("si" if json else units), on and on.limits)
     if json:
-        print_json(
-            {"valid": True, "specimen": checked.specimen.id, "plan": dict(plan(checked, Units()).rows)}
-            | doubts
-        )
+        print_json({"valid": True, "rig": on and on.name, "plan": dict(table.rows)} | doubts(checked))
     else:
-        show([Heading(f"{test} is valid"), plan(checked, Units(units)), *warnings(doubts)])
+        verdict = f"{test} is valid" + (f', and "{on.name}" can run it' if on else "")
+        show([Heading(verdict), table, *warnings(doubts(checked))])
 
 
 def run(
     test: TestPath,
     output: Annotated[Path, Option("--output", "-o", metavar="RUN.h5", help="The new record.")],
+    rig: RigPath = None,
+    yes: Yes = False,
+    wire_log: WireLogPath = None,
     speed: Speed = None,
     seed: Seed = 0,
     units: UnitSystem = System.SI,

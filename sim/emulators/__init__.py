@@ -1,0 +1,1 @@
+"""The simulated frame behind the instruments' real wire protocols."""

@@ -1,0 +1,108 @@
+"""Commands that look at a rig, or stand in for one."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from .options import Json, System, UnitSystem
+from .testing import Seed, TestPath, WireLogPath
+
+
+class Emulated(StrEnum):
+    INSTRON = "instron"
+    MTS = "mts"
+
+
+def probe(
+    rig: Annotated[Path, Argument(metavar="RIG.toml", help="The rig file.")],
+    wire_log: WireLogPath = None,
+    units: UnitSystem = System.SI,
+    json: Json = False,
+) -> None:
+    """Connect to a rig and show its status and readings. Sends queries only."""
+    import asyncio
+
+    from ...config.rig import load_rig
+    from ...daq.drivers import probe as driver
+    from ..display import Units
+    from ..document import Heading, facts
+    from ..terminal import print_json, say, show
+    from ..wire_log import wire_log_to
+
+    with wire_log_to(wire_log) as log:
+        found = asyncio.run(driver.probe(load_rig(rig), log))
+    kinds, shown = {"load_N": "load", "position_mm": "length", "strain": "strain"}, Units(units)
+    readings = [
+        (
+            key.split("_")[0],
+            f"{shown.text(value, kinds[key])} of ±{shown.text(found['ranges'][key], kinds[key])}",
+        )
+        for key, value in found["readings"].items()
+    ]
+    state = facts(
+        *((key, found[key]) for key in ("controller", "sampler", "nanovoltmeter")),
+        ("status", found["fault"] or "no fault"),
+        ("control channel", found["mode"]),
+        ("waveform", {True: "running", False: "stopped", None: None}[found["cycling"]]),
+        *readings,
+        ("gauge length", shown.text(found["gauge_length_mm"], "length")),
+    )
+    if json:
+        print_json(found)
+    else:
+        show([Heading(found["rig"] + " (simulated)" * found["simulated"]), state])
+    if found["fault"]:
+        say(f"Fault: {found['fault']}. Clear it at the controller.", "red")
+        raise Exit(3)
+
+
+def emulate(
+    kind: Annotated[Emulated, Argument(metavar="instron|mts", case_sensitive=False, help="The controller.")],
+    test: TestPath,
+    write_rig: Annotated[
+        Path, Option(metavar="RIG.toml", help="Where to write the rig file that reaches it.")
+    ],
+    polled: Annotated[bool, Option("--polled", help="An Instron with no sampler.")] = False,
+    seed: Seed = 0,
+) -> None:
+    """Serve a simulated rig, holding the test's specimen, on loopback until stopped."""
+    import time
+
+    from ...analysis.base import InputError
+    from ...config.testfile import load_test
+    from ...control.desk import Desk
+    from ...sim.emulators.server import Emulator
+    from ..running import stop_on_signals
+    from ..terminal import say
+
+    if polled and kind == Emulated.MTS:
+        raise InputError("--polled: an MTS has no readings to poll. Leave the option out.")
+    if write_rig.exists() and not write_rig.read_bytes().startswith(b"# Written by `beachmark emulate`"):
+        raise InputError(f"{write_rig} already exists, and is not an emulator's. Choose another name.")
+    desk, said = Desk(), ""
+    with stop_on_signals(desk), Emulator(kind.value, load_test(test), seed, polled) as emulator:
+        draft = write_rig.with_name(write_rig.name + ".writing")
+        draft.write_text(emulator.rig_file(), encoding="utf-8")
+        draft.replace(write_rig)
+        say(
+            f"Simulating a rig; Ctrl-C ends it. In another terminal: beachmark run {test} --rig {write_rig} -o run.h5"
+        )
+        while not desk.stop_reason:
+            time.sleep(0.2)
+            frame = emulator.bench.frame
+            crack = (
+                0.0
+                if emulator.controller.moving or "strain" in frame.ranges
+                else frame.specimen.crack_length()
+            )
+            news = (
+                f"Tripped: {frame.trip}."
+                if frame.trip
+                else f"A microscope shows {crack:.2f} mm."
+                if crack
+                else said
+            )
+            if news != said and (frame.trip or not {"opening", "potential"} & set(frame.ranges)):
+                say(said := news)

@@ -1,0 +1,192 @@
+"""Rig files, and whether a rig can run a test."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, StrictBool
+
+from ..analysis.base import InputError
+from .schema import (
+    Count,
+    Name,
+    Positive,
+    Problem,
+    Section,
+    choice_key,
+    measured,
+    parse_toml,
+    read_text,
+    validate,
+)
+from .specimen import Limits
+from .testfile import Test
+from .units import quantity
+
+FULL_SCALE_VOLTS = 10.0
+POLL_RATE = 5.0  # rounds of readings a second that an Instron sustains
+SAMPLES_PER_CYCLE = {"sine": 32, "triangle": 100}
+"""The fewest with which a peak is missed by at most 0.5 % (sine) or 2 % (triangle) of the amplitude."""
+
+
+def _not_zero(kind: str) -> BeforeValidator:
+    def scale(value: Any) -> float:
+        if not (number := quantity(value, kind)):
+            raise InputError("a scale cannot be zero.")
+        return number
+
+    return BeforeValidator(scale)
+
+
+_Kind = Annotated[str, BeforeValidator(choice_key)]
+_LoadScale = Annotated[float, _not_zero("load per volt")]
+_StrainScale = Annotated[float, _not_zero("strain per volt")]
+
+
+class Instrument(Section):
+    kind: _Kind
+    resource: Name
+    baud: Count = 9600
+    timeout: Annotated[float, measured("time", 0, 61, "it lies below a minute")] = 2.5
+    visa_library: str = ""
+    options: dict[str, Any] = Field(default_factory=dict)
+    """For a third party's driver."""
+
+
+class CommandScales(Section):
+    """Positive only: with an inverted command the wave would start in compression."""
+
+    load: Annotated[float, measured("load per volt")] | None = None
+    strain: Annotated[float, measured("strain per volt")] | None = None
+
+
+class ControllerSettings(Instrument):
+    generator: Literal["keysight-33220a", "keysight-33500"] = "keysight-33500"
+    command: CommandScales = Field(default_factory=CommandScales)
+    pace: Annotated[float, measured("time", 0, 2, "it lies below 2 s")] = 0.1
+
+
+class SamplerSettings(Instrument):
+    rate: Annotated[float, measured("frequency", 2.999, 1.0001e5, "it lies from 3 Hz to 100 kHz")]
+
+
+class MeterSettings(Instrument):
+    kind: Literal["keithley-2182", "keysight-34420a"]  # pyright: ignore[reportIncompatibleVariableOverride]
+    nplc: Annotated[Positive, Field(le=50)] = 1.0
+    range: Annotated[float, measured("voltage")] = 0.1
+
+
+class Input(Section):
+    input: Name
+
+
+class LoadInput(Input):
+    scale: _LoadScale
+
+
+class StrainInput(Input):
+    scale: _StrainScale
+
+
+class LengthInput(Input):
+    scale: Annotated[float, _not_zero("length per volt")]
+
+
+class VoltageInput(Input):
+    scale: Annotated[float, _not_zero("voltage per volt")]
+
+
+class Channels(Section):
+    load: LoadInput | None = None
+    strain: StrainInput | None = None
+    strain2: StrainInput | None = None
+    position: LengthInput | None = None
+    opening: LengthInput | None = None
+    potential: VoltageInput | None = None
+
+
+class Rig(Section):
+    name: Name
+    simulated: StrictBool = False
+    controller: ControllerSettings
+    sampler: SamplerSettings | None = None
+    channels: Channels = Field(default_factory=Channels)
+    nanovoltmeter: MeterSettings | None = None
+    limits: Limits = Field(default_factory=Limits)
+
+    @property
+    def inputs(self) -> dict[str, tuple[str, float]]:
+        """The sampler's input and the scale of each channel."""
+        return {name: (channel.input, channel.scale) for name, channel in self.channels if channel}
+
+    @property
+    def ranges(self) -> dict[str, float]:
+        """Each channel's full scale, as far as the file tells. A polled controller's are infinite here."""
+        ranges = {name: FULL_SCALE_VOLTS * abs(scale) for name, (_, scale) in self.inputs.items()}
+        if not self.sampler and self.controller.kind != "mts":
+            ranges = dict.fromkeys(("position", "load", "strain"), float("inf"))
+        return ranges | ({"potential": self.nanovoltmeter.range} if self.nanovoltmeter else {})
+
+    def problems(self) -> list[Problem]:
+        inputs = [name for name, _ in self.inputs.values()]
+        checks = [
+            ("channels", self.inputs and not self.sampler, "need a [sampler] to read them."),
+            ("sampler", self.sampler and not self.inputs, "needs [channels] to say what its inputs measure."),
+            ("channels", len(set(inputs)) < len(inputs), "two channels have the same input."),
+            (
+                "nanovoltmeter",
+                self.nanovoltmeter and self.channels.potential,
+                "contradicts channels.potential.",
+            ),
+        ]
+        return [(key, message) for key, failed, message in checks if failed]
+
+
+def parse_rig(text: str, source: str = "rig file") -> Rig:
+    return validate(Rig, parse_toml(text, source, "rig"), source, text, check=Rig.problems)
+
+
+def load_rig(path: str | Path) -> Rig:
+    """Read and check a rig file."""
+    return parse_rig(read_text(Path(path)), str(path))
+
+
+def check_rig(test: Test, rig: Rig, source: str, ranges: dict[str, float] | None = None) -> None:
+    """Refuse a test that the rig cannot run. `ranges` are the real ones, once the rig is connected."""
+    ranges, problems = rig.ranges if ranges is None else ranges, []
+    mode = "strain" if test.method == "lcf" else "load"
+    for name in sorted(test.channels - {"position"} | set(test.limits.within())):
+        if name not in ranges:
+            problems.append(f"it has no {name} channel. Add one under [channels], with a [sampler].")
+    if mode == "load" and not {"position", "opening"} & test.channels & set(ranges):
+        problems.append(
+            "it has no position channel, so a broken specimen could not be told from a dead load cell."
+        )
+    if (test.method == "growth" or test.method == "threshold") and test.crack.channel == "potential":
+        unknown = not test.crack.probe_spacing and not rig.simulated
+        problems += ["potential drop needs probe_spacing under the test's [crack]."] * unknown
+    limits = rig.limits.within()
+    for name, (low, high) in test.envelope().items():
+        size, unit = (1e-3, "kN") if name == "load" else (100, "%")
+        needed = f"the test needs a {name} of {low * size:.4g} to {high * size:.4g} {unit}"
+        if max(-low, high) > 0.98 * ranges.get(name, float("inf")):
+            problems.append(f"{needed}, beyond the transducer's range of ±{ranges[name] * size:.4g} {unit}.")
+        elif name in limits and not limits[name][0] <= low <= high <= limits[name][1]:
+            bounds = f"{limits[name][0] * size:.4g} to {limits[name][1] * size:.4g} {unit}"
+            problems.append(f"{needed}, beyond the rig's limits of {bounds}.")
+        if name == mode and rig.controller.kind == "mts":
+            if not (scale := getattr(rig.controller.command, mode)):
+                problems.append(f"it has no command scale for {mode}. Add one under [controller] command.")
+            elif max(-low, high) > 0.98 * FULL_SCALE_VOLTS * abs(scale):
+                problems.append(f"{needed}, which is more than the generator's 10 V can command.")
+    rate, fewest = rig.sampler.rate if rig.sampler else POLL_RATE, SAMPLES_PER_CYCLE[test.loading.waveform]
+    if rate < fewest * test.hertz * (1 - 1e-9):
+        remedy = f"Sample at {fewest * test.hertz:g} Hz" if rig.sampler else "Add a sampler"
+        problems.append(
+            f"it takes {rate / test.hertz:.3g} samples a cycle, and the peaks of a {test.loading.waveform} need "
+            f"{fewest}. {remedy}, or slow the test to {rate / fewest:.3g} Hz."
+        )
+    if test.method == "lcf" and (test.loading.hold_at_max or test.loading.hold_at_min):
+        unsuited = test.loading.waveform != "triangle" or test.hertz > 0.5
+        problems += ["it makes holds from ramps, which needs a triangle at 0.5 Hz or less."] * unsuited
+    if problems:
+        raise InputError("\n".join(f"{source} cannot run this test: {problem}" for problem in problems))

@@ -1,0 +1,142 @@
+"""The stream of samples from a real rig: scaled, averaged down, and stamped with their cycle."""
+
+import asyncio
+import time
+
+import numpy as np
+
+from ...analysis.base import Table
+from ...analysis.counting import CycleCounter
+from ...config.rig import POLL_RATE, Rig
+from ..machine import Fault
+from .interfaces import Controller, Sampler
+from .nanovoltmeter import Nanovoltmeter
+
+MOST_SAMPLES_PER_CYCLE = 1000
+SLOWEST_RATE = 100.0  # so that averaging never delays the guard
+STALL_SECONDS = 1.0
+CLOCK_DRIFT = 2e-4  # the most by which the sampler's clock is taken to lag the PC's
+
+
+class Acquisition:
+    """Cycles are counted in the controlled channel itself, so the count and the samples cannot drift apart."""
+
+    def __init__(
+        self,
+        rig: Rig,
+        controller: Controller,
+        sampler: Sampler | None,
+        meter: Nanovoltmeter | None,
+        hertz: float,
+    ) -> None:
+        self._rig, self._controller, self._sampler, self._meter = rig, controller, sampler, meter
+        self._rate = rig.sampler.rate if rig.sampler else POLL_RATE
+        self._averaged = max(1, int(self._rate / max(MOST_SAMPLES_PER_CYCLE * hertz, SLOWEST_RATE)))
+        self._rest = np.zeros((0, len(rig.inputs)))
+        self._taken = 0
+        self._potential = 0.0
+        self._origin = np.inf  # time.monotonic() at sample time 0
+        self._arrival = asyncio.Event()
+        self._counting: tuple[str, CycleCounter] | None = None
+        self.pending: list[Table] = []
+        self.latest: Table = {}
+        self.count = 0
+        self.paused = True
+        self.failed = False
+
+    async def start(self) -> None:
+        if self._meter:
+            await self._meter.start()
+            self._potential = await self._meter.read()
+        if self._sampler:
+            await self._sampler.start([name for name, _ in self._rig.inputs.values()])
+
+    async def follow_meter(self) -> None:
+        while self._meter:
+            self._potential = await self._meter.read()
+
+    async def _from_sampler(self, sampler: Sampler) -> Table:
+        volts, size = self._rest, self._averaged
+        while len(volts) < size:
+            try:
+                async with asyncio.timeout(STALL_SECONDS + 2 / self._rate):
+                    block = await sampler.read()
+            except TimeoutError:
+                raise Fault("stalled", "The sampler has stopped giving samples. Check its cable.") from None
+            volts = np.concatenate((volts, block))
+        count = len(volts) // size
+        self._rest, volts = volts[count * size :], volts[: count * size].reshape(count, size, -1).mean(axis=1)
+        samples = {"time": (self._taken + 1 + np.arange(count)) * size / self._rate}
+        self._taken += count
+        return samples | {
+            n: volts[:, i] * scale for i, (n, (_, scale)) in enumerate(self._rig.inputs.items())
+        }
+
+    async def _from_controller(self) -> Table:
+        if self.latest:
+            await asyncio.sleep(
+                max(0.0, self._origin + self.latest["time"][-1] + 1 / POLL_RATE - time.monotonic())
+            )
+        self._origin = min(self._origin, now := time.monotonic())
+        readings = {"time": now - self._origin} | await self._controller.poll()
+        return {name: np.array([value]) for name, value in readings.items()}
+
+    async def run(self) -> None:
+        try:
+            while True:
+                samples = await (
+                    self._from_sampler(self._sampler) if self._sampler else self._from_controller()
+                )
+                times = samples["time"]
+                if self._sampler:
+                    drift = CLOCK_DRIFT * len(times) * self._averaged / self._rate
+                    self._origin = min(self._origin + drift, time.monotonic() - times[-1])
+                if self._meter:
+                    samples["potential"] = np.full(len(times), self._potential)
+                self.latest = samples | {"cycle": self._stamps(samples)}
+                self.pending.append(self.latest)
+                self._arrival.set()
+        finally:
+            self.failed = True
+
+    def _stamps(self, samples: Table) -> np.ndarray:
+        size = len(samples["time"])
+        if not self._counting:
+            return np.zeros(size, dtype=np.int64)
+        channel, counter = self._counting
+        starts = counter.boundaries(samples[channel])
+        numbers = self.count + 1 + np.arange(len(starts) + 1)
+        self.count += len(starts)
+        if self.paused and self._controller.running_since is None and not counter.peaked:
+            numbers[-1] = 0
+        return np.repeat(numbers, np.diff(starts, prepend=0, append=size))
+
+    def begin_counting(self, channel: str, mean: float, amplitude: float) -> None:
+        if self._counting:
+            self._counting[1].set_levels(mean, amplitude)
+        else:
+            self._counting = channel, CycleCounter(mean, amplitude)
+
+    def end_counting(self, whole: bool) -> None:
+        """`whole` says that the wave finished its last cycle, even if the signal ended short of the mean."""
+        self.count += bool(whole and self._counting and self._counting[1].nearly_complete)
+        self._counting = None
+
+    def sample_time(self, monotonic: float) -> float:
+        return monotonic - self._origin
+
+    def reading(self, channel: str) -> float:
+        return float(np.median(self.latest[channel][-15:])) if channel in self.latest else 0.0
+
+    async def next_arrival(self) -> None:
+        self._arrival.clear()
+        await self._arrival.wait()
+
+    def wake(self) -> None:
+        self._arrival.set()
+
+    async def catch_up(self) -> None:
+        """Wait until the samples show the present, if any still come."""
+        moment = time.monotonic() + 0.03
+        while not self.failed and not (self.latest and self.latest["time"][-1] >= self.sample_time(moment)):
+            await asyncio.sleep(0.005)

@@ -1,0 +1,181 @@
+"""Instron 8500 and 8800 controllers, by the commands that the ISIS stress rigs use."""
+
+import asyncio
+import contextlib
+import math
+import time
+
+from ...config.rig import ControllerSettings
+from ..machine import Fault, Mode, Wave
+from .interfaces import ControllerInfo, ControllerStatus
+from .link import Link, WireLog
+
+CHANNELS = {"position": 1, "load": 2, "strain": 3}
+FAULTS = {
+    1: "the actuator is at its travel limit",
+    2: "the amplifier is too hot",
+    3: "the emergency stop is pressed",
+    4: "it reports an invalid status",
+    5: "it reports an invalid status",
+    6: "the emergency stop is pressed",
+    7: "the oil is too hot",
+    8: "the oil level is low",
+    9: "the pump motor is too hot",
+    10: "the oil pressure is too high",
+    11: "the oil pressure is too low",
+    12: "the manifold or pump is blocked",
+    13: "the oil level is low",
+    14: "the manifold pressure is low",
+}
+_TYPES = {"position": 3, "load": 2, "strain": 4}
+_RELATIVE, _ABSOLUTE = 0, 3
+_MOVING = (1, 2, 3)  # running, holding or finishing
+AMPLITUDE_STEP = 0.08  # the largest relative change of a running wave at once
+
+
+def fault_in(word: int) -> str | None:
+    return FAULTS.get(word >> 9 & 15) or ("the actuator is off" if word & 8 else None)
+
+
+class Instron:
+    def __init__(
+        self, settings: ControllerSettings, log: WireLog | None = None, link: Link | None = None
+    ) -> None:
+        self._link = link or Link(settings, "link", log, "\r\n", ("Q307,2", r"\d+,\d+"))
+        self._pace = settings.pace
+        self._ranges: dict[str, float] = {}
+        self._mode = "position"
+        self._known: dict[str, float] = {}
+        self._amplitude = 0.0
+        self.running_since: float | None = None
+        self.counter_origin: float | None = None
+
+    async def open(self) -> ControllerInfo:
+        link, gauge_length = self._link, None
+        for name, channel in CHANNELS.items():
+            kind = (await link.query(f"Q307,{channel}", like_marker=True)).rpartition(",")[2]
+            if not kind.isdigit():
+                raise Fault("link", "The instrument does not answer like an Instron. Check its address.")
+            if int(kind) != _TYPES[name]:
+                continue
+            scale = await link.number(f"Q308,{channel}") * (1 if name == "load" else 1000)
+            if name == "strain":
+                gauge_length = await link.number("Q340,3")
+                scale = scale / gauge_length if gauge_length > 0 else 0
+            if scale > 0:
+                self._ranges[name] = scale
+        return ControllerInfo("Instron 8500/8800", True, self._ranges, gauge_length)
+
+    async def status(self) -> ControllerStatus:
+        word, wave, quarters, channel = [
+            int(await self._link.number(q)) for q in ("Q22", "Q200", "Q210", "Q300")
+        ]
+        mode = next((name for name, number in CHANNELS.items() if number == channel), None)
+        return ControllerStatus(fault_in(word), wave in _MOVING, quarters / 4, mode)
+
+    async def poll(self) -> dict[str, float]:
+        return {
+            n: scale * await self._link.number(f"Q134,{CHANNELS[n]},0") for n, scale in self._ranges.items()
+        }
+
+    async def _write(self, command: str) -> None:
+        """Any write outside this bracket trips the hydraulics, as do waveform settings in quick succession."""
+        paced = command.startswith("C2") and command[2].isdigit()
+        await self._link.write("P909,1", "C904,0", command, "P909,0", pace=self._pace * paced)
+
+    async def _set(self, setting: str, value: float, places: int = 0, *, remember: bool = False) -> None:
+        """Settings get no reply, so each is read back. One that did not take is never sent again."""
+        if remember and self._known.get(setting) == value:
+            return
+        text = f"{value:.{places}f}"
+        await self._write(f"C{setting},{text}")
+        found = await self._link.number(f"Q{setting}")
+        if not math.isclose(found, float(text), rel_tol=1e-3, abs_tol=1e-5):
+            raise Fault("command", f"The controller was sent C{setting},{text} but holds {found:g}.")
+        self._known[setting] = value
+
+    def _fraction(self, value: float) -> float:
+        if not abs(fraction := value / self._ranges[self._mode]) <= 1:
+            raise Fault(
+                "limit", f"A {self._mode} of {value:g} is beyond the transducer's range, and was not sent."
+            )
+        return fraction
+
+    async def take_control(self, channel: Mode, present: float) -> None:
+        if await self._link.number("Q300") != CHANNELS[channel]:
+            await self._set("300", CHANNELS[channel])
+        self._mode = channel
+
+    async def _wait_until_still(self, question: str, seconds: float) -> None:
+        deadline = time.monotonic() + seconds + 5
+        while await self._link.number(question) in _MOVING:
+            if time.monotonic() > deadline:
+                raise Fault(
+                    "command", f"The controller is still moving when it should have stopped ({question})."
+                )
+            await asyncio.sleep(0.05 if seconds < 2 else 0.2)
+
+    async def ramp(self, target: float, seconds: float) -> None:
+        channel, seconds = CHANNELS[self._mode], max(seconds, 0.05)
+        await self._set(f"2,{channel}", _ABSOLUTE)
+        await self._set(f"4,{channel}", self._fraction(target), 8)
+        await self._set(f"86,{channel}", seconds, 4)
+        await self._write("C1,0")
+        await self._write("C1,1")
+        await asyncio.sleep(seconds)
+        await self._wait_until_still("Q1", 0.01 * seconds)
+
+    async def cycle(self, wave: Wave, cycles: int, finish: asyncio.Event) -> None:
+        channel = CHANNELS[self._mode]
+        self._fraction(abs(wave.mean) + wave.amplitude)
+        await self._set(f"201,{channel}", ("sine", "triangle").index(wave.shape), remember=True)
+        await self._set(f"202,{channel}", wave.frequency, 8, remember=True)
+        await self._set(f"203,{channel}", self._fraction(wave.amplitude), 8)
+        await self._set("209", 2**29, remember=True)
+        await self._set(f"2,{channel}", _RELATIVE)
+        for command in ("C200,0", "C212,0", "C213,3", "C214,0"):
+            await self._write(command)
+            await self._link.query("Q200")  # shows that it has been taken in
+        await self._set("212", 2)
+        await asyncio.sleep(1)
+        self._amplitude, origin = wave.amplitude, await self._link.number("Q210") / 4
+        if not finish.is_set():
+            self.counter_origin, self.running_since = origin, time.monotonic()
+            await self._write("C200,1")
+            await self._link.query("Q200")
+        # The counter is not known to stop the wave, so we do, in the middle of the last cycle.
+        while not finish.is_set():
+            left = (cycles - 0.6 - (await self._link.number("Q210") / 4 - origin)) / wave.frequency
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout(max(left, 0) if left < 0.5 else min(left / 2, 60)):
+                    await finish.wait()
+            if left < 0.5:
+                break
+        await self._end_wave("C200,4", wave.period)
+
+    async def _end_wave(self, command: str, seconds: float) -> None:
+        self.running_since = None
+        await self._write(command)
+        if command == "C200,0":
+            await self._write("C1,0")
+        await self._wait_until_still("Q200", seconds)
+        await self._set(f"2,{CHANNELS[self._mode]}", _ABSOLUTE)
+
+    async def adjust(self, amplitude: float) -> bool:
+        if self.running_since is None:
+            return False
+        start, steps = self._amplitude, math.ceil(abs(amplitude / self._amplitude - 1) / AMPLITUDE_STEP)
+        for step in range(1, steps + 1):
+            self._amplitude = start + (amplitude - start) * step / steps
+            await self._set(f"203,{CHANNELS[self._mode]}", self._fraction(self._amplitude), 8)
+        return True
+
+    async def stop(self, now: bool) -> None:
+        if now:
+            await self._end_wave("C200,0", 0)
+        else:
+            frequency = await self._link.number(f"Q202,{int(await self._link.number('Q300'))}")
+            await self._end_wave("C200,4", 1 / max(frequency, 1e-4))
+
+    async def close(self) -> None:
+        await self._link.close()

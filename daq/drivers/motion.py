@@ -1,0 +1,201 @@
+"""Carries out a test's commands on a real controller, one after another, while sampling goes on."""
+
+import asyncio
+import time
+from collections import deque
+from dataclasses import replace
+
+from ..machine import NEVER, Command, Fault, Level, Mode, Ramp, SetMode, Stop, Wave
+from .acquisition import Acquisition
+from .interfaces import Controller
+
+MODE_CHECK = 0.002  # of full scale
+MEAN_TOLERANCE = 0.002  # of the amplitude: less is not worth stopping the wave for
+
+
+class Motion:
+    def __init__(
+        self, controller: Controller, stream: Acquisition, ranges: dict[str, float], switches: bool
+    ) -> None:
+        self._controller, self._stream, self._ranges, self._switches = controller, stream, ranges, switches
+        self._queue: deque[Command] = deque()
+        self._worker: asyncio.Task[None] | None = None
+        self._mode: Mode | None = None
+        self._wave: Wave | None = None
+        self._changed, self._finish = asyncio.Event(), asyncio.Event()
+        self._finishing = self._after_fault = False
+        self._ramping_since: float | None = None
+        self.steady_from = 0
+        self.stretch_start: int | None = None
+        """The count when the controller's present wave began."""
+        self.error: BaseException | None = None
+        self.notes: list[str] = []
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._worker and not self._worker.done())
+
+    @property
+    def running_since(self) -> float | None:
+        return self._ramping_since or self._controller.running_since
+
+    def send(self, command: Command) -> None:
+        if isinstance(command, Level):
+            if self._wave:
+                self._wave = replace(self._wave, mean=command.mean, amplitude=command.amplitude)
+                self.steady_from = NEVER
+                self._changed.set()
+            return
+        cancelled = None
+        if isinstance(command, Stop):
+            self._queue.clear()
+            self.error, self._after_fault = None, command.now
+            if self._wave and not command.now:
+                self._finishing = True
+                self._finish.set()
+                return
+            if self._worker:
+                cancelled, self._worker = self._worker, None
+                cancelled.cancel()
+            command = Stop(now=True)
+        elif isinstance(command, Wave):
+            self.steady_from, self._after_fault = NEVER, False
+        self._queue.append(command)
+        if not self.busy:
+            self._worker = asyncio.create_task(self._work(cancelled))
+
+    async def settle(self) -> None:
+        while self._worker and not self._worker.done():
+            await asyncio.wait([self._worker])
+        if self.error:
+            raise self.error
+
+    async def close(self) -> None:
+        if self._worker:
+            self._worker.cancel()
+            await asyncio.wait([self._worker])
+
+    async def _work(self, cancelled: asyncio.Task[None] | None) -> None:
+        try:
+            if cancelled:
+                await asyncio.wait([cancelled])
+            while self._queue:
+                command = self._queue.popleft()
+                if isinstance(command, Stop):
+                    self._wave = self._ramping_since = None
+                    await self._controller.stop(command.now)
+                    self._stream.end_counting(False)
+                    self.stretch_start = None
+                elif isinstance(command, SetMode):
+                    await self._set_mode(command.channel)
+                elif isinstance(command, Ramp):
+                    await self._ramp(command.target, command.seconds)
+                elif isinstance(command, Wave):
+                    await self._run_wave(command)
+                if not self._queue:
+                    await self._stream.catch_up()
+        except Exception as error:
+            self._queue.clear()
+            self.error = error
+            self._stream.wake()
+
+    async def _set_mode(self, channel: Mode) -> None:
+        first, present = self._mode is None, self._stream.reading(channel)
+        await self._controller.take_control(channel, present)
+        self._mode = channel
+        if first and not self._switches:
+            # Only the operator can choose the control channel, so try a small, slow move.
+            size = MODE_CHECK * self._ranges[channel]
+            await self._controller.ramp(present + size, 1.0)
+            await self._stream.catch_up()
+            moved = (self._stream.reading(channel) - present) / size
+            await self._controller.ramp(present, 0.3)
+            if not 0.75 < moved < 1.25:
+                raise Fault(
+                    "mode",
+                    f"A small test move changed the {channel} by {100 * moved:.0f} % of what was commanded. Put the "
+                    f"controller in {channel} control on its external input, and check the command scale.",
+                    "mode",
+                )
+
+    async def _ramp(self, target: float, seconds: float) -> None:
+        channel = self._mode or "position"
+        start = self._stream.reading(channel)
+        await self._controller.ramp(target, seconds)
+        await self._stream.catch_up()
+        missed = abs(self._stream.reading(channel) - target)
+        allowed = max(0.1 * abs(target - start), MODE_CHECK * self._ranges[channel])
+        # A wrong scale shows here, before amplitude correction could turn it into an overload.
+        if missed > allowed and not self._after_fault:
+            raise Fault(
+                "not-following",
+                f"The {channel} reads {self._stream.reading(channel):.5g} after a ramp to {target:.5g}. Check "
+                "the channel's scale in the rig file against the controller's own display.",
+            )
+
+    async def _run_wave(self, first: Wave) -> None:
+        stream, mean = self._stream, first.mean
+        self._wave, self._finishing = first, False
+        while not self._finishing and stream.count < first.until:
+            wave = self._wave
+            self._changed.clear()
+            self._finish.clear()
+            if abs(wave.mean - mean) > MEAN_TOLERANCE * wave.amplitude:
+                await self._ramp(mean := wave.mean, 0.1)
+            stream.begin_counting(self._mode or "position", mean, wave.amplitude)
+            self.steady_from = NEVER if self._changed.is_set() else stream.count + 1
+            await self._stretch(replace(wave, mean=mean), first.until - stream.count)
+        self._wave = None
+
+    async def _stretch(self, wave: Wave, cycles: int) -> None:
+        """Cycle until the count is reached, or a stop or a new mean needs the wave to rest."""
+        stream, controller = self._stream, self._controller
+        holds, start = wave.hold_at_max or wave.hold_at_min, stream.count
+        self.stretch_start = None if holds else start
+        follower = asyncio.create_task(self._follow_changes(wave, bool(holds)))
+        try:
+            await (self._by_ramps(wave, cycles) if holds else controller.cycle(wave, cycles, self._finish))
+        finally:
+            follower.cancel()
+        if follower.done() and not follower.cancelled():
+            follower.result()
+        await stream.catch_up()
+        stream.end_counting(True)
+        self.stretch_start = None
+        counter, origin = (await controller.status()).counter, controller.counter_origin
+        if not holds and counter is not None and origin is not None and stream.count > start:
+            theirs = start + round(counter - origin)
+            if theirs != stream.count:
+                self.notes.append(
+                    f"The controller counted {theirs:,} cycles and the samples show {stream.count:,}."
+                )
+                stream.count = max(stream.count, theirs)
+
+    async def _follow_changes(self, running: Wave, restart: bool) -> None:
+        try:
+            while await self._changed.wait() and (wave := self._wave):
+                self._changed.clear()
+                moved = abs(wave.mean - running.mean) > MEAN_TOLERANCE * wave.amplitude
+                if restart or moved or not await self._controller.adjust(wave.amplitude):
+                    return
+                self._stream.begin_counting(self._mode or "position", running.mean, wave.amplitude)
+                await self._stream.catch_up()
+                if not self._changed.is_set():
+                    self.steady_from = self._stream.count + 2
+        finally:
+            self._finish.set()
+
+    async def _by_ramps(self, wave: Wave, cycles: int) -> None:
+        """Neither controller has a sourced trapezoid, so a triangle with holds is made of ramps."""
+        quarter = 0.25 / wave.frequency
+        self._ramping_since, self._stream.paused = time.monotonic(), False
+        try:
+            while cycles > 0 and not self._finish.is_set():
+                await self._controller.ramp(wave.mean + wave.amplitude, quarter)
+                await asyncio.sleep(wave.hold_at_max)
+                await self._controller.ramp(wave.mean - wave.amplitude, 2 * quarter)
+                await asyncio.sleep(wave.hold_at_min)
+                await self._controller.ramp(wave.mean, quarter)
+                cycles -= 1
+        finally:
+            self._ramping_since, self._stream.paused = None, True

@@ -1,0 +1,144 @@
+"""An MTS or any other controller, through a Keysight generator on its external command input.
+
+The generator makes counted bursts of at most 0.4 s, or one cycle if that is longer. It has no
+watchdog, so this is what bounds how long the frame cycles on after the PC dies. Between bursts
+its output rests at the offset.
+"""
+
+import asyncio
+import math
+import time
+
+from ...config.rig import FULL_SCALE_VOLTS, ControllerSettings
+from ..machine import Fault, Mode, Wave
+from .interfaces import ControllerInfo, ControllerStatus
+from .link import Link, WireLog
+
+BURST_SECONDS = 0.4
+STRAIN_BURST_CYCLES = 2  # so that a life criterion stops the frame within five cycles
+TRIGGER_MARGIN = 0.008  # a trigger inside a burst is ignored
+OFFSET_STEP = 0.02  # V
+FADE_STEPS = 25
+_LEAST_VOLTS = {"keysight-33220a": 0.02, "keysight-33500": 0.002}
+
+
+class ExternalCommand:
+    counter_origin = None
+
+    def __init__(
+        self, settings: ControllerSettings, log: WireLog | None = None, link: Link | None = None
+    ) -> None:
+        self._link, self._settings = link or Link(settings, "link", log), settings
+        self._least = _LEAST_VOLTS[settings.generator]
+        self._scale = self._zero = self._offset = self._volts = 0.0
+        self._mode: Mode | None = None
+        self._since: float | None = None
+        self._burst_end = 0.0
+
+    @property
+    def running_since(self) -> float | None:
+        return self._since if time.monotonic() < self._burst_end + 0.03 else None
+
+    async def open(self) -> ControllerInfo:
+        identity = await self._link.query("*IDN?", like_marker=True)
+        if not any(model in identity for model in ("3321", "3322", "335", "336")):
+            raise Fault("link", f'"{identity[:60]}" is no Keysight 33220A or 33500. Check the address.')
+        return ControllerInfo(identity, False)
+
+    async def status(self) -> ControllerStatus:
+        if not (error := await self._link.query("SYST:ERR?")).lstrip("+").startswith("0"):
+            raise Fault("command", f"The generator reports an error: {error[:80]}.")
+        return ControllerStatus()
+
+    async def poll(self) -> dict[str, float]:
+        return {}
+
+    async def take_control(self, channel: Mode, present: float) -> None:
+        """Adopt whatever the generator puts out now: `*RST` or a new offset would be a step."""
+        if self._mode:
+            return
+        link = self._link
+        # This changes what the generator displays, not its output; until then it would give double.
+        await link.write("OUTP:LOAD INF", "VOLT:UNIT VPP")
+        if await link.number("OUTP:LOAD?") < 1e6:
+            raise Fault(
+                "command", "The generator did not accept OUTP:LOAD INF, and would double its voltage."
+            )
+        if await link.number("OUTP?"):
+            self._offset, self._volts = await link.number("VOLT:OFFS?"), await link.number("VOLT?")
+            await self._fade()
+            if await link.number("BURS:STAT?"):
+                self._burst_end = time.monotonic() + await link.number("BURS:NCYC?") / await link.number(
+                    "FREQ?"
+                )
+        else:
+            await link.write(f"VOLT {self._least:.5f}", "VOLT:OFFS 0.00000")
+        self._volts = self._least
+        await link.write("TRIG:SOUR BUS", "FUNC SIN", "BURS:MODE TRIG", "BURS:PHAS 0", "BURS:STAT ON")
+        await link.write("VOLT:RANG:AUTO OFF")
+        await self.status()
+        await link.write("OUTP ON")
+        self._scale = getattr(self._settings.command, channel)
+        self._zero, self._mode = present - self._offset * self._scale, channel
+
+    def _to_volts(self, value: float, amplitude: float = 0.0) -> float:
+        volts = (value - self._zero) / self._scale
+        if not abs(volts) + amplitude / self._scale <= FULL_SCALE_VOLTS:
+            raise Fault("limit", "The command would exceed 10 V, and was not sent.")
+        return volts
+
+    async def ramp(self, target: float, seconds: float) -> None:
+        start, end, began = self._offset, self._to_volts(target), time.monotonic()
+        # With no time given the specimen has broken, and larger steps load nothing.
+        fewest = math.ceil(abs(end - start) / (OFFSET_STEP if seconds else 10 * OFFSET_STEP))
+        steps = max(1, fewest, min(int(100 * seconds), math.ceil(abs(end - start) / 0.0005)))
+        for step in range(1, steps + 1):
+            await asyncio.sleep(max(0.002, began + seconds * step / steps - time.monotonic()))
+            self._offset = start + (end - start) * step / steps
+            await self._link.write(f"VOLT:OFFS {self._offset:.5f}")
+        await self.status()
+
+    async def _burst_over(self) -> None:
+        await asyncio.sleep(max(0.0, self._burst_end - time.monotonic()))
+
+    async def cycle(self, wave: Wave, cycles: int, finish: asyncio.Event) -> None:
+        link = self._link
+        self._to_volts(wave.mean, wave.amplitude)
+        await self._burst_over()
+        self._volts = max(2 * wave.amplitude / self._scale, self._least)
+        shape = ["FUNC SIN"] if wave.shape == "sine" else ["FUNC RAMP", "FUNC:RAMP:SYMM 50"]
+        await link.write(*shape, f"FREQ {wave.frequency:.6f}", f"VOLT {self._volts:.5f}")
+        longest, size = max(1, int(BURST_SECONDS * wave.frequency)), 0
+        longest = min(longest, STRAIN_BURST_CYCLES) if self._mode == "strain" else longest
+        while cycles > 0 and not finish.is_set():
+            if size != min(longest, cycles):
+                size = min(longest, cycles)
+                await link.write(f"BURS:NCYC {size}")
+                await self.status()
+            self._since = self.running_since or time.monotonic()
+            self._burst_end = time.monotonic() + size / wave.frequency
+            await link.write("*TRG")
+            await self.status()  # its reply shows that the trigger has arrived
+            self._burst_end = time.monotonic() + size / wave.frequency + TRIGGER_MARGIN
+            cycles -= size
+            await self._burst_over()
+        self._since = None
+
+    async def adjust(self, amplitude: float) -> bool:
+        return False
+
+    async def _fade(self) -> None:
+        """A burst cannot be cut short without a step, so its amplitude is taken away instead."""
+        start = self._volts
+        for step in range(1, FADE_STEPS + 1 if start > self._least else 0):
+            self._volts = start + (self._least - start) * step / FADE_STEPS
+            await self._link.write(f"VOLT {self._volts:.5f}")
+            await asyncio.sleep(0.003)
+
+    async def stop(self, now: bool) -> None:
+        self._since = None
+        await (self._fade() if now else self._burst_over())
+        await self.status()
+
+    async def close(self) -> None:
+        await self._link.close()

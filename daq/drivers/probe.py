@@ -1,0 +1,35 @@
+"""Looking at a rig with queries only."""
+
+import contextlib
+from typing import Any
+
+from ...config.rig import Rig
+from .link import WireLog
+from .registry import instruments
+from .rig_machine import rig_lock
+
+_KEYS = {"load": "load_N", "position": "position_mm"}
+
+
+async def probe(rig: Rig, log: WireLog | None = None) -> dict[str, Any]:
+    """The rig's state. A sampler gives readings only after it has been set up, so it is just identified."""
+    controller, sampler, meter = instruments(rig, log)
+    async with contextlib.AsyncExitStack() as stack:
+        stack.enter_context(rig_lock(rig))
+        for instrument in filter(None, (controller, sampler, meter)):
+            stack.push_async_callback(instrument.close)
+        info, status = await controller.open(), await controller.status()
+        readings = await controller.poll()
+        return {
+            "rig": rig.name,
+            "simulated": rig.simulated,
+            "controller": info.identity,
+            "fault": status.fault,
+            "mode": status.mode,
+            "cycling": status.cycling,
+            "readings": {_KEYS.get(name, name): value for name, value in readings.items()},
+            "ranges": {_KEYS.get(name, name): value for name, value in info.ranges.items()},
+            "gauge_length_mm": info.gauge_length,
+            "sampler": await sampler.open() if sampler and not status.fault else None,
+            "nanovoltmeter": await meter.open() if meter and not status.fault else None,
+        }

@@ -1,0 +1,43 @@
+"""Finding the driver for a rig file's `kind`: ours, or another package's by its entry point."""
+
+from importlib.metadata import entry_points
+from typing import Any
+
+from ...analysis.base import InputError
+from ...config.rig import Rig
+from ...config.schema import choice_key
+from .instron import Instron
+from .interfaces import Controller, Sampler
+from .link import WireLog
+from .mts import ExternalCommand
+from .nanovoltmeter import Nanovoltmeter
+from .samplers import KeysightU2500, NiDaqmx
+
+_OURS: dict[str, dict[str, Any]] = {
+    "controller": {"instron": Instron, "mts": ExternalCommand},
+    "sampler": {"keysight-u2500": KeysightU2500, "ni-daqmx": NiDaqmx},
+}
+
+
+def driver(role: str, kind: str) -> Any:
+    if kind in _OURS[role]:
+        return _OURS[role][kind]
+    others = {choice_key(point.name): point for point in entry_points(group=f"beachmark.{role}s")}
+    if kind not in others:
+        known = ", ".join([*_OURS[role], *others])
+        raise InputError(f'{role}.kind: "{kind}" has no driver. The known kinds are: {known}.')
+    return others[kind].load()
+
+
+def check_drivers(rig: Rig) -> None:
+    driver("controller", rig.controller.kind)
+    if rig.sampler:
+        driver("sampler", rig.sampler.kind)
+
+
+def instruments(rig: Rig, log: WireLog | None) -> tuple[Controller, Sampler | None, Nanovoltmeter | None]:
+    return (
+        driver("controller", rig.controller.kind)(rig.controller, log),
+        driver("sampler", rig.sampler.kind)(rig.sampler, log) if rig.sampler else None,
+        Nanovoltmeter(rig.nanovoltmeter, log) if rig.nanovoltmeter else None,
+    )

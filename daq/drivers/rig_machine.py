@@ -1,0 +1,173 @@
+"""A controller, a sampler and gauges as one machine."""
+
+import asyncio
+import contextlib
+import hashlib
+import re
+import tempfile
+import time
+from collections.abc import Coroutine
+from pathlib import Path
+from typing import Any
+
+from ...analysis.base import InputError, join
+from ...config.rig import Rig, check_rig
+from ...config.testfile import Test
+from ..machine import NEVER, Block, Command, Fault, MachineInfo
+from ..record.store import exclusive
+from .acquisition import Acquisition
+from .interfaces import ControllerStatus
+from .link import WireLog
+from .motion import Motion
+from .registry import instruments
+
+STATUS_SECONDS = 0.2
+
+
+def rig_lock(rig: Rig) -> contextlib.AbstractContextManager[None]:
+    """Keeps a second Beachmark on this PC away from the same controller."""
+    address = re.sub(r"^([A-Z]+)0?::|::INSTR$", r"\1:", rig.controller.resource.upper()).rstrip(":")
+    name = hashlib.sha256(address.encode()).hexdigest()[:16]
+    refusal = f'The rig "{rig.name}" is being driven by another Beachmark process. Stop that one first.'
+    return exclusive(Path(tempfile.gettempdir()) / f"beachmark-rig-{name}.lock", refusal)
+
+
+def raise_if_faulty(status: ControllerStatus) -> None:
+    if status.fault:
+        raise Fault("controller", f"The controller has stopped the frame: {status.fault}.")
+
+
+class RigMachine:
+    def __init__(self, rig: Rig, test: Test, log: WireLog | None = None) -> None:
+        self._rig, self._test = rig, test
+        self._controller, sampler, meter = instruments(rig, log)
+        self._others = [instrument for instrument in (sampler, meter) if instrument]
+        self._stream = Acquisition(rig, self._controller, sampler, meter, test.hertz)
+        self._motion = Motion(self._controller, self._stream, {}, True)
+        self._tasks: list[asyncio.Task[None]] = []
+        self._error: BaseException | None = None
+        self._cleanup = contextlib.AsyncExitStack()
+
+    async def open(self, saved: dict[str, Any] | None = None, count: int = 0) -> MachineInfo:
+        rig, controller, stream = self._rig, self._controller, self._stream
+        self._cleanup.enter_context(rig_lock(rig))
+        for instrument in (controller, *self._others):
+            self._cleanup.push_async_callback(instrument.close)
+        info = await controller.open()
+        ranges = (
+            rig.ranges
+            if rig.sampler
+            else info.ranges | {k: v for k, v in rig.ranges.items() if k == "potential"}
+        )
+        usable = {name: min(scale, info.ranges.get(name, scale)) for name, scale in ranges.items()}
+        if info.ranges:
+            usable = {n: s for n, s in usable.items() if n in info.ranges or n not in ("load", "strain")}
+        check_rig(self._test, rig, f'The rig "{rig.name}"', usable)
+        stated = self._test.specimen.gauge_length
+        if (
+            self._test.method == "lcf"
+            and info.gauge_length
+            and stated
+            and abs(info.gauge_length / stated - 1) > 0.01
+        ):
+            raise InputError(
+                f"The controller's gauge length is {info.gauge_length:g} mm and the test file's {stated:g} mm. "
+                "Correct the one that is wrong."
+            )
+        raise_if_faulty(status := await controller.status())
+        if status.cycling and saved is None:
+            raise InputError(
+                "The frame is cycling already. Stop it, or use `beachmark resume` if that is your test."
+            )
+        stream.count, notes = (count, []) if saved is None else await self._account(saved, count, status)
+        for instrument in self._others:
+            await instrument.open()
+        await stream.start()
+        self._motion = Motion(controller, stream, ranges, info.switches_mode)
+        self._tasks = [
+            asyncio.create_task(self._watch(job))
+            for job in (stream.run(), stream.follow_meter(), self._poll())
+        ]
+        await self.read()
+        return MachineInfo(rig.name, rig.simulated, ranges, info.switches_mode, notes, stream.count)
+
+    async def _account(
+        self, saved: dict[str, Any], count: int, status: ControllerStatus
+    ) -> tuple[int, list[str]]:
+        """Bring a frame that has cycled on to rest, and find the cycles that the record lacks."""
+        state = "was still cycling, and was stopped" if status.cycling else "was at rest"
+        if status.cycling:
+            await self._controller.stop(False)
+            status = await self._controller.status()
+        elif saved.get("at_rest"):
+            return count, []
+        if status.counter is not None and saved.get("start") is not None and saved.get("origin") is not None:
+            total = saved["start"] + round(status.counter - saved["origin"])
+            possible = 1.01 * (time.time() - saved["clock"] + 2) * self._test.hertz + 2
+            if count - 1 <= total <= count + possible:
+                missed = max(total - count, 0)
+                return count + missed, [
+                    f"The frame {state}. Its counter shows {missed:,} unrecorded cycles, now counted."
+                ]
+        if status.counter is None:
+            most = int(1.5 * self._test.hertz) + 2
+            return count, [
+                f"This controller has no counter, so the missed cycles cannot be known; at most {most} ran."
+            ]
+        return count, [
+            f"The frame {state}. Its counter does not follow on, so the missed cycles cannot be known."
+        ]
+
+    async def _watch(self, job: Coroutine[Any, Any, None]) -> None:
+        try:
+            await job
+        except Exception as error:
+            # Losing the controller outranks losing the samples.
+            if not self._error or getattr(error, "cause", "") in ("link", "controller"):
+                self._error = error
+            self._stream.wake()
+
+    async def _poll(self) -> None:
+        while True:
+            await asyncio.sleep(STATUS_SECONDS)
+            raise_if_faulty(await self._controller.status())
+
+    def send(self, command: Command) -> None:
+        self._motion.send(command)
+
+    async def read(self, horizon: int = NEVER) -> Block:
+        stream, motion = self._stream, self._motion
+        while not (error := self._error or motion.error) and not stream.pending:
+            await stream.next_arrival()
+        if error:
+            # A refused command is reported once, so that the samples can still guide the unloading.
+            if getattr(error, "cause", "") == "command" and error is self._error:
+                self._error = None
+            raise error
+        samples, stream.pending = join(stream.pending), []
+        notes, motion.notes = tuple(motion.notes), []
+        since = motion.running_since
+        running = None if since is None else stream.sample_time(since)
+        return Block(samples, stream.count, motion.busy, motion.steady_from, running, notes)
+
+    async def settle(self) -> None:
+        await self._motion.settle()
+        raise_if_faulty(await self._controller.status())
+
+    def snapshot(self) -> dict[str, Any]:
+        running = self._controller.running_since is not None
+        origin = self._controller.counter_origin if running else None
+        at_rest = not self._motion.busy and not self._error
+        return {
+            "start": self._motion.stretch_start,
+            "origin": origin,
+            "clock": time.time(),
+            "at_rest": at_rest,
+        }
+
+    async def close(self) -> None:
+        await self._motion.close()
+        for task in self._tasks:
+            task.cancel()
+        await asyncio.gather(*self._tasks, return_exceptions=True)
+        await self._cleanup.aclose()
