@@ -13,6 +13,8 @@ CONSECUTIVE = 3
 EVERY_CYCLE_UNTIL = 100_000
 
 Kind = Literal["load-drop", "peak-ratio", "stiffness"]
+Watched = Kind | Literal["compliance"]
+"""Under load control, "compliance" watches the load range over the displacement range."""
 Reference = Literal["highest", "stable", "trend"] | int
 
 
@@ -20,7 +22,7 @@ Reference = Literal["highest", "stable", "trend"] | int
 class Criterion:
     """A quantity has fallen *to* `drop_to` of its reference in three recorded cycles running."""
 
-    kind: Kind = "load-drop"
+    kind: Watched = "load-drop"
     drop_to: float = 0.8
     reference: Reference = "highest"
     stable_cycles: int = 10
@@ -31,6 +33,8 @@ class Criterion:
 
     def __str__(self) -> str:
         level = f"at or below {100 * self.drop_to:g} % of"
+        if self.kind == "compliance":
+            return f"displacement range, for the load, {100 / self.drop_to - 100:.3g} % above its median"
         if self.kind == "peak-ratio":
             return f"ratio of tensile to compressive peak {level} its median"
         if self.kind == "stiffness":
@@ -56,12 +60,15 @@ def peaks(cycles: Table) -> tuple[Array, Array]:
     return cycles.get(f"{name}_max", missing), cycles.get(f"{name}_min", missing)
 
 
-def watched(cycles: Table, kind: Kind) -> Array:
+def watched(cycles: Table, kind: Watched) -> Array:
     """The quantity that a criterion watches. NaN where it was not measured or the test was restarting."""
     top, bottom = peaks(cycles)
     if kind == "peak-ratio":
         with np.errstate(divide="ignore", invalid="ignore"):
             values = np.where(bottom < 0, top / -bottom, np.nan)
+    elif kind == "compliance":
+        travel = cycles.get("position_max", np.nan) - cycles.get("position_min", np.nan)
+        values = (top - bottom) / np.where(travel > 0, travel, np.nan)
     elif kind == "stiffness":
         values = cycles.get("stiffness_ratio", np.full(len(top), np.nan))
     else:
@@ -186,3 +193,15 @@ def find_life(cycles: Table, criterion: Criterion | None = None, *, ended: bool 
     tracker = LifeTracker(criterion or Criterion())
     life = tracker.update(cycles)
     return tracker.unconfirmed if life is None and ended else life
+
+
+def fracture_cycle(cycles: Table) -> int | None:
+    """Under load control, the first of the last cycles in which the specimen lost its load or ran away."""
+    top, bottom = peaks(cycles)
+    span, usual = np.fmax(top - bottom, top), slice(-50, None)
+    broken = span < 0.5 * np.nanmedian(span[usual])
+    if "position_max" in cycles:
+        travel = cycles["position_max"] - cycles["position_min"]
+        broken[1:] |= np.abs(travel[1:] - travel[:-1]) > 0.15 * travel[:-1]
+    intact = np.flatnonzero(~broken)
+    return int(cycles["cycle"][intact[-1] + 1]) if len(intact) and broken[-1] else None

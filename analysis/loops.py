@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 
 from .base import Array, Table, join, length, take
+from .counting import CycleCounter, wave_levels
 
 FEWEST_LOOP_SAMPLES = 12
 _SLOPE_POINTS = 48
@@ -142,3 +143,15 @@ def _unloading(x: Array, load: Array, edges: Array, at_turn: Array, span: Array)
         spread = np.einsum("ij,ij->i", loads, loads) - sum_load**2 / n
         slope = (np.einsum("ij,ij->i", loads, xs) - sum_load * (xs * used).sum(axis=1) / n) / spread
     return np.where((n >= 3) & (turn >= first)[:, 0], slope, np.nan)
+
+
+def split_and_measure(samples: Table, area: float | None = None, *, slopes: bool = True) -> Table:
+    """The cycle table of a whole time series in memory, with cycles counted in the strain, or else the load."""
+    signal = next(samples[name] for name in ("strain", "stress", "load") if name in samples)
+    counter = CycleCounter(*wave_levels(signal))
+    pieces = [counter.boundaries(signal[at : at + _BATCH]) + at for at in range(0, len(signal), _BATCH)]
+    edges = np.concatenate([[0], *pieces, *[[len(signal)]] * counter.nearly_complete]).astype(np.intp)
+    if len(edges) < 2:
+        return {}
+    rows = measure_cycles(take(samples, slice(edges[-1])), edges[:-1], area, slopes=slopes)
+    return rows | {"cycle": np.arange(1, len(edges))}

@@ -43,6 +43,8 @@ for _command in (
     testing.new,
     testing.check,
     testing.run,
+    testing.resume,
+    testing.campaign,
     data.import_,
     data.reduce,
     data.fit,

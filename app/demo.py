@@ -5,7 +5,9 @@ from pathlib import Path
 
 import tomli_w
 
+from ..config.campaign import load_campaign
 from ..config.schema import parse_toml
+from .campaigns import run_campaign
 from .display import Units
 from .document import Block, Heading, Paragraph
 from .fits.points import FitOptions
@@ -13,7 +15,8 @@ from .report import build_sections, render
 from .running import RunOptions, exit_status, run_text
 from .terminal import say
 
-STRAIN_RANGES = ("4 %", "2.5 %", "1.6 %", "1 %", "0.7 %")
+STRAIN_RANGES = ("4 %", "2.5 %", "1.5 %", "1 %")
+STRESSES = ("480 MPa", "370 MPa", "280 MPa", "150 MPa")
 
 
 def template(kind: str) -> str:
@@ -47,6 +50,15 @@ def run_demo(folder: Path, scatter: float, options: RunOptions) -> list[Block]:
         say(f"{name} (simulated): {stop.message}")
         if status := exit_status(stop):
             raise SystemExit(status)
+    series = parse_toml(template("campaign"), "demo")
+    series["test"]["simulation"]["scatter"], series["levels"] = scatter, list(STRESSES)
+    series["test"]["stop"]["max_cycles"] = 2_000_000
+    (folder / "campaign.toml").write_text(tomli_w.dumps(series), encoding="utf-8")
+    summary, status = run_campaign(load_campaign(folder / "campaign.toml"), folder / "campaign", options)
+    if status:
+        raise SystemExit(status)
+    records += [Path(result["file"]) for result in summary["specimens"]]
+    tests.append(series["test"])
     report = folder / "report.html"
     sections, simulated = build_sections(records, FitOptions(), units)
     report.write_text(render(sections, simulated), encoding="utf-8")

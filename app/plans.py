@@ -3,6 +3,7 @@
 from ..analysis.geometry import delta_k
 from ..config.growth import CrackTest
 from ..config.lcf import LcfTest
+from ..config.sn import SnTest
 from ..config.specimen import CHANNEL_KINDS, Limits
 from ..config.testfile import Test
 from .display import Units, count, duration, figure
@@ -81,7 +82,36 @@ def _crack_facts(test: CrackTest, units: Units) -> Facts:
     ]
 
 
+def _stress_facts(test: SnTest, units: Units) -> Facts:
+    (low, high), area, stop, first = test.loads, test.specimen.area, test.stop, test.initiation
+    if not test.hertz or high == low:
+        return []
+    stops = [
+        "fracture",
+        stop.rule and str(stop.rule),
+        stop.crack_length and f"a crack of {units.text(stop.crack_length, 'length')}",
+    ]
+    looks = f"; or {units.text(first.crack_length, 'length')} seen, looking every {count(first.inspect_every)} cycles"
+    return [
+        (
+            "load",
+            f"{_between((low, high), 'load', units)}, {test.loading.waveform}, R = {test.loading.ratio:g}",
+        ),
+        ("nominal stress", _between((low / area, high / area), "stress", units)),
+        ("frequency", f"{figure(test.hertz)} Hz"),
+        (
+            "initiation",
+            f"stiffness down {units.text(first.stiffness_drop, 'fraction')}"
+            + looks * bool(first.inspect_every),
+        ),
+        ("stops", "; ".join(filter(None, stops))),
+        ("run-out", f"{count(stop.max_cycles)} cycles ({duration(stop.max_cycles / test.hertz)})"),
+    ]
+
+
 def _method_facts(test: Test, units: Units) -> Facts:
+    if isinstance(test, SnTest):
+        return _stress_facts(test, units)
     return _crack_facts(test, units) if isinstance(test, CrackTest) else _strain_facts(test, units)
 
 

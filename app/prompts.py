@@ -1,7 +1,12 @@
 """Questions to the operator at the terminal."""
 
+import contextlib
+import queue
 import sys
 import threading
+import time
+from collections.abc import Callable
+from functools import cache
 
 from ..analysis.base import InputError
 from ..config.units import quantity
@@ -19,14 +24,52 @@ def _typed_line() -> str | None:
     return line.decode(errors="replace") if line else None
 
 
+_LINES: queue.SimpleQueue[str | None] = queue.SimpleQueue()
+
+
+@cache
+def _start_reading() -> None:
+    """One thread reads all that is typed, so that no question can take another's answer."""
+
+    def read() -> None:
+        while (line := _typed_line()) is not None:
+            _LINES.put(line)
+        _LINES.put(None)
+
+    threading.Thread(target=read, name="terminal", daemon=True).start()
+
+
+def _next_line(waiting: Callable[[], object]) -> str | None:
+    """The next typed line; None at the end of the input, or once `waiting` is no longer true."""
+    _start_reading()
+    while waiting():
+        with contextlib.suppress(queue.Empty):
+            if (line := _LINES.get(timeout=0.1)) is None:
+                _LINES.put(None)
+            return line
+    return None
+
+
+def _forget_typed_ahead() -> None:
+    """A stray line typed during the last test must not confirm the next."""
+    while sys.stdin and sys.stdin.isatty() and not _LINES.empty():
+        if _LINES.get() is None:
+            return _LINES.put(None)
+
+
+def ask(question: str) -> str:
+    _forget_typed_ahead()
+    say(question, "bold")
+    if (answer := _next_line(lambda: True)) is None:
+        raise InputError(
+            "There is no one to confirm. Run this in a terminal; --yes starts one specimen unasked."
+        )
+    return answer.strip()
+
+
 def confirm(question: str) -> None:
     """Go on only after a typed yes."""
-    say(f"{question} Type yes or no:", "bold")
-    if (answer := _typed_line()) is None:
-        raise InputError(
-            "There is no one to confirm. Run this in a terminal, or add --yes. Nothing was moved."
-        )
-    if answer.strip().lower() not in ("y", "yes"):
+    if ask(f"{question} Type yes or no:").lower() not in ("y", "yes"):
         say("Nothing was moved.")
         raise SystemExit(130)
 
@@ -49,20 +92,19 @@ class TerminalReader:
         """`other_way` says that the page can answer too, so that a closed input need not end the test."""
         self.desk = Desk(self._ask)
         self._other_way = other_way
-        self._thread: threading.Thread | None = None
 
     def _ask(self, question: Ask) -> None:
-        say(f"{question.prompt}, in mm:", "bold")
-        if not self._thread:
-            self._thread = threading.Thread(target=self._listen, name="terminal", daemon=True)
-            self._thread.start()
+        threading.Thread(target=self._listen, args=(question,), name="reading", daemon=True).start()
 
-    def _listen(self) -> None:
-        while (line := _typed_line()) is not None:
+    def _listen(self, question: Ask) -> None:
+        time.sleep(0.3)  # the progress display has to clear first
+        _forget_typed_ahead()
+        say(f"{question.prompt}, in mm:", "bold")
+        while (line := _next_line(lambda: self.desk.question is question)) is not None:
             try:
-                if not self.desk.answer(*read_faces(line)):
-                    say("No reading is due now.")
+                self.desk.answer(*read_faces(line))
+                return
             except InputError as error:
                 say(str(error), "yellow")
-        if not self._other_way:
+        if self.desk.question is question and not self._other_way:
             self.desk.stop("The terminal's input is closed, so no crack reading can be entered.")

@@ -17,11 +17,12 @@ from ..config.schema import read_text
 from ..config.testfile import Test, parse_test
 from ..control.desk import Desk
 from ..control.monitor import Monitor
-from ..control.session import run_test
+from ..control.session import Setup, resumable_test, resume_test, run_test
 from ..daq.drivers.registry import check_drivers
 from ..daq.drivers.rig_machine import RigMachine
+from ..daq.machine import Machine
 from ..daq.record.model import Event
-from ..daq.record.store import refuse_existing
+from ..daq.record.store import read_record, record_lock, refuse_existing
 from ..sim.machine import SimMachine
 from .display import Units
 from .document import Heading, warnings
@@ -92,9 +93,12 @@ def rig_for(test: Test, path: Path) -> tuple[Rig, str]:
 
 
 def supervise(
-    test: Test, options: RunOptions, question: str, job: Callable[..., Coroutine[Any, Any, Event]]
+    test: Test,
+    options: RunOptions,
+    question: str,
+    job: Callable[[Machine, Setup], Coroutine[Any, Any, Event]],
 ) -> Event:
-    """Set the machine and displays up, and run `job(machine, rig_file=, limits=, desk=, monitor=)`."""
+    """Set the machine and the displays up, and run the job with them."""
     monitor, rig, rig_file = Monitor(), None, None
     if options.rig:
         if options.speed:
@@ -113,9 +117,7 @@ def supervise(
                 desk = Desk(lambda _: simulator.read_crack())
         stack.enter_context(stop_on_signals(desk))
         stack.enter_context(progress(monitor, Units(options.units), 1.0 if rig else options.speed))
-        return asyncio.run(
-            job(machine, rig_file=rig_file, limits=rig and rig.limits, desk=desk, monitor=monitor)
-        )
+        return asyncio.run(job(machine, Setup(rig_file, rig and rig.limits, desk, monitor)))
 
 
 def run_text(text: str, source: str, output: Path, options: RunOptions) -> Event:
@@ -123,7 +125,17 @@ def run_text(text: str, source: str, output: Path, options: RunOptions) -> Event
     refuse_existing(output)
     output.parent.mkdir(parents=True, exist_ok=True)
     question = f'Is specimen "{test.specimen.id}" gripped, and is everyone clear? Start the test?'
-    return supervise(test, options, question, partial(run_test, test, path=output, test_file=text))
+    return supervise(test, options, question, partial(run_test, text, output))
+
+
+def resume_record(path: Path, changed: Path | None, options: RunOptions) -> Event:
+    text = read_text(changed) if changed else None
+    if text is not None:
+        parse_test(text, str(changed))
+    with record_lock(path):
+        test = resumable_test(read_record(path), path, text, bool(options.rig))
+    question = f'Is specimen "{test.specimen.id}" still gripped as it was, and is everyone clear? Carry on?'
+    return supervise(test, options, question, partial(resume_test, text, path))
 
 
 def exit_status(stop: Event) -> int:

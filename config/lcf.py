@@ -7,7 +7,18 @@ from pydantic import BeforeValidator, Field
 from ..analysis.base import InputError
 from ..analysis.life import Criterion, Kind, Reference
 from .base_test import BaseTest, Envelope
-from .schema import Count, Duration, Fraction, Frequency, Problem, Section, Strain, Stress, measured
+from .schema import (
+    Count,
+    Duration,
+    Fraction,
+    Frequency,
+    Problem,
+    Section,
+    Strain,
+    Stress,
+    any_ratio,
+    measured,
+)
 
 
 def read_reference(value: Any) -> Reference:
@@ -19,17 +30,11 @@ def read_reference(value: Any) -> Reference:
     raise InputError(f'"{value}" is no reference. Use "highest", "stable", "trend" or a cycle number.')
 
 
-def _strain_ratio(value: Any) -> float:
-    if isinstance(value, bool) or not isinstance(value, int | float) or value != value or value == 1:
-        raise InputError("must be a number other than 1: the lowest strain over the highest, like -1.")
-    return value
-
-
 class StrainLoading(Section):
     waveform: Literal["triangle", "sine"] = "triangle"
     strain_range: Strain | None = None
     strain_amplitude: Strain | None = None
-    ratio: Annotated[float, BeforeValidator(_strain_ratio)] = -1.0
+    ratio: Annotated[float, BeforeValidator(any_ratio)] = -1.0
     strain_rate: Annotated[float, measured("strain rate")] | None = None
     frequency: Frequency | None = None
     hold_at_max: Duration = 0.0

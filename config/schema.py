@@ -39,6 +39,12 @@ def _whole(value: Any) -> Any:
     return value
 
 
+def any_ratio(value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, int | float) or value != value or value == 1:
+        raise InputError("must be a number other than 1: the lowest value over the highest, like -1.")
+    return value
+
+
 def _name(value: Any) -> str:
     if isinstance(value, bool) or not isinstance(value, str | int) or not str(value).strip():
         raise InputError('must be text in quotes, like "M16-3".')

@@ -6,9 +6,10 @@ from typing import Any
 from .growth import CrackTest
 from .lcf import LcfTest
 from .schema import Problem, choose, parse_toml, read_text, validate
+from .sn import SnTest
 
-Test = LcfTest | CrackTest
-_MODELS: dict[str, type[Test]] = {"lcf": LcfTest, "growth": CrackTest, "threshold": CrackTest}
+Test = LcfTest | SnTest | CrackTest
+_MODELS: dict[str, type[Test]] = {"lcf": LcfTest, "sn": SnTest, "growth": CrackTest, "threshold": CrackTest}
 
 
 def build_test(data: dict[str, Any], source: str, text: str = "", *, to_run: bool = True) -> Test:

@@ -41,6 +41,7 @@ class Guard:
         self._wave, self._mode = wave, mode
         self._history: deque[dict[str, float]] = deque(maxlen=4)
         self._moved: dict[str, tuple[float, float]] = {}
+        self._travelled = (np.inf, -np.inf)  # since the load last moved
         self._last_cycle_time = -np.inf
         self._previous_target: tuple[float, float] | None = None
         self._runs = {key: run for key, run in self._runs.items() if key[0] != "cycles"}
@@ -116,23 +117,29 @@ class Guard:
                 self._moved[name] = (float(time[0]), values[-1])
             elif span and now - max(since, block.running_since) > wave.period + 0.05:
                 still.append(name)
+        if travel := self._travel():
+            values, (low, high) = block.samples[travel], self._travelled
+            loaded = self._moved["load"][0] >= time[0]
+            self._travelled = (
+                (np.inf, -np.inf) if loaded else (min(low, values.min()), max(high, values.max()))
+            )
         if self._mode in still and len(still) == len(names):
             raise Fault("not-following", "The frame has stopped moving under a running command.")
         if still and len(still) < len(names):
-            if still == ["load"] and self._mode == "strain" and self._stretch_changed(rows):
-                raise fracture("it carries no load")
+            if "load" in still and travel and travel not in still and self._history:
+                raise self._without_load(travel, *self._travelled)
             raise _dead(self._mode if self._mode in still else still[0])
         if now - max(self._last_cycle_time, block.running_since) > 2.5 * wave.period + 0.3:
             raise Fault("not-following", f"The {self._mode} no longer cycles with the command.")
 
-    def _stretch_changed(self, rows: Table) -> bool:
-        """Whether the actuator's travel has changed, as it does when the load train stops stretching."""
-        if "position" not in self._ranges or not self._history:
-            return False
-        usual = self._history[0]
-        latest = {k: float(v[-1]) for k, v in rows.items()} if length(rows) else self._history[-1]
-        span = usual["position_max"] - usual["position_min"]
-        return abs(latest["position_max"] - usual["position_max"]) > 0.02 * span
+    def _without_load(self, travel: str, low: float, high: float) -> Fault:
+        """The frame moves and shows no load. If it moves just as before, the load is there but unmeasured."""
+        usual_low, usual_high = (self._history[0][f"{travel}_{end}"] for end in ("min", "max"))
+        # Under strain control only the load train's stretch is lost, which is a small share of the travel.
+        allowed = (0.02 if self._mode == "strain" else 0.15) * (usual_high - usual_low)
+        if max(abs(low - usual_low), abs(high - usual_high)) <= allowed:
+            return _dead("load")
+        return fracture("it no longer carries the load")
 
     def _check_cycles(self, rows: Table, block: Block, status: Status) -> None:
         settled = rows["cycle"] >= status.settled_from
@@ -140,9 +147,9 @@ class Guard:
             usual = self._history[0]
             slack = (rows["load_max"] < BROKEN * usual["load_max"]) & (usual["load_max"] > 0)
             if self._persists(("cycles", "slack"), slack & settled, 2) is not None:
-                if self._stretch_changed(rows) or "position" not in self._ranges:
+                if not (travel := self._travel()):
                     raise fracture("it carries no tension")
-                raise Fault("dead-channel", "The load has vanished, but the frame moves as before.", "load")
+                raise self._without_load(travel, rows[f"{travel}_min"][-1], rows[f"{travel}_max"][-1])
             if not slack.any() and status.settled_from + 2 < usual["cycle"]:
                 self._check_slip(rows, usual)
         if status.target:
@@ -171,13 +178,11 @@ class Guard:
         low, high = target
         top, bottom = rows[f"{self._mode}_max"], rows[f"{self._mode}_min"]
         allowed = FOLLOWING * (high - low)
-        travel = self._travel()
-        if (top - bottom < STILL * (high - low))[fresh].any() and travel and self._history:
-            usual = self._history[0][f"{travel}_max"] - self._history[0][f"{travel}_min"]
-            if 0.5 * usual < rows[f"{travel}_max"][-1] - rows[f"{travel}_min"][-1] and not self._runs.get(
-                ("cycles", "parted")
-            ):
-                raise _dead(self._mode)
+        flat = fresh[-1] and top[-1] - bottom[-1] < STILL * (high - low)
+        if flat and self._history and (travel := self._travel()):
+            moved, usual = (rows[f"{travel}_min"][-1], rows[f"{travel}_max"][-1]), self._history[0]
+            if moved[1] - moved[0] > 2 * STILL * (usual[f"{travel}_max"] - usual[f"{travel}_min"]):
+                raise self._without_load(travel, *moved) if self._mode == "load" else _dead(self._mode)
         if fresh.all():
             self._previous_target = target
         # Until a new level has arrived, the old one is allowed too.

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..analysis.base import Table, join, length, take
 from ..daq.assembler import Cycles
-from ..daq.record.model import Event
+from ..daq.record.model import Event, Record
 from .script import Status
 
 HISTORY_ROWS = 1500
@@ -67,6 +67,16 @@ class Monitor:
     def add_event(self, event: Event) -> None:
         if event.kind not in ("command", "level"):
             self.events.append((self.events[-1][0] + 1 if self.events else 1, event))
+
+    def recall(self, record: Record) -> None:
+        """Show the earlier part of a resumed test too."""
+        self.cycles.add(record.cycles)
+        self.crack.add(record.crack)
+        for event in record.events:
+            self.add_event(event)
+        if loops := list(record.loops().values()):
+            self.first_loop, self.reference_loop = loops[0], max(loops, key=lambda loop: loop["load"].max())
+            self._highest = float(self.reference_loop["load"].max())
 
     def add_cycles(self, cycles: Cycles) -> None:
         self.latest = cycles

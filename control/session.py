@@ -1,32 +1,54 @@
 """Starting a test, or carrying one on."""
 
+import shutil
+from dataclasses import dataclass, field
 from pathlib import Path
 
+from ..analysis.base import InputError
 from ..config.specimen import Limits
-from ..config.testfile import Test
-from ..daq.machine import Machine
+from ..config.testfile import Test, parse_test
+from ..daq.machine import Machine, MachineInfo
+from ..daq.record.journal import journal_path
 from ..daq.record.model import Event, Record, new_meta
 from ..daq.record.recorder import Recorder
-from ..daq.record.store import record_lock, refuse_existing
+from ..daq.record.store import read_record, record_lock, refuse_existing
 from .desk import Desk
 from .monitor import Monitor
 from .runner import Runner
 from .script import Note
 
 
-async def run_test(
-    test: Test,
-    machine: Machine,
-    path: str | Path,
-    *,
-    test_file: str,
-    rig_file: str | None = None,
-    limits: Limits | None = None,
-    desk: Desk | None = None,
-    monitor: Monitor | None = None,
+@dataclass(frozen=True)
+class Setup:
+    """What surrounds a run: the rig file's text and limits, the operator's desk, and the displays' monitor."""
+
+    rig_file: str | None = None
+    limits: Limits | None = None
+    desk: Desk = field(default_factory=Desk)
+    monitor: Monitor = field(default_factory=Monitor)
+
+
+CHANGEABLE = {"stop", "limits", "initiation", "reduction"}
+
+
+async def _drive(
+    test: Test, machine: Machine, info: MachineInfo, path: Path, record: Record, opening: Note, setup: Setup
 ) -> Event:
-    """Run a test into a new record, and return its `stop` event. `test_file` is the file's text."""
-    path, specimen = Path(path), test.specimen
+    notes = [opening, *(Note("warning", note, {"code": "machine"}) for note in info.notes)]
+    notes += [
+        Note("warning", notice.message, {"code": notice.code})
+        for notice in (*record.notices, *test.notices())
+    ]
+    limits = test.limits.within(setup.limits)
+    return await Runner(
+        test, machine, info, Recorder(path, record), record, limits, setup.desk, setup.monitor
+    ).run(notes)
+
+
+async def run_test(test_file: str, path: str | Path, machine: Machine, setup: Setup | None = None) -> Event:
+    """Run the test whose file has the text `test_file` into a new record, and return its `stop` event."""
+    path, test, setup = Path(path), parse_test(test_file), setup or Setup()
+    specimen = test.specimen
     with record_lock(path):
         refuse_existing(path)
         try:
@@ -37,22 +59,67 @@ async def run_test(
                 info.simulated,
                 machine=info.name,
                 test_file=test_file,
-                rig_file=rig_file,
+                rig_file=setup.rig_file,
                 area_mm2=specimen.area if test.method in ("lcf", "sn") else None,
                 modulus_MPa=specimen.modulus,
                 Kt=specimen.Kt,
                 environment=test.conditions.environment,
                 temperature_C=test.conditions.temperature,
             )
-            record = Record(meta)
-            notes = [Note("start", f"Started on {info.name}")]
-            notes += [Note("warning", note, {"code": "machine"}) for note in info.notes]
-            notes += [Note("warning", notice.message, {"code": notice.code}) for notice in test.notices()]
-            bounds = test.limits.within(limits)
-            recorder = Recorder(path, record)
-            runner = Runner(
-                test, machine, info, recorder, record, bounds, desk or Desk(), monitor or Monitor()
+            record = Record(meta, state={"machine": machine.snapshot()})
+            return await _drive(
+                test, machine, info, path, record, Note("start", f"Started on {info.name}"), setup
             )
-            return await runner.run(notes)
+        finally:
+            await machine.close()
+
+
+def resumable_test(record: Record, source: object, changed_file: str | None, on_rig: bool) -> Test:
+    """The test to carry on with, or an error that says why this record cannot be resumed."""
+    ending, original = record.ending, record.test
+    if not record.state or original is None:
+        why = record.notices[0].message if record.notices else "It was imported, not run by Beachmark."
+        raise InputError(f"{source} cannot be resumed. {why}")
+    if on_rig != ("rig_file" in record.meta):
+        remedy = "Leave --rig out" if on_rig else "Give its rig file with --rig"
+        raise InputError(f"{source} was run on {record.meta['machine']}. {remedy}.")
+    if ending and ending.data["cause"] == "fracture":
+        raise InputError(f"{source}: the specimen broke, so there is nothing to resume.")
+    test = original if changed_file is None else parse_test(changed_file)
+    fixed = [
+        name for name, value in original if name not in CHANGEABLE and getattr(test, name, None) != value
+    ]
+    if fixed := [name for name in fixed if name != "simulation" or not on_rig]:
+        raise InputError(
+            f"--test may change the stops and limits only, but [{fixed[0]}] differs. Put it back."
+        )
+    if ending and ending.data["outcome"] != "interrupted" and test.stop == original.stop:
+        raise InputError(
+            f"{source} has ended: {ending.message} To go on, give other stop criteria with --test."
+        )
+    return test
+
+
+async def resume_test(
+    changed_file: str | None, path: str | Path, machine: Machine, setup: Setup | None = None
+) -> Event:
+    """Carry a record on, under the stop criteria of the test file text `changed_file` if there is one."""
+    path, setup = Path(path), setup or Setup()
+    with record_lock(path):
+        record = read_record(path)
+        test = resumable_test(record, path, changed_file, setup.rig_file is not None)
+        if any(notice.code == "journal-damaged" for notice in record.notices):
+            shutil.copyfile(
+                journal_path(path), journal_path(path).with_suffix(f".damaged-{len(record.events)}")
+            )
+        record.notices = [notice for notice in record.notices if notice.code != "unfinished"]
+        try:
+            info = await machine.open(record.state["machine"], record.state.get("count", 0))
+            data = {"test_file": changed_file} if changed_file else {}
+            data |= {"rig_file": setup.rig_file} if setup.rig_file else {}
+            setup.monitor.recall(record)
+            return await _drive(
+                test, machine, info, path, record, Note("resume", f"Resumed on {info.name}", data), setup
+            )
         finally:
             await machine.close()

@@ -39,7 +39,7 @@ class Bar:
         self._reversals = Reversals()
         self._control = {"strain": 0.0, "load": 0.0, "position": 0.0}
         self.damage = self.rate = self.cycles = self.highest = self.uncracked = self.loss = 0.0
-        self.broken, self._peak_stress = False, 0.0
+        self.broken, self._peak_stress, self._last_peak = False, 0.0, 0.0
         self._update()
 
     def _life(self, span: float) -> float:
@@ -99,12 +99,20 @@ class Bar:
             if direction > 0 and stress[-1] > 0:
                 self.highest = max(self.highest, self._control["load"] / self._area)
                 self._peak_stress = float(stress[-1])
+            # Under load control the last cycle breaks the specimen at its peak.
+            load, (origin, extreme) = self._control["load"], (self._reversals.origin, self._reversals.extreme)
+            if (
+                not self._curve
+                and self._due >= 1
+                and direction > 0
+                and load >= self._last_peak - 0.01 * abs(extreme - origin)
+            ):
+                self.broken, self.loss = True, 1.0
             if turn := self._reversals.reach(self._control["strain" if self._curve else "load"]):
                 if turn[2]:
-                    self.uncracked = self._peak_stress
+                    self.uncracked, self._last_peak = self._peak_stress, turn[1]
                 self._turned(turn)
-                spent = self.loss >= PARTED if self._curve else self._due >= 1
-                if turn[2] and spent and not self.broken:
+                if turn[2] and self.loss >= PARTED:
                     self.broken, self.loss = True, 1.0
             if self.broken and mode == "load":
                 break
@@ -117,9 +125,10 @@ class Bar:
         if self.rate == 0:
             return 10**9
         # Up to the onset nothing shows. After it the load may change by 0.05 % a stride.
-        stride = max(CRACK_ONSET - self._due, 0.0005 * (1 - CRACK_ONSET) / (0.5 if self._curve else 0.2))
-        left = abs(1 - self._due) / self.rate - (0 if self._curve else 110)
-        return int(max(0, min(stride / self.rate, left if not self._curve else math.inf, 1e9)))
+        stride = max(CRACK_ONSET - self._due, (0.001 if self._curve else 0.0025) * (1 - CRACK_ONSET))
+        # The last hundred cycles before a fracture are all worked out.
+        left = math.inf if self._curve else (1 - self._due) / self.rate - 110
+        return int(max(0, min(stride / self.rate, left, 1e9)))
 
     def age(self, cycles: int) -> None:
         self.damage += cycles * self.rate

@@ -32,6 +32,11 @@ def build_frame(test: Test, seed: int) -> Frame:
         elif test.crack.channel:
             ranges["potential"] = _next_size(1.7 * plate.potential(test.end_length))
         return Frame(plate, simulation, ranges, random)
+    if test.method == "sn":
+        stretch = reach["load"] * (
+            75 / test.specimen.area / (test.specimen.modulus or 2e5) + 1 / simulation.frame_stiffness
+        )
+        ranges["position"] = min(ranges["position"], _next_size(max(10, 4 * stretch)))
     if test.method == "lcf":
         curve = simulation.strain_life.curve if simulation.strain_life else DEFAULT_STRAIN_LIFE
         modulus = simulation.modulus or test.specimen.modulus or 0.0

@@ -187,10 +187,12 @@ class SimMachine:
 
     def _cut_after_break(self, true: Table) -> Table:
         """Deliver a break as soon as a sampler would, instead of at the end of a slow cycle."""
-        parted = np.flatnonzero((true["load"] == 0) & (np.diff(true["position"], prepend=np.inf) > 0))
+        parted = np.flatnonzero(
+            (true["load"] == 0) & (np.diff(true["position"], prepend=true["position"][0]) != 0)
+        )
         if not len(parted):
             return true
-        far = true["position"] > true["position"][parted[0] - 1] + 1.0
+        far = (np.abs(true["position"] - true["position"][parted[0] - 1]) > 1.0) & (true["load"] == 0)
         end = min(length(true), max(int(np.argmax(far)) if far.any() else length(true), parted[0]) + 3)
         true = take(true, slice(end))
         self._time = float(true["time"][-1])

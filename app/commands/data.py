@@ -13,6 +13,13 @@ if TYPE_CHECKING:
     from ..fits.points import FitOptions
 
 
+class MeanStress(StrEnum):
+    GOODMAN = "goodman"
+    GERBER = "gerber"
+    SWT = "swt"
+    MODIFIED_GOODMAN = "modified-goodman"
+
+
 class Dependent(StrEnum):
     LIFE = "life"
     STRAIN = "strain"
@@ -25,11 +32,13 @@ By = Annotated[
     str | None, Option("--by", "--group", metavar="NAME", help="Also fit each group of a column or tag.")
 ]
 Rates = Annotated[tuple[float, float] | None, Option(metavar="LOW HIGH", help="Rates to fit, in m/cycle.")]
+Survival = Annotated[str, Option(metavar="95%", help="sn: survival probability of the design curve.")]
+Confidence = Annotated[str, Option(metavar="95%", help="sn: confidence of the design curve.")]
 Plots = Annotated[Path | None, Option(metavar="DIR", help="Also save the plots there, as SVG, PDF and PNG.")]
 
 
 def _fit_options(given: dict[str, Any]) -> "FitOptions":
-    from ...config.schema import Intensity
+    from ...config.schema import Fraction, Intensity, SignedStress, Stress, measured
     from ..fits.points import FitOptions
 
     return FitOptions(
@@ -39,6 +48,20 @@ def _fit_options(given: dict[str, Any]) -> "FitOptions":
         rates=(min(given["rates"]), max(given["rates"])) if given["rates"] else None,
         gamma=given.get("gamma"),
         toughness=shared.read_option("--toughness", given.get("toughness"), Intensity),
+        survival=shared.read_option("--survival", given["survival"], Fraction),
+        confidence=shared.read_option("--confidence", given["confidence"], Fraction),
+        initiation=given.get("initiation", False),
+        hot_spot=tuple(
+            (
+                group.strip(),
+                shared.read_option("--hot-spot", factor, Annotated[float, measured("stress per load")]),
+            )
+            for group, _, factor in (entry.rpartition("=") for entry in given.get("hot_spot") or ())
+        ),
+        mean_stress=given["mean_stress"].value if given.get("mean_stress") else None,
+        ratio=given.get("ratio"),
+        tensile_strength=shared.read_option("--tensile-strength", given.get("tensile_strength"), Stress),
+        residual_stress=shared.read_option("--residual-stress", given.get("residual_stress"), SignedStress),
     )
 
 
@@ -117,15 +140,29 @@ def reduce(
 
 
 def fit(
-    model: Annotated[str, Argument(metavar="MODEL", help="strain-life, paris, walker or forman")],
+    model: Annotated[str, Argument(metavar="MODEL", help="strain-life, paris, walker, forman or sn")],
     files: Annotated[list[Path], Argument(metavar="FILE...", help="Records, lab files or typed tables.")],
     dependent: DependentOption = Dependent.LIFE,
     by: By = None,
     rates: Rates = None,
+    survival: Survival = "95%",
+    confidence: Confidence = "95%",
     gamma: Annotated[float | None, Option(help="Walker's exponent, instead of fitting it.")] = None,
     toughness: Annotated[
         str | None, Option(metavar="K_c", help="Forman's K_c, instead of fitting it.")
     ] = None,
+    initiation: Annotated[
+        bool, Option("--initiation", help="sn: fit the lives to crack initiation.")
+    ] = False,
+    hot_spot: Annotated[
+        list[str] | None, Option(metavar="[GROUP=]FACTOR", help='sn: like "plug=40 MPa/kN".')
+    ] = None,
+    mean_stress: Annotated[
+        MeanStress | None, Option(case_sensitive=False, help="sn: correct to R = -1.")
+    ] = None,
+    ratio: Annotated[float | None, Option(metavar="R", help="sn: a table's load ratio.")] = None,
+    tensile_strength: Annotated[str | None, Option(metavar="STRESS", help="sn: for --mean-stress.")] = None,
+    residual_stress: Annotated[str | None, Option(metavar="STRESS", help="sn: for modified-goodman.")] = None,
     plots: Plots = None,
     criterion: shared.Criterion = None,
     drop_to: shared.DropTo = None,
@@ -167,6 +204,8 @@ def report(
     dependent: DependentOption = Dependent.LIFE,
     by: By = None,
     rates: Rates = None,
+    survival: Survival = "95%",
+    confidence: Confidence = "95%",
     criterion: shared.Criterion = None,
     drop_to: shared.DropTo = None,
     reference: shared.Reference = None,

@@ -21,7 +21,7 @@ Yes = Annotated[bool, Option("--yes", "-y", help="Start without asking; the cont
 WireLogPath = Annotated[
     Path | None, Option("--wire-log", metavar="FILE", help="Log every instrument exchange.")
 ]
-KINDS = ("lcf", "growth", "threshold", "rig")
+KINDS = ("lcf", "sn", "growth", "threshold", "campaign", "rig")
 
 
 def _run_options(given: dict[str, Any]) -> "RunOptions":
@@ -113,3 +113,48 @@ def run(
     from ..running import run_text
 
     _conclude(run_text(read_text(test), str(test), output, options), output, json, units)
+
+
+def resume(
+    record: Annotated[Path, Argument(metavar="RUN.h5", help="The record to carry on.")],
+    test: Annotated[Path | None, Option("--test", metavar="TEST.toml", help="Changed stop criteria.")] = None,
+    rig: RigPath = None,
+    yes: Yes = False,
+    wire_log: WireLogPath = None,
+    speed: Speed = None,
+    seed: Annotated[int, Option(metavar="N", min=0, help="No effect: the specimen keeps its own.")] = 0,
+    units: UnitSystem = System.SI,
+    json: Json = False,
+) -> None:
+    """Carry on an interrupted test, or an ended one under other stop criteria."""
+    options = _run_options(locals())
+    from ..running import resume_record
+
+    _conclude(resume_record(record, test, options), record, json, units)
+
+
+def campaign(
+    file: Annotated[Path, Argument(metavar="CAMPAIGN.toml", help="The campaign file.")],
+    output: Annotated[Path, Option("--output", "-o", metavar="DIR", help="The folder of its records.")],
+    rig: RigPath = None,
+    yes: Yes = False,
+    wire_log: WireLogPath = None,
+    speed: Speed = None,
+    seed: Seed = 0,
+    units: UnitSystem = System.SI,
+    json: Json = False,
+) -> None:
+    """Run a series of specimens. Started again, it carries on where it left off."""
+    options = _run_options(locals())
+    from ...config.campaign import load_campaign
+    from ..campaigns import describe_campaign, run_campaign
+    from ..display import Units
+    from ..terminal import print_json, show
+
+    plan = load_campaign(file)
+    summary, status = run_campaign(plan, output, options)
+    if json:
+        print_json(summary)
+    else:
+        show(describe_campaign(plan, summary, output, Units(units)))
+    raise Exit(status)

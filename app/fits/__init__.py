@@ -12,10 +12,10 @@ from ..inputs import each_file, flag_outliers
 from ..plain_json import jsonable
 from ..results.describe import pooled_warnings
 from ..results.options import Result
-from . import growth, strain_life
+from . import growth, sn, strain_life
 from .points import FitOptions, Model, Point, fit_groups, gather
 
-MODELS: dict[str, Model] = {"strain-life": strain_life.MODEL, **growth.MODELS}
+MODELS: dict[str, Model] = {"strain-life": strain_life.MODEL, **growth.MODELS, "sn": sn.MODEL}
 
 
 def _gather(name: str, options: FitOptions, path: Path) -> tuple[list[Point], list[Result]]:

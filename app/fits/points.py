@@ -8,6 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ...analysis.base import Array, InputError, Table, length
+from ...analysis.mean_stress import MeanStressRule
 from ...daq.importers.columns import Columns
 from ...daq.importers.records import identify, lists_lives, records_of
 from ...daq.record.store import is_record
@@ -31,6 +32,15 @@ class FitOptions:
     """The range of growth rates to fit, in m/cycle."""
     gamma: float | None = None
     toughness: float | None = None
+    survival: float = 0.95
+    confidence: float = 0.95
+    initiation: bool = False
+    hot_spot: tuple[tuple[str, float], ...] = ()
+    """Each group's factor in MPa/N. The group "" stands for all."""
+    mean_stress: MeanStressRule | None = None
+    ratio: float | None = None
+    tensile_strength: float | None = None
+    residual_stress: float | None = None
 
 
 @dataclass(frozen=True)

@@ -31,10 +31,11 @@ from .checklist import checklist
 from .crack_plots import law_plots, length_plots, rate_plots
 from .figures import Plot
 from .life_plots import loop_plots, peak_plots, strain_life_plots
+from .sn_plots import sn_plots
 
 MAX_EVENTS = 40
 MAX_DETAILED = 30
-_SERIES_FITS = {"lcf": "strain-life", "growth": "paris", "threshold": "paris"}
+_SERIES_FITS = {"lcf": "strain-life", "sn": "sn", "growth": "paris", "threshold": "paris"}
 
 
 @dataclass
@@ -47,7 +48,7 @@ class Section:
 
 
 def fit_plots(fit: Result, units: Units) -> list[Plot]:
-    return (strain_life_plots if fit["model"] == "strain-life" else law_plots)(fit, units)
+    return {"strain-life": strain_life_plots, "sn": sn_plots}.get(fit["model"], law_plots)(fit, units)
 
 
 def _checksum(path: Path) -> str:

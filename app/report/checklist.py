@@ -36,6 +36,8 @@ def _life_checks(record: Record, result: Result) -> dict[str, bool | None]:
         checks["The criterion was met by a crack, not by softening"] = (
             "softening" not in codes if failed else None
         )
+    elif result["method"] == "sn" and result["loading"]:
+        checks["The measured peaks are within 2 % of their target"] = "off-target" not in codes
     return checks
 
 

@@ -7,8 +7,9 @@ from ...daq.record.model import Record
 from .crack import crack_result
 from .life import life_result
 from .options import ReduceOptions, Result
+from .stress import stress_result
 
-_REDUCERS = {"lcf": life_result, "growth": crack_result, "threshold": crack_result}
+_REDUCERS = {"lcf": life_result, "sn": stress_result, "growth": crack_result, "threshold": crack_result}
 
 
 def reduce_record(record: Record, options: ReduceOptions | None = None) -> Result:
@@ -29,8 +30,8 @@ def reduce_record(record: Record, options: ReduceOptions | None = None) -> Resul
         "specimen": meta["specimen"],
         "method": meta["method"],
         "simulated": bool(meta["simulated"]),
-        **body,
         "last_cycle": max(counts, default=0),
+        **body,
         "area_mm2": options.lab.area or meta.get("area_mm2"),
         "stop": stop and stop | {"frame": frames[-1] if frames else None},
         "tags": {key: value for key, value in tags.items() if value is not None},

@@ -50,6 +50,27 @@ def _crack_facts(result: Result, units: Units) -> list[tuple[str, str | None]]:
     ]
 
 
+def _stress_facts(result: Result, units: Units) -> list[tuple[str, str | None]]:
+    loading, first = result["loading"] or {}, result["cycles_to_initiation"]
+    return [
+        ("cycles to initiation", first and f"{count(first)}, by {result['initiation_by']}"),
+        ("stress range", units.text(loading.get("stress_range_MPa"), "stress")),
+        ("measured stress range", units.text(loading.get("measured_stress_range_MPa"), "stress")),
+        ("highest stress", units.text(loading.get("stress_max_MPa"), "stress")),
+        ("hot-spot stress range", units.text(loading.get("hot_spot_range_MPa"), "stress")),
+    ]
+
+
+def _stress_row(result: Result, units: Units) -> dict[str, str]:
+    loading = result["loading"] or {}
+    return {
+        "N_f": count(result["cycles_to_failure"]),
+        "initiation": count(result["cycles_to_initiation"]),
+        units.label("Δσ", "stress"): units.number(loading.get("stress_range_MPa"), "stress"),
+        units.label("σ_max", "stress"): units.number(loading.get("stress_max_MPa"), "stress"),
+    }
+
+
 def rate_grid(result: Result, units: Units) -> list[Block]:
     header = ["cycles", units.label("a", "length"), units.label("ΔK", "stress intensity"), "R"]
     rows = [
@@ -113,8 +134,8 @@ def _crack_row(result: Result, units: Units) -> dict[str, str]:
     }
 
 
-_FACTS = {"lcf": _life_facts, "growth": _crack_facts, "threshold": _crack_facts}
-_ROWS = {"lcf": _life_row, "growth": _crack_row, "threshold": _crack_row}
+_FACTS = {"lcf": _life_facts, "sn": _stress_facts, "growth": _crack_facts, "threshold": _crack_facts}
+_ROWS = {"lcf": _life_row, "sn": _stress_row, "growth": _crack_row, "threshold": _crack_row}
 
 
 def series_grids(results: list[Result], units: Units) -> list[Block]:
@@ -134,6 +155,10 @@ def series_grids(results: list[Result], units: Units) -> list[Block]:
 def describe_all(results: list[Result], units: Units) -> list[Block]:
     if len(results) == 1:
         return [*describe(results[0], units), *rate_grid(results[0], units)]
+    return describe_series(results, units)
+
+
+def describe_series(results: list[Result], units: Units) -> list[Block]:
     return [*series_grids(results, units), *warnings({"warnings": pooled_warnings(results)})]
 
 

@@ -43,7 +43,7 @@ def chosen_modulus(record: Record, options: ReduceOptions) -> float | None:
     return options.lab.modulus or (test and test.specimen.modulus) or record.meta.get("modulus_MPa")
 
 
-def _loop(cycles: Table, cycle: int, modulus: float | None) -> Result:
+def loop_result(cycles: Table, cycle: int, modulus: float | None) -> Result:
     loop = loop_at(cycles, cycle, modulus)
     return {
         "cycle": loop.cycle,
@@ -108,7 +108,7 @@ def life_result(record: Record, options: ReduceOptions, notices: list[Notice]) -
     test = options.lab.test or record.test
     run_out = cause == "run-out" or (imported and isinstance(test, LcfTest) and last >= test.stop.max_cycles)
     middle = ((life or last) + 1) // 2
-    loop, change = _loop(cycles, middle, modulus), hardening(cycles, middle)
+    loop, change = loop_result(cycles, middle, modulus), hardening(cycles, middle)
     result |= {
         "outcome": "failed" if life else "run-out" if run_out else "interrupted",
         "cycles_to_failure": life,

@@ -7,26 +7,15 @@ import numpy as np
 from ...analysis.base import length, take
 from ...analysis.geometry import delta_k
 from ...config.growth import CrackTest
-from ...daq.machine import NEVER, MachineInfo, Mode, SetMode, Wave
+from ...daq.machine import NEVER, MachineInfo, Mode, Wave
 from ..amplitude import LOAD_START, Regulator
-from ..script import CrackRows, Ending, Note, Observation, Script, Status, move, soak, until_idle
+from ..script import CrackRows, Ending, Note, Observation, Script, Status, move
 from .crack_reading import Gauge, Reading, ask_operator
+from .load_control import crack_rows, reading_load, take_load_control
 from .schedule import Schedule
 
 ARREST_RATE = 1e-11  # m/cycle
 RESOLVED = 0.1  # mm of growth over which a rate is judged
-
-
-def crack_rows(reading: Reading, source: str, step: int = 0, precrack: bool = False) -> CrackRows:
-    values = {
-        "cycle": reading.cycle,
-        "length": reading.length,
-        "front": reading.faces[0],
-        "back": reading.faces[1],
-    }
-    values |= {"load_min": reading.loads[0], "load_max": reading.loads[1]}
-    values |= {"source": source, "step": step, "precrack": int(precrack)}
-    return CrackRows({name: np.array([value]) for name, value in values.items()})
 
 
 class CrackGrowthMethod:
@@ -45,10 +34,7 @@ class CrackGrowthMethod:
         self._source = "potential" if test.crack.channel == "potential" else test.crack.gauge
 
     def script(self, machine: MachineInfo) -> Script[Ending]:
-        yield SetMode("load")
-        yield from until_idle()
-        seen = yield from move(0.0, 0.5)
-        yield from soak(self.state, self.status, self.test.conditions.soak, 0.0)
+        seen = yield from take_load_control(self.test, self.state, self.status, self._schedule.loads)
         if seen.count:
             # No rate is taken across a restart, whose cycles were not all at full load.
             self.state["step"] += 1
@@ -107,9 +93,8 @@ class CrackGrowthMethod:
                         last = take(seen.rows, slice(-20, None))
                         measured = float(np.median(last["load_min"])), float(np.median(last["load_max"]))
                 soft = self._regulator.starting
-            low, high = self._schedule.loads
             self.status.phase = "holding for a reading"
-            seen = yield from move(min((low + high) / 2, 0.6 * high), 0.5)
+            seen = yield from move(reading_load(self._schedule.loads), 0.5)
             expected = 4 * test.crack.every
             faces = yield from ask_operator(
                 seen.count, state["recent"][-1], expected, 0.25 * geometry.thickness, geometry.full_length

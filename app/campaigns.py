@@ -1,0 +1,98 @@
+"""Running a campaign: one record a specimen, carried on from whatever its folder holds."""
+
+from dataclasses import asdict, replace
+from pathlib import Path
+
+import numpy as np
+
+from ..analysis.base import InputError
+from ..analysis.stress_life import fatigue_limit
+from ..config.campaign import Campaign
+from ..config.testfile import parse_test
+from ..config.units import quantity
+from ..control.campaign import next_level
+from ..daq.record.store import read_record
+from .display import Units
+from .document import Block, Heading, Paragraph
+from .filenames import safe_name
+from .inputs import reduce_file
+from .plain_json import jsonable
+from .prompts import ask
+from .results.describe import describe_series
+from .results.options import Result
+from .running import RunOptions, exit_status, resume_record, run_text
+from .terminal import say
+
+
+def _agree_level(campaign: Campaign, number: int, level: float) -> float:
+    """Have the operator change the specimen, and accept the proposed level or give another."""
+    while True:
+        answer = ask(
+            f"Mount specimen {number}. The proposed {campaign.key} is {campaign.level_text(level)}. "
+            "Type yes to accept it, another level with its unit, or no to stop here:"
+        )
+        if answer.lower() in ("n", "no"):
+            say("The same command carries the campaign on.")
+            raise SystemExit(130)
+        try:
+            chosen = level if answer.lower() in ("y", "yes") else quantity(answer, campaign.quantity)
+            parse_test(campaign.test_text(number, chosen))
+        except InputError as error:
+            say(str(error), "yellow")
+        else:
+            return chosen
+
+
+def run_campaign(campaign: Campaign, folder: Path, options: RunOptions) -> tuple[Result, int]:
+    """The campaign's summary, and the exit status."""
+    done: list[tuple[float, str]] = []
+    results, status, started = [], 0, False
+    while (level := next_level(campaign, done)) is not None:
+        number = len(done) + 1
+        path = folder / f"{number:03}-{safe_name(str(campaign.test['specimen']['id']))}.h5"
+        # --yes covers the specimen that is mounted now. Nothing can stand in for changing it.
+        own = replace(options, seed=1000 * options.seed + number, yes=options.yes and not started)
+        stop = None
+        if not path.exists():
+            if options.rig and not own.yes:
+                level = _agree_level(campaign, number, level)
+            stop = run_text(campaign.test_text(number, level), f"specimen {number}", path, own)
+        elif not (ending := read_record(path).ending) or ending.data["outcome"] == "interrupted":
+            stop = resume_record(path, None, own)
+        test = read_record(path).test
+        if (
+            not test
+            or test.method != campaign.test["method"].lower()
+            or not getattr(test.loading, campaign.key, None)
+        ):
+            raise InputError(f"{path} belongs to another campaign. Choose another folder with -o.")
+        results += reduce_file(path)
+        if stop:
+            started = True
+            say(
+                f"{test.specimen.id} at {campaign.level_text(getattr(test.loading, campaign.key))}: {stop.message}"
+            )
+            if status := exit_status(stop):
+                say(
+                    f"{stop.data['frame']} The same command resumes this specimen; move {path.name} away to repeat it."
+                )
+                break
+        done.append((getattr(test.loading, campaign.key), results[-1]["outcome"]))
+    levels, failed = (
+        np.array([level for level, _ in done]),
+        np.array([end == "failed" for _, end in done], dtype=bool),
+    )
+    limit = fatigue_limit(levels, failed) if campaign.kind != "levels" and done else None
+    summary = {"kind": campaign.kind, "varied": campaign.key, "levels": levels, "complete": not status}
+    return jsonable(summary | {"fatigue_limit": limit and asdict(limit), "specimens": results}), status
+
+
+def describe_campaign(campaign: Campaign, summary: Result, folder: Path, units: Units) -> list[Block]:
+    blocks = [Heading(f"Campaign in {folder}"), *describe_series(summary["specimens"], units)]
+    if limit := summary["fatigue_limit"]:
+        low, high = (units.number(value, campaign.quantity) for value in limit["interval"])
+        mean = units.text(limit["mean"], campaign.quantity)
+        blocks.append(
+            Paragraph(f"Fatigue limit in {campaign.key}: {mean} ({low} to {high}; {limit['method']}).")
+        )
+    return blocks

@@ -1,0 +1,53 @@
+"""Timing helpers. Each figure is a ratio of two things measured in turn within one run."""
+
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import psutil
+
+BEACHMARK = str(Path(sys.executable).with_name("beachmark"))
+
+
+def in_turn(*jobs: Callable[[], object], repeats: int = 5) -> list[float]:
+    """The median seconds of each job, after one run of each to warm up."""
+    times: list[list[float]] = [[] for _ in jobs]
+    for _ in range(repeats + 1):
+        for job, taken in zip(jobs, times, strict=True):
+            start = time.perf_counter()
+            job()
+            taken.append(time.perf_counter() - start)
+    return [statistics.median(taken[1:]) for taken in times]
+
+
+def process(*command: object) -> tuple[float, float]:
+    """The seconds and the peak resident megabytes of a whole process, sampled every 5 ms."""
+    start, peak = time.perf_counter(), 0
+    with tempfile.TemporaryFile() as output:
+        child = psutil.Popen([str(part) for part in command], stdout=output, stderr=subprocess.STDOUT)
+        while child.poll() is None:
+            peak = max(peak, child.memory_info().rss)
+            time.sleep(0.005)
+        if child.returncode:
+            output.seek(0)
+            raise RuntimeError(output.read().decode())
+    return time.perf_counter() - start, peak / 1e6
+
+
+def loops(cycles: int, points: int = 200, cracks: bool = True) -> dict[str, np.ndarray]:
+    """Made-up hysteresis loops with noise. With `cracks` their tensile peak falls to 80 % at 99 % of the way."""
+    random, turns = np.random.default_rng(0), np.arange(cycles * points) / points
+    strain = 0.005 * np.sin(2 * np.pi * turns)
+    load = 30_000 * np.sin(2 * np.pi * turns + 0.4)
+    loss = np.clip((turns / cycles - 0.97) * 10, 0, 1) * cracks
+    load = np.where(load > 0, load * (1 - loss), load) + random.normal(0, 10, len(turns))
+    return {"time": turns, "strain": strain + random.normal(0, 2e-6, len(turns)), "load": load}
+
+
+def report(work: str, measured: str, target: str, met: bool) -> None:
+    print(f"| {work} | {measured} | {target} | {'met' if met else 'MISSED'} |", flush=True)

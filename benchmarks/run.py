@@ -1,0 +1,31 @@
+"""Run all benchmarks, or those named, and print a Markdown table: python start.py bench [NAME…]"""
+
+import os
+import platform
+import sys
+import tempfile
+from pathlib import Path
+
+import live
+import offline
+
+BENCHMARKS = [
+    offline.split,
+    live.throughput,
+    live.latency,
+    offline.rates,
+    offline.csv_import,
+    offline.scaling,
+    live.growth_with_cycles,
+    offline.start_up,
+]
+
+if __name__ == "__main__":
+    print(
+        f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n"
+    )
+    print("| work | measured | target | |\n|---|---|---|---|")
+    with tempfile.TemporaryDirectory() as folder:
+        for benchmark in BENCHMARKS:
+            if benchmark.__name__ in sys.argv[1:] or not sys.argv[1:]:
+                benchmark(Path(folder))

@@ -1,0 +1,141 @@
+"""Campaign files: a test, and the rule that chooses each specimen's level."""
+
+import contextlib
+import copy
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import tomli_w
+from pydantic import Field
+
+from ..analysis.base import InputError
+from .schema import (
+    Count,
+    Fraction,
+    Problem,
+    Section,
+    choice_key,
+    lookup,
+    one_of,
+    parse_toml,
+    read_text,
+    validate,
+)
+from .testfile import build_test
+from .units import KINDS, quantity
+
+LEVELS = {
+    "strain_range": "strain",
+    "strain_amplitude": "strain",
+    "max_stress": "stress",
+    "stress_range": "stress",
+    "stress_amplitude": "stress",
+    "max_load": "load",
+    "load_range": "load",
+    "delta_K": "stress intensity",
+}
+_UNITS = {"strain": "%", "stress": "MPa", "load": "kN", "stress intensity": "MPa*m^0.5"}
+_NEEDS = {
+    "levels": ("levels",),
+    "step-down": ("static_strength",),
+    "staircase": ("start", "step", "specimens"),
+}
+
+
+class CampaignFile(Section):
+    kind: Literal["levels", "step-down", "staircase"]
+    test: Any
+    vary: str | None = None
+    levels: Annotated[list[Any], Field(min_length=1, max_length=1000)] | None = None
+    repeats: Annotated[Count, Field(le=100)] = 1
+    static_strength: Any = None
+    first: Fraction = 0.9
+    start: Any = None
+    step: Any = None
+    specimens: Annotated[Count, Field(le=1000)] | None = None
+
+
+@dataclass(frozen=True)
+class Campaign:
+    """Levels are in the internal unit of the key that is varied."""
+
+    kind: str
+    test: dict[str, Any]
+    key: str
+    levels: list[float]
+    """All of them for a list; else the first."""
+    step: float
+    specimens: int
+
+    @property
+    def quantity(self) -> str:
+        return LEVELS[self.key]
+
+    def level_text(self, level: float) -> str:
+        unit = _UNITS[self.quantity]
+        return f"{level / quantity(f'1 {unit}', self.quantity):.8g} {unit}"
+
+    def test_text(self, number: int, level: float) -> str:
+        data = copy.deepcopy(self.test)
+        others = {key: value for key, value in data.get("loading", {}).items() if key not in LEVELS}
+        data["loading"] = {self.key: self.level_text(level)} | others
+        if isinstance(data.get("specimen"), dict) and "id" in data["specimen"]:
+            data["specimen"]["id"] = f"{data['specimen']['id']}-{number}"
+        return tomli_w.dumps(data)
+
+
+def _varied_key(file: CampaignFile, test: dict[str, Any], example: Any) -> str:
+    """The key named, else the test's own level if the units fit, else the usual one for those units."""
+    if file.vary:
+        if (key := file.vary.removeprefix("loading.")) not in LEVELS:
+            raise InputError(f'vary: "{file.vary}" cannot be varied. Choose one of: {", ".join(LEVELS)}.')
+        return key
+    own = [key for key in LEVELS if lookup(test, f"loading.{key}") and file.kind != "step-down"]
+    for key in (*own, *LEVELS):
+        with contextlib.suppress(InputError):
+            quantity(example, LEVELS[key])
+            return key
+    examples = ", ".join(f'"{KINDS[kind][1]}"' for kind in _UNITS)
+    raise InputError(f"{example!r} is no level. Write it with its unit, like {examples}.")
+
+
+def _key_problems(data: dict[str, Any]) -> list[Problem]:
+    needed = _NEEDS.get(choice_key(data.get("kind")), ())
+    return [problem for key in needed for problem in one_of(data, key)]
+
+
+def load_campaign(path: str | Path) -> Campaign:
+    """Read a campaign file, and check the test at each level that is known in advance."""
+    path = Path(path)
+    text = read_text(path)
+    data = parse_toml(text, str(path), "campaign")
+    file = validate(CampaignFile, data, str(path), text, _key_problems(data))
+    test, source = file.test, f"{path}, [test]"
+    if not isinstance(test, dict):
+        source = str(path.parent / str(test))
+        test = parse_toml(read_text(Path(source)), source)
+    given = {"levels": file.levels, "step-down": [file.static_strength], "staircase": [file.start]}[
+        file.kind
+    ] or []
+    try:
+        key = _varied_key(file, test, given[0])
+        levels, step = [quantity(level, LEVELS[key]) for level in given], 0.0
+        if file.kind == "step-down":
+            step, levels = levels[0] * quantity(file.step or "10 %", "fraction"), [levels[0] * file.first]
+        elif file.kind == "staircase":
+            step = quantity(file.step, LEVELS[key])
+        if min(levels) <= 0 or (file.kind != "levels" and not 0 < step < levels[0]):
+            raise InputError("the levels must be above zero, and the step between zero and the first level.")
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    if file.kind == "levels":
+        levels = [level for level in levels for _ in range(file.repeats)]
+    campaign = Campaign(
+        file.kind, test, key, levels, step, len(levels) if file.kind == "levels" else file.specimens or 1000
+    )
+    for level in set(levels):
+        build_test(
+            parse_toml(campaign.test_text(1, level), source), f"{source} at {campaign.level_text(level)}"
+        )
+    return campaign

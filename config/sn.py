@@ -1,0 +1,91 @@
+"""The load-controlled test file."""
+
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator, Field
+
+from ..analysis.life import Criterion
+from .base_test import BaseTest, Envelope
+from .schema import Count, Fraction, Frequency, Length, Load, Problem, Section, Stress, any_ratio, measured
+
+LEVEL_KEYS = ("max_stress", "max_load", "stress_range", "load_range", "stress_amplitude")
+
+
+class StressLoading(Section):
+    waveform: Literal["sine", "triangle"] = "sine"
+    max_stress: Stress | None = None
+    max_load: Load | None = None
+    stress_range: Stress | None = None
+    load_range: Load | None = None
+    stress_amplitude: Stress | None = None
+    ratio: Annotated[float, BeforeValidator(any_ratio)] = 0.1
+    frequency: Frequency | None = None
+
+
+class StressStop(Section):
+    max_cycles: Count = 10_000_000
+    displacement_rise: Annotated[float, measured("fraction", 0, 100)] | None = None
+    crack_length: Length | None = None
+
+    @property
+    def rule(self) -> Criterion | None:
+        return Criterion("compliance", 1 / (1 + self.displacement_rise)) if self.displacement_rise else None
+
+
+class Initiation(Section):
+    stiffness_drop: Fraction = 0.05
+    crack_length: Length = 0.5
+    inspect_every: Count | None = None
+
+    @property
+    def rule(self) -> Criterion:
+        return Criterion("compliance", 1 - self.stiffness_drop)
+
+
+class SnTest(BaseTest):
+    method: Literal["sn"]
+    loading: StressLoading = Field(default_factory=StressLoading)
+    stop: StressStop = Field(default_factory=StressStop)
+    initiation: Initiation = Field(default_factory=Initiation)
+
+    run_keys = (tuple(f"loading.{key}" for key in LEVEL_KEYS), ("loading.ratio",), ("loading.frequency",))
+
+    @property
+    def hertz(self) -> float:
+        return self.loading.frequency or 0.0
+
+    @property
+    def loads(self) -> tuple[float, float]:
+        """The valley and the peak, in N."""
+        loading, area = self.loading, self.specimen.area
+        if top := loading.max_load or (loading.max_stress or 0) * area:
+            return loading.ratio * top, top
+        span = loading.load_range or (loading.stress_range or 2 * (loading.stress_amplitude or 0)) * area
+        top = span / (1 - loading.ratio)
+        return top - span, top
+
+    def problems(self) -> list[Problem]:
+        loading, strength = self.loading, self.specimen.tensile_strength
+        by_peak = loading.max_load or loading.max_stress
+        checks = [
+            (
+                "loading.ratio",
+                by_peak and not -1000 < loading.ratio < 1,
+                "has no tensile peak. Give stress_range instead.",
+            ),
+            (
+                "stop.crack_length",
+                self.stop.crack_length and not self.initiation.inspect_every,
+                "needs inspect_every under [initiation].",
+            ),
+            (
+                "specimen.tensile_strength",
+                strength and self.loads[1] > strength * self.specimen.area,
+                "is below the test's peak stress. Check both.",
+            ),
+        ]
+        return super().problems() + [(key, message) for key, failed, message in checks if failed]
+
+    def envelope(self) -> Envelope:
+        low, high = self.loads
+        return {"load": (min(low, 0), max(high, 0))}

@@ -1,0 +1,95 @@
+"""The load-controlled test, after ASTM E466."""
+
+from typing import Any
+
+import numpy as np
+
+from ...analysis.base import Table, length
+from ...analysis.life import LifeTracker
+from ...config.sn import SnTest
+from ...daq.machine import NEVER, MachineInfo, Mode, Wave
+from ..amplitude import LOAD_START, Regulator
+from ..script import Ending, Note, Observation, Script, Status, move
+from .crack_reading import Reading, ask_operator
+from .load_control import crack_rows, reading_load, take_load_control
+
+
+class StressLifeMethod:
+    """Fracture is the guard's to find, since it cannot wait for the end of a cycle."""
+
+    mode: Mode = "load"
+
+    def __init__(self, test: SnTest, state: dict[str, Any], cycles: Table) -> None:
+        self.test, self.state, self.status = test, state, Status()
+        self._initiation = LifeTracker(test.initiation.rule)
+        self._failure = LifeTracker(test.stop.rule) if test.stop.rule else None
+        self._trackers = [tracker for tracker in (self._initiation, self._failure) if tracker]
+        for tracker in self._trackers:
+            tracker.update(cycles)
+        self._regulator = Regulator("load", state, self.status)
+
+    def script(self, machine: MachineInfo) -> Script[Ending]:
+        test, state, soft = self.test, self.state, True
+        seen = yield from take_load_control(test, state, self.status, test.loads)
+        while not (ending := self._ending(seen)):
+            every = test.initiation.inspect_every
+            due = min(state.get("inspected", 0) + every if every else NEVER, test.stop.max_cycles)
+            if seen.count < due:
+                wave = Wave(test.loading.waveform, 0, 0, test.hertz, until=due)
+                wave = self._regulator.start(wave, test.loads, LOAD_START if soft else (), seen.count)
+                yield from move(wave.mean, 1.0)
+                self.status.phase = "cycling"
+                yield wave
+                while True:
+                    seen = yield None
+                    yield from self._follow(seen)
+                    if not seen.busy or (self._failure and self._failure.life):
+                        break
+                soft = self._regulator.starting
+            if every and not self._ending(seen):
+                yield from self._inspect()
+        return ending
+
+    def _follow(self, seen: Observation) -> Script[None]:
+        if not length(seen.rows):
+            return
+        status, initiated = self.status, self._initiation.life
+        for tracker in self._trackers:
+            tracker.update(seen.rows)
+        if self._initiation.life and not initiated:
+            yield Note(
+                "initiation", f"Crack initiation at cycle {self._initiation.life:,}, by the loss of stiffness"
+            )
+        status.near_stop = any(not t.life and t.level < t.criterion.drop_to + 0.004 for t in self._trackers)
+        status.horizon = 1 if status.near_stop else NEVER
+        most = self.test.stop.max_cycles
+        status.cycles_left, status.progress = most - seen.count, seen.count / most
+        status.distance = f"run-out at {most:,}"
+        if self._failure and np.isfinite(level := self._failure.level):
+            goal = self.test.stop.displacement_rise or 0
+            status.distance = f"travel {100 / level - 100:+.1f} %, stops at {100 * goal:+g} %"
+        if change := self._regulator.update(seen):
+            yield change
+
+    def _inspect(self) -> Script[None]:
+        state, specimen = self.state, self.test.specimen
+        self.status.phase = "holding for an inspection"
+        seen = yield from move(reading_load(self.test.loads), 0.5)
+        longest = 10 * (specimen.width or specimen.outer_diameter or specimen.diameter or 0)
+        before = state.get("crack", 0.0)
+        faces = yield from ask_operator(seen.count, before, max(5.0, 2 * before), np.inf, longest)
+        # A crack starts on one face, so the longer one counts.
+        state["crack"], state["inspected"] = max(faces), seen.count
+        yield crack_rows(Reading(seen.count, max(faces), self.test.loads, faces), "optical")
+        if before < self.test.initiation.crack_length <= max(faces):
+            yield Note("initiation", f"Crack initiation by cycle {seen.count:,}: {max(faces):g} mm seen")
+
+    def _ending(self, seen: Observation) -> Ending | None:
+        stop = self.test.stop
+        if self._failure and self._failure.life:
+            return Ending("failed", "displacement", f"Cycle {self._failure.life}: {self._failure.criterion}.")
+        if stop.crack_length and self.state.get("crack", 0) >= stop.crack_length:
+            return Ending("failed", "crack-length", f"The crack reached {self.state['crack']:g} mm.")
+        if seen.count >= stop.max_cycles:
+            return Ending("run-out", "run-out", f"The specimen survived {seen.count:,} cycles.")
+        return None
