@@ -22,7 +22,8 @@ def split(_: Path) -> None:
         lambda: find_life(split_and_measure(samples, 78.5)),
         lambda: analyze_test(theirs),
     )
-    measured = f"{4 / ours:.0f} M samples/s, {peer / ours:.1f}× lcf-strain-life ({peer / with_moduli:.1f}× with moduli too)"
+    measured = f"{4 / ours:.0f} M samples/s, {peer / ours:.0f}× lcf-strain-life's {4 / peer:.1f} M"
+    measured += f"; {peer / with_moduli:.0f}× with the unloading moduli too"
     report("split and reduce 4 M samples", measured, "10×", peer / ours >= 10)
 
 

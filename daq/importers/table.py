@@ -154,7 +154,7 @@ class DelimitedTable:
             table = arrow_csv.read_csv(
                 arrow.BufferReader(piece),
                 arrow_csv.ReadOptions(autogenerate_column_names=True),
-                arrow_csv.ParseOptions(self.layout.separator, ignore_empty_lines=False),
+                arrow_csv.ParseOptions(delimiter=self.layout.separator, ignore_empty_lines=False),
                 arrow_csv.ConvertOptions(
                     column_types=types,
                     include_columns=list(types),
