@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 Table = dict[str, Array]
 """Columns of equal length, by name."""
+_ALL = slice(None)
 
 
 class InputError(ValueError):
@@ -32,14 +33,14 @@ def take(table: Table, rows: Array | slice) -> Table:
     return {name: column[rows] for name, column in table.items()}
 
 
-def join(tables: Sequence[Table]) -> Table:
-    """Stack tables. A column that one of them lacks is NaN there."""
+def join(tables: Sequence[Table], rows: Array | slice = _ALL) -> Table:
+    """Stack tables, and keep `rows` of the result. A column that one of them lacks is NaN there."""
     tables = [table for table in tables if length(table)]
     if len(tables) == 1:
-        return tables[0]
+        return tables[0] if rows is _ALL else take(tables[0], rows)
     names = dict.fromkeys(name for table in tables for name in table)
     return {
-        name: np.concatenate([t[name] if name in t else np.full(length(t), np.nan) for t in tables])
+        name: np.concatenate([t[name] if name in t else np.full(length(t), np.nan) for t in tables])[rows]
         for name in names
     }
 

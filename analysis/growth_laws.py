@@ -24,8 +24,8 @@ class GrowthLaw:
     toughness: float = np.inf
 
     def rate(self, delta_k: Any, ratio: Any = 0.0) -> Any:
-        """For R < 0, ΔK is K_max and R counts as 0. Forman's rate is infinite from K_c on."""
-        open_share = 1 - np.maximum(ratio, 0)
+        """Where ΔK is K_max because R < 0, pass R = 0. Forman's rate is infinite from K_c on."""
+        open_share = 1 - ratio
         if self.kind == "forman":
             with np.errstate(divide="ignore"):
                 return self.C * delta_k**self.m / np.maximum(open_share * self.toughness - delta_k, 0)
@@ -66,7 +66,7 @@ def fit_growth_law(
             f"A fit needs three valid rates over a spread of ΔK; there are {len(rate)}. Widen the range."
         )
     x, y = np.log10(delta_k), np.log10(rate)
-    open_share = np.ones(len(x)) if ratio is None else 1 - np.maximum(ratio, 0)
+    open_share = np.ones(len(x)) if ratio is None else 1 - ratio
     if kind == "forman":
         return _fit_forman(delta_k, y, open_share, toughness)
     if kind == "paris" or gamma is not None:

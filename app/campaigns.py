@@ -52,6 +52,8 @@ def run_campaign(campaign: Campaign, folder: Path, options: RunOptions) -> tuple
         path = folder / f"{number:03}-{safe_name(str(campaign.test['specimen']['id']))}.h5"
         # --yes covers the specimen that is mounted now. Nothing can stand in for changing it.
         own = replace(options, seed=1000 * options.seed + number, yes=options.yes and not started)
+        if not options.rig:
+            own = replace(own, name=options.name or f"Simulator {campaign.test['specimen']['id']}")
         stop = None
         if not path.exists():
             if options.rig and not own.yes:

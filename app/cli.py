@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from .commands import data, rigs, testing
+from .commands import data, fitting, rigs, testing
 
 app = typer.Typer(
     add_completion=False,
@@ -47,11 +47,13 @@ for _command in (
     testing.campaign,
     data.import_,
     data.reduce,
-    data.fit,
-    data.report,
+    fitting.fit,
+    fitting.predict,
+    fitting.report,
     data.export,
     rigs.probe,
     rigs.emulate,
+    rigs.watch,
 ):
     app.command(_command.__name__.rstrip("_"))(_command)
 

@@ -1,5 +1,6 @@
 """A simulated series, from test files to constants and a report."""
 
+from dataclasses import replace
 from importlib.resources import files
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from .running import RunOptions, exit_status, run_text
 from .terminal import say
 
 STRAIN_RANGES = ("4 %", "2.5 %", "1.5 %", "1 %")
+WATCHING_SPEED = {"lcf": 400, "growth": 400, "threshold": 10_000, "sn": 3000}
 STRESSES = ("480 MPa", "370 MPa", "280 MPa", "150 MPa")
 
 
@@ -27,6 +29,11 @@ def free_folder(folder: Path) -> Path:
     """The folder itself, or a numbered one beside it if it is taken."""
     candidates = (folder, *(folder.with_name(f"{folder.name}-{number}") for number in range(2, 10_000)))
     return next(candidate for candidate in candidates if not candidate.exists())
+
+
+def _paced(options: RunOptions, method: str) -> RunOptions:
+    """Flat out; or, with the page, slow enough to watch."""
+    return options if options.serve is None else replace(options, speed=WATCHING_SPEED[method], name="Demo")
 
 
 def run_demo(folder: Path, scatter: float, options: RunOptions) -> list[Block]:
@@ -44,7 +51,7 @@ def run_demo(folder: Path, scatter: float, options: RunOptions) -> list[Block]:
         name, text = data["specimen"]["id"], tomli_w.dumps(data)
         records.append(folder / f"{name}.h5")
         stop = run_text(
-            text, name, records[-1], RunOptions(options.speed, options.seed + number, options.units)
+            text, name, records[-1], replace(_paced(options, data["method"]), seed=options.seed + number)
         )
         records[-1].with_suffix(".toml").write_text(text, encoding="utf-8")
         say(f"{name} (simulated): {stop.message}")
@@ -54,7 +61,9 @@ def run_demo(folder: Path, scatter: float, options: RunOptions) -> list[Block]:
     series["test"]["simulation"]["scatter"], series["levels"] = scatter, list(STRESSES)
     series["test"]["stop"]["max_cycles"] = 2_000_000
     (folder / "campaign.toml").write_text(tomli_w.dumps(series), encoding="utf-8")
-    summary, status = run_campaign(load_campaign(folder / "campaign.toml"), folder / "campaign", options)
+    summary, status = run_campaign(
+        load_campaign(folder / "campaign.toml"), folder / "campaign", _paced(options, "sn")
+    )
     if status:
         raise SystemExit(status)
     records += [Path(result["file"]) for result in summary["specimens"]]

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from ..analysis.base import InputError
-from ..daq.record.store import is_record
+from ..config.text import read_head
 
 
 def safe_name(text: str) -> str:
@@ -12,9 +12,9 @@ def safe_name(text: str) -> str:
     return re.sub(r"[^\w-]+", "_", text).strip("_")[:60] or "specimen"
 
 
-def write_output(path: Path, text: str, suffixes: tuple[str, ...]) -> None:
-    """Write a report or table. It may replace an earlier one of its kind, but never a record or data."""
-    if path.exists() and (is_record(path) or path.suffix.lower() not in suffixes):
+def write_output(path: Path, text: str, marker: str) -> None:
+    """Write a report or constants. It may replace an earlier one, known by `marker`, and nothing else."""
+    if path.exists() and marker.encode() not in (head := read_head(path, 1000)) and head:
         raise InputError(f"{path} already exists, and is never overwritten. Choose another name with -o.")
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(text, encoding="utf-8")

@@ -88,18 +88,22 @@ def read_faces(line: str) -> tuple[float, float]:
 class TerminalReader:
     """Asks for crack lengths while the test goes on being guarded."""
 
-    def __init__(self, other_way: bool) -> None:
+    def __init__(self, other_way: bool, microscope: Callable[[], tuple[float, float]] | None = None) -> None:
         """`other_way` says that the page can answer too, so that a closed input need not end the test."""
         self.desk = Desk(self._ask)
-        self._other_way = other_way
+        self._other_way, self._microscope = other_way, microscope
 
     def _ask(self, question: Ask) -> None:
+        if self._microscope:
+            self.desk.hint = "The simulated microscope shows {:.3f} and {:.3f} mm.".format(
+                *self._microscope()
+            )
         threading.Thread(target=self._listen, args=(question,), name="reading", daemon=True).start()
 
     def _listen(self, question: Ask) -> None:
         time.sleep(0.3)  # the progress display has to clear first
         _forget_typed_ahead()
-        say(f"{question.prompt}, in mm:", "bold")
+        say(f"{question.prompt}, in mm. {self.desk.hint or ''}", "bold")
         while (line := _next_line(lambda: self.desk.question is question)) is not None:
             try:
                 self.desk.answer(*read_faces(line))

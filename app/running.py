@@ -6,10 +6,10 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Coroutine, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..analysis.base import InputError
 from ..config.rig import Rig, check_rig, parse_rig
@@ -26,11 +26,16 @@ from ..daq.record.store import read_record, record_lock, refuse_existing
 from ..sim.machine import SimMachine
 from .display import Units
 from .document import Heading, warnings
+from .live.view import View
 from .plans import doubts, plan
 from .progress import progress
 from .prompts import TerminalReader, confirm
-from .terminal import show
+from .terminal import say, show
 from .wire_log import wire_log_to
+
+if TYPE_CHECKING:
+    from .live.page import Page
+    from .live.publisher import Publisher
 
 
 @dataclass(frozen=True)
@@ -41,6 +46,30 @@ class RunOptions:
     rig: Path | None = None
     yes: bool = False
     wire_log: Path | None = None
+    serve: int | None = None
+    host: str = "127.0.0.1"
+    broker: str | None = None
+    name: str | None = None
+    """Of the rig, on the page and the broker."""
+    outlets: tuple["Page | Publisher", ...] = ()
+
+
+@contextlib.contextmanager
+def with_outlets(options: RunOptions) -> Iterator[RunOptions]:
+    """Start the page and the publisher, which last across all the specimens of one command."""
+    outlets: list[Page | Publisher] = []
+    with contextlib.ExitStack() as stack:
+        if options.broker:
+            from .live import broker, publisher
+
+            outlets.append(mqtt := publisher.Publisher(broker.Broker(options.broker)))
+            stack.enter_context(mqtt.running())
+        if options.serve is not None:
+            from .live import page
+
+            outlets.append(web := page.Page(Units(options.units)))
+            say(f"Watch at {stack.enter_context(web.served(options.host, options.serve))}", "bold")
+        yield replace(options, outlets=tuple(outlets))
 
 
 @contextlib.contextmanager
@@ -108,15 +137,23 @@ def supervise(
     else:
         show(warnings(doubts(test)), errors=True)
     with contextlib.ExitStack() as stack:
-        desk = TerminalReader(False).desk
+        paged, speed = options.serve is not None, 1.0 if rig else options.speed
         if rig:
             machine = RigMachine(rig, test, stack.enter_context(wire_log_to(options.wire_log)))
+            desk = TerminalReader(paged).desk
         else:
             machine = simulator = SimMachine(test, options.seed, options.speed)
-            if not (options.speed and sys.stdin and sys.stdin.isatty()):
-                desk = Desk(lambda _: simulator.read_crack())
+            attended = paged or (options.speed and sys.stdin and sys.stdin.isatty())
+            desk = (
+                TerminalReader(paged, simulator.read_crack).desk
+                if attended
+                else Desk(lambda _: simulator.read_crack())
+            )
+        name = options.name or (rig.name if rig else f"Simulator {test.specimen.id}")
+        for outlet in options.outlets:
+            outlet.view = View(name, test, monitor, desk, not rig or rig.simulated, speed)
         stack.enter_context(stop_on_signals(desk))
-        stack.enter_context(progress(monitor, Units(options.units), 1.0 if rig else options.speed))
+        stack.enter_context(progress(monitor, Units(options.units), speed))
         return asyncio.run(job(machine, Setup(rig_file, rig and rig.limits, desk, monitor)))
 
 

@@ -12,6 +12,7 @@ from rich.table import Table
 from rich.text import Text
 
 from .document import Block, Equation, Grid, Heading
+from .formats import RENDERERS
 from .plain_json import jsonable
 
 
@@ -47,6 +48,14 @@ def show(blocks: Iterable[Block], *, errors: bool = False) -> None:
             out.print(plain(f"Warning: {block.text}", "yellow"), soft_wrap=True)
         else:
             out.print(plain(block.text), soft_wrap=True)
+
+
+def show_as(form: str, blocks: Iterable[Block]) -> None:
+    """Print for the terminal, or as markdown, latex or csv."""
+    if form == "text":
+        show(blocks)
+    else:
+        print(plain(RENDERERS[form](blocks)).plain)
 
 
 def say(text: str, style: str = "") -> None:

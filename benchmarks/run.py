@@ -6,6 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import lab
 import live
 import offline
 
@@ -18,6 +19,8 @@ BENCHMARKS = [
     offline.scaling,
     live.growth_with_cycles,
     offline.start_up,
+    lab.watch,
+    lab.stalled_browser,
 ]
 
 if __name__ == "__main__":

@@ -4,7 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field, model_validator
 
-from ..analysis.base import InputError
+from ..analysis import residual
+from ..analysis.base import InputError, Notice
 from .schema import Length, Section, SignedStress, measured
 
 _Position = Annotated[float, measured("length", None)]
@@ -17,15 +18,18 @@ class ResidualStress(Section):
     peak: SignedStress | None = None
     half_width: Length | None = None
     angle: Annotated[float, measured("angle", -1e-9, 90.000001, "it lies from 0 to 90 deg")] = 0.0
+    centre: _Position = 0.0
     points: list[tuple[_Position, SignedStress]] = Field(default_factory=list)
     degree: Annotated[int, Field(ge=0, le=6, strict=True)] = 3
-    treatment: Literal["delta-k", "ratio"] = "delta-k"
+    treatment: residual.Treatment = "delta-k"
 
     @model_validator(mode="after")
     def _complete(self) -> "ResidualStress":
         if self.kind == "terada" and (self.peak is None or self.half_width is None or self.points):
             raise InputError("Terada's field takes peak and half_width, and no points.")
-        if self.kind == "polynomial" and (self.peak is not None or self.half_width or self.angle):
+        if self.kind == "polynomial" and (
+            self.peak is not None or self.half_width or self.angle or self.centre
+        ):
             raise InputError("a polynomial takes points and degree only.")
         if self.kind == "polynomial" and len({x for x, _ in self.points}) <= self.degree:
             raise InputError(
@@ -33,3 +37,13 @@ class ResidualStress(Section):
                 'like points = [["5 mm", "-80 MPa"], …].'
             )
         return self
+
+    def field(self) -> residual.Field:
+        if self.kind == "terada":
+            return residual.terada_field(self.peak or 0.0, self.half_width or 1.0, self.angle, self.centre)
+        return residual.polynomial_field(self.points, self.degree)
+
+    def notices(self, longest_crack: float) -> list[Notice]:
+        last = max((x for x, _ in self.points), default=longest_crack)
+        message = f"The residual stress was measured up to {last:g} mm; its last value was used beyond."
+        return [Notice("field-extrapolated", message)] if longest_crack > last and self.degree else []

@@ -22,6 +22,8 @@ class Desk:
         """`reader` is told of each question. It may answer at once, or later through `answer`."""
         self.stop_reason: str | None = None
         self.question: Ask | None = None
+        self.hint: str | None = None
+        """What the simulated microscope shows, while a question is open."""
         self._reader = reader
         self._answer: Reading | None = None
         self._requests: queue.Queue[Request] = queue.Queue(maxsize=100)

@@ -48,7 +48,7 @@ class Guard:
 
     def check(self, block: Block, rows: Table, status: Status) -> None:
         if self._wave and self._mode == "load":
-            self._check_parted(block.samples)
+            self._check_parted(block.samples, status)
         self._check_samples(block.samples)
         if self._wave:
             self._check_motion(block, self._wave, rows)
@@ -81,18 +81,26 @@ class Guard:
         names = ("position", "opening")
         return next((n for n in names if n != self._mode and n in self._ranges), None)
 
-    def _check_parted(self, samples: Table) -> None:
+    def _check_parted(self, samples: Table, status: Status) -> None:
         """Under load control, a broken specimen shows as no load and an actuator on its way out."""
         name = self._travel()
-        if not self._history or name is None:
+        if not self._history or name is None or not status.target:
             return
         usual = self._history[0]
-        low, high = usual[f"{name}_min"], usual[f"{name}_max"]
-        scale = max(usual["load_max"], -usual["load_min"])
-        parted = (np.abs(samples[name] - (high + low) / 2) > high - low) & (
-            np.abs(samples["load"]) < BROKEN * scale
+        low, high, span = usual[f"{name}_min"], usual[f"{name}_max"], usual["load_max"] - usual["load_min"]
+        if not span > 0:
+            return
+        # A whole specimen without load stands at `unloaded`. A soft start's loops may still widen greatly.
+        compliance = (high - low) / span
+        unloaded = low - compliance * usual["load_min"]
+        margin = (
+            compliance
+            * (status.target[1] - status.target[0])
+            * (0.5 if usual["cycle"] >= status.settled_from else 3)
         )
-        if self._persists(("cycles", "parted"), parted, 2) is not None:
+        away = (samples[name] > max(high, unloaded) + margin) | (samples[name] < min(low, unloaded) - margin)
+        slack = np.abs(samples["load"]) < BROKEN * max(usual["load_max"], -usual["load_min"])
+        if self._persists(("cycles", "parted"), away & slack, 2) is not None:
             raise fracture(f"the load vanished and the {name} ran on")
 
     def _check_motion(self, block: Block, wave: Wave, rows: Table) -> None:

@@ -18,16 +18,18 @@ HISTORY_ROWS = 1500
 class History:
     """The whole of a growing table at bounded size: when it is full, the spacing of its rows doubles."""
 
-    def __init__(self) -> None:
+    def __init__(self, key: str = "cycle") -> None:
+        """`key` names a column of rising whole numbers."""
+        self._key = key
         self._parts: list[Table] = []
         self._rows = 0
         self._spacing = 1
         self._due = 0
 
     def add(self, rows: Table) -> None:
-        if not length(rows) or rows["cycle"][-1] < self._due:
+        if not length(rows) or rows[self._key][-1] < self._due:
             return
-        rows = self._spaced(take(rows, rows["cycle"] >= self._due))
+        rows = self._spaced(take(rows, rows[self._key] >= self._due))
         self._parts, self._rows = [*self._parts, rows], self._rows + length(rows)
         while self._rows > HISTORY_ROWS:
             self._spacing *= 2
@@ -35,10 +37,10 @@ class History:
             self._rows = length(self._parts[0])
         if len(self._parts) > 50:
             self._parts = [join(self._parts)]
-        self._due = (int(rows["cycle"][-1]) // self._spacing + 1) * self._spacing
+        self._due = (int(rows[self._key][-1]) // self._spacing + 1) * self._spacing
 
     def _spaced(self, rows: Table) -> Table:
-        return take(rows, np.diff(rows["cycle"] // self._spacing, prepend=-1) > 0)
+        return take(rows, np.diff(rows[self._key] // self._spacing, prepend=-1) > 0)
 
     def table(self) -> Table:
         return join(self._parts)
@@ -57,12 +59,13 @@ class Monitor:
     first_loop: Table = field(default_factory=dict)
     reference_loop: Table = field(default_factory=dict)
     cycles: History = field(default_factory=History)
-    crack: History = field(default_factory=History)
+    crack: History = field(default_factory=lambda: History("serial"))
     events: deque[tuple[int, Event]] = field(default_factory=lambda: deque(maxlen=500))
     """The latest events other than commands, each with its serial number."""
     ending: Event | None = None
     updated: float = field(default_factory=monotonic)
     _highest: float = -np.inf
+    _readings: int = 0
 
     def add_event(self, event: Event) -> None:
         if event.kind not in ("command", "level"):
@@ -71,12 +74,16 @@ class Monitor:
     def recall(self, record: Record) -> None:
         """Show the earlier part of a resumed test too."""
         self.cycles.add(record.cycles)
-        self.crack.add(record.crack)
+        self.add_crack(record.crack)
         for event in record.events:
             self.add_event(event)
         if loops := list(record.loops().values()):
             self.first_loop, self.reference_loop = loops[0], max(loops, key=lambda loop: loop["load"].max())
             self._highest = float(self.reference_loop["load"].max())
+
+    def add_crack(self, rows: Table) -> None:
+        self.crack.add(rows | {"serial": self._readings + np.arange(length(rows))} if rows else {})
+        self._readings += length(rows)
 
     def add_cycles(self, cycles: Cycles) -> None:
         self.latest = cycles

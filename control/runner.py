@@ -124,7 +124,7 @@ class Runner:
                 self._desk.ask(action)
             elif isinstance(action, CrackRows):
                 self._recorder.add_crack(action.rows)
-                self._monitor.crack.add(action.rows)
+                self._monitor.add_crack(action.rows)
             else:
                 self._send(action)
 
@@ -201,7 +201,10 @@ class Runner:
         if self._mode is None:
             return "The frame was not moved."
         specimen = self._test.specimen
-        stiffness = (specimen.modulus or 0.0) * specimen.area if self._method.mode == "strain" else 0.0
+        stiffness = {}
+        if self._method.mode == "strain" and specimen.modulus and specimen.gauge_length:
+            rigidity = specimen.modulus * specimen.area
+            stiffness = {"strain": rigidity, "position": rigidity / specimen.gauge_length}
         return await self._play(safe_state.unload(ending, self._mode, self._info, stiffness))
 
     def _log_stop(self, ending: Ending) -> Event:

@@ -25,32 +25,31 @@ def first_response(ending: Ending, mode: Mode | None, machine: MachineInfo) -> l
     return commands
 
 
-def unload(ending: Ending, mode: Mode, machine: MachineInfo, stiffness: float) -> Script[str]:
-    """Bring the load to zero, and say in what state the frame is left. `stiffness` is load/strain."""
+def unload(ending: Ending, mode: Mode, machine: MachineInfo, stiffness: dict[str, float]) -> Script[str]:
+    """Bring the load to zero, and say in what state the frame is left.
+
+    `stiffness` is the most load that a unit of strain, or of position, can make.
+    """
     seen = yield from until_idle()
     if ending.cause == "mode":
         return STILL_LOADED
     if ending.channel == "load" and (machine.switches_mode or mode != "load"):
         return "The load reading cannot be trusted. " + STILL_LOADED
-    if ending.cause == "fracture" and mode != "strain" and abs(seen.value("load")) < _slack(machine):
-        return AT_ZERO
     if machine.switches_mode and ending.cause != "fracture":
         yield SetMode("load")
         mode = "load"
     if mode == "load":
-        seen = yield from move(0.0, UNLOAD_SECONDS)
-    elif ending.channel != mode:
+        seen = yield from move(0.0, UNLOAD_SECONDS if ending.cause != "fracture" else 0.1)
+    elif ending.channel != mode and mode in stiffness and mode in machine.ranges:
         # Step towards zero load on the channel in control, never by more than elastic unloading needs.
-        if machine.switches_mode:
-            yield SetMode("strain")
-            seen = yield from until_idle()
-        target = seen.value("strain")
-        for _ in range(60 if stiffness else 0):
-            if not abs(seen.value("load")) > _slack(machine) / 4:
+        target = seen.value(mode)
+        for _ in range(60):
+            if not abs(load := seen.value("load")) > _slack(machine) / 4:
                 break
-            step = 0.8 * seen.value("load") / stiffness
-            target -= step
-            seen = yield from move(target, min(UNLOAD_SECONDS, max(0.05, 500 * abs(step))))
+            target -= 0.8 * load / stiffness[mode]
+            seen = yield from move(target, max(0.05, UNLOAD_SECONDS * abs(load) / machine.ranges["load"]))
+    if ending.channel == "load":
+        return UNCONFIRMED
     return AT_ZERO if abs(seen.value("load")) < _slack(machine) else STILL_LOADED
 
 

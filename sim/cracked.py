@@ -7,6 +7,7 @@ import numpy as np
 
 from ..analysis.base import Array, Table, take
 from ..analysis.geometry import Compact
+from ..analysis.residual import residual_intensity
 from ..config.growth import CrackTest
 from ..config.simulation import GrowthConstants
 from .specimen import Reversals, monotonic_pieces
@@ -42,6 +43,7 @@ class CrackedPlate:
         self._test, self._scatter, self._geometry = test, scatter, test.specimen.geometry
         self._law = test.simulation.growth or GrowthConstants.model_validate(DEFAULT_GROWTH)
         self._modulus = test.simulation.modulus or test.specimen.modulus or 2e5
+        self._field = test.simulation.residual_stress and test.simulation.residual_stress.field()
         self.toughness = self._law.toughness
         self._reversals = Reversals()
         self._notch = self.length = test.specimen.notch_length or 0.0
@@ -50,7 +52,15 @@ class CrackedPlate:
         self.broken = False
 
     def _residual_k(self, length: float) -> float:
-        return 0.0
+        return (
+            float(
+                residual_intensity(
+                    self._geometry, self._field, min(length, 0.97 * self._geometry.full_length)
+                )
+            )
+            if self._field
+            else 0.0
+        )
 
     def _opening_k(self, k_max: float, residual: float) -> float:
         """The applied K at which the faces part: a fixed share of the total K_max, residual included."""

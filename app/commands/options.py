@@ -4,7 +4,7 @@ from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, Exit, Option
 
 if TYPE_CHECKING:
     from ..results.options import ReduceOptions
@@ -27,6 +27,13 @@ class RateName(StrEnum):
     SEVEN_POINT = "seven-point"
 
 
+class Format(StrEnum):
+    TEXT = "text"
+    MARKDOWN = "markdown"
+    LATEX = "latex"
+    CSV = "csv"
+
+
 class DecimalMark(StrEnum):
     POINT = "point"
     COMMA = "comma"
@@ -34,6 +41,9 @@ class DecimalMark(StrEnum):
 
 Files = Annotated[list[Path], Argument(metavar="FILE...", help="Records, or a laboratory's own files.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON value, in the units that its keys name.")]
+TextFormat = Annotated[
+    Format, Option("--format", case_sensitive=False, help="How to print equations and tables.")
+]
 UnitSystem = Annotated[System, Option("--units", case_sensitive=False, help="Units for reading.")]
 TestFile = Annotated[
     Path | None, Option("--test", metavar="TEST.toml", help="Describes a lab file's specimen.")
@@ -113,3 +123,12 @@ def expand(files: list[Path]) -> list[Path]:
         matches = [] if path.exists() else sorted(glob.glob(str(path)))
         found += [Path(match) for match in matches] or [path]
     return found
+
+
+def complain(errors: list[str]) -> None:
+    """Print the errors of single files, after the others' results, and exit."""
+    from ..terminal import say
+
+    for error in errors:
+        say(f"Error: {error}", "red")
+    raise Exit(2 if errors else 0)

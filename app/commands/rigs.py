@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from .options import Json, System, UnitSystem
-from .testing import Seed, TestPath, WireLogPath
+from .testing import LOOPBACK, Host, Seed, TestPath, WireLogPath
 
 
 class Emulated(StrEnum):
@@ -106,3 +106,24 @@ def emulate(
             )
             if news != said and (frame.trip or not {"opening", "potential"} & set(frame.ranges)):
                 say(said := news)
+
+
+def watch(
+    broker: Annotated[str, Option(metavar="HOST[:PORT]", help="The laboratory's MQTT broker.")],
+    serve: Annotated[int, Option(metavar="PORT", min=0, max=65535, help="The page's port; 0 for any.")] = 0,
+    host: Host = LOOPBACK,
+) -> None:
+    """Serve one page for all the rigs that publish to a broker, until stopped."""
+    import time
+
+    from ...control.desk import Desk
+    from ..live.broker import Broker
+    from ..live.watch import Watch
+    from ..running import stop_on_signals
+    from ..terminal import say
+
+    desk = Desk()
+    with stop_on_signals(desk), Watch(Broker(broker)).served(host, serve) as link:
+        say(f"Watch at {link}", "bold")
+        while not desk.stop_reason:
+            time.sleep(0.2)

@@ -8,6 +8,8 @@ from typer import Argument, Exit, Option
 from .options import Json, System, UnitSystem
 
 if TYPE_CHECKING:
+    from contextlib import AbstractContextManager
+
     from ...daq.record.model import Event
     from ..running import RunOptions
 
@@ -21,16 +23,26 @@ Yes = Annotated[bool, Option("--yes", "-y", help="Start without asking; the cont
 WireLogPath = Annotated[
     Path | None, Option("--wire-log", metavar="FILE", help="Log every instrument exchange.")
 ]
-KINDS = ("lcf", "sn", "growth", "threshold", "campaign", "rig")
+Serve = Annotated[
+    int | None, Option(metavar="PORT", min=0, max=65535, help="Serve the live page on this port.")
+]
+Host = Annotated[
+    str, Option("--host", metavar="ADDRESS", help="Where the page listens; 0.0.0.0 for the network.")
+]
+BrokerAddress = Annotated[
+    str | None, Option("--broker", metavar="HOST[:PORT]", help="Publish to this MQTT broker.")
+]
+LOOPBACK = "127.0.0.1"
+KINDS = ("lcf", "sn", "growth", "threshold", "campaign", "rig", "notch", "propagation")
 
 
-def _run_options(given: dict[str, Any]) -> "RunOptions":
+def _run_options(given: dict[str, Any]) -> "AbstractContextManager[RunOptions]":
     from dataclasses import fields
 
-    from ..running import RunOptions
+    from ..running import RunOptions, with_outlets
 
-    return RunOptions(
-        **{field.name: given[field.name] for field in fields(RunOptions) if field.name in given}
+    return with_outlets(
+        RunOptions(**{field.name: given[field.name] for field in fields(RunOptions) if field.name in given})
     )
 
 
@@ -55,15 +67,17 @@ def _conclude(stop: "Event", record: Path, as_json: bool, units: str) -> None:
 def demo(
     output: Annotated[Path | None, Option("--output", "-o", metavar="DIR", help="Where to write.")] = None,
     scatter: Annotated[float, Option(min=0, max=1, help="Standard deviation of log10 life.")] = 0.0,
+    serve: Serve = None,
     seed: Seed = 0,
     units: UnitSystem = System.SI,
 ) -> None:
     """Run a simulated series, fit it and write a report."""
-    options = _run_options(locals())
+    outlets = _run_options(locals())
     from ..demo import free_folder, run_demo
     from ..terminal import show
 
-    show(run_demo(output or free_folder(Path("beachmark-demo")), scatter, options))
+    with outlets as options:
+        show(run_demo(output or free_folder(Path("beachmark-demo")), scatter, options))
 
 
 def new(kind: Annotated[str, Argument(metavar="KIND", help=f"One of: {', '.join(KINDS)}.")]) -> None:
@@ -102,17 +116,21 @@ def run(
     rig: RigPath = None,
     yes: Yes = False,
     wire_log: WireLogPath = None,
+    serve: Serve = None,
+    host: Host = LOOPBACK,
+    broker: BrokerAddress = None,
     speed: Speed = None,
     seed: Seed = 0,
     units: UnitSystem = System.SI,
     json: Json = False,
 ) -> None:
     """Run one specimen, on a rig or on the simulator."""
-    options = _run_options(locals())
+    outlets = _run_options(locals())
     from ...config.schema import read_text
     from ..running import run_text
 
-    _conclude(run_text(read_text(test), str(test), output, options), output, json, units)
+    with outlets as options:
+        _conclude(run_text(read_text(test), str(test), output, options), output, json, units)
 
 
 def resume(
@@ -121,16 +139,20 @@ def resume(
     rig: RigPath = None,
     yes: Yes = False,
     wire_log: WireLogPath = None,
+    serve: Serve = None,
+    host: Host = LOOPBACK,
+    broker: BrokerAddress = None,
     speed: Speed = None,
     seed: Annotated[int, Option(metavar="N", min=0, help="No effect: the specimen keeps its own.")] = 0,
     units: UnitSystem = System.SI,
     json: Json = False,
 ) -> None:
     """Carry on an interrupted test, or an ended one under other stop criteria."""
-    options = _run_options(locals())
+    outlets = _run_options(locals())
     from ..running import resume_record
 
-    _conclude(resume_record(record, test, options), record, json, units)
+    with outlets as options:
+        _conclude(resume_record(record, test, options), record, json, units)
 
 
 def campaign(
@@ -139,20 +161,24 @@ def campaign(
     rig: RigPath = None,
     yes: Yes = False,
     wire_log: WireLogPath = None,
+    serve: Serve = None,
+    host: Host = LOOPBACK,
+    broker: BrokerAddress = None,
     speed: Speed = None,
     seed: Seed = 0,
     units: UnitSystem = System.SI,
     json: Json = False,
 ) -> None:
     """Run a series of specimens. Started again, it carries on where it left off."""
-    options = _run_options(locals())
+    outlets = _run_options(locals())
     from ...config.campaign import load_campaign
     from ..campaigns import describe_campaign, run_campaign
     from ..display import Units
     from ..terminal import print_json, show
 
     plan = load_campaign(file)
-    summary, status = run_campaign(plan, output, options)
+    with outlets as options:
+        summary, status = run_campaign(plan, output, options)
     if json:
         print_json(summary)
     else:

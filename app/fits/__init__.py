@@ -5,6 +5,8 @@ from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 
+import tomli_w
+
 from ...analysis.base import InputError
 from ..display import NOTHING, Units
 from ..document import Block, Grid, Heading, Paragraph, warnings
@@ -12,10 +14,15 @@ from ..inputs import each_file, flag_outliers
 from ..plain_json import jsonable
 from ..results.describe import pooled_warnings
 from ..results.options import Result
-from . import growth, sn, strain_life
+from . import corrosion, growth, sn, strain_life
 from .points import FitOptions, Model, Point, fit_groups, gather
 
-MODELS: dict[str, Model] = {"strain-life": strain_life.MODEL, **growth.MODELS, "sn": sn.MODEL}
+MODELS: dict[str, Model] = {
+    "strain-life": strain_life.MODEL,
+    **growth.MODELS,
+    "sn": sn.MODEL,
+    **corrosion.MODELS,
+}
 
 
 def _gather(name: str, options: FitOptions, path: Path) -> tuple[list[Point], list[Result]]:
@@ -56,6 +63,19 @@ def fit_files(model: str, paths: Sequence[str | Path], options: FitOptions | Non
     flag_outliers(results)
     result["warnings"] += pooled_warnings(results)
     return result | {"errors": errors}
+
+
+def constants_file(result: Result) -> str:
+    """The fit as TOML that a prediction file can name."""
+    model = MODELS[result["model"]]
+    data = {"simulated": result["simulated"]} | model.constants(result)
+    if groups := {
+        fit["group"]: model.constants(fit) for fit in result.get("groups", []) if "error" not in fit
+    }:
+        data["groups"] = groups
+    return (
+        f"# Constants from `beachmark fit {result['model']}`, for a prediction file.\n{tomli_w.dumps(data)}"
+    )
 
 
 def group_grid(model: Model, fits: list[Result], key: str, title: str, units: Units) -> list[Block]:

@@ -25,7 +25,8 @@ def _from_result(result: Result, options: FitOptions) -> list[Point]:
         return [{"left_out": "no growth rates"}]
     shared = {key: result[key] for key in ("threshold_MPa_sqrt_m", "fracture_K_MPa_sqrt_m")}
     return [
-        {key: rate[key] for key in (DELTA_K, RATE, "ratio")}
+        {key: rate[key] for key in (DELTA_K, RATE)}
+        | {"ratio": rate.get("effective_ratio", max(rate["ratio"], 0))}
         | shared
         | ({} if rate["valid"] else {"left_out": RULES[rate["flags"][0]]})
         for rate in result["rates"]
@@ -46,7 +47,13 @@ def _from_table(table: Columns, options: FitOptions) -> list[Point]:
     names = rows.get("specimen", np.full(size, table.source.name, dtype=object))
     groups = rows.get(f"text:{options.by}", np.full(size, "", dtype=object))
     points = rows_of(
-        {DELTA_K: rows["delta_K"], RATE: rows["rate"], "ratio": ratio, "specimen": names, "group": groups}
+        {
+            DELTA_K: rows["delta_K"],
+            RATE: rows["rate"],
+            "ratio": np.maximum(ratio, 0),
+            "specimen": names,
+            "group": groups,
+        }
     )
     return [
         p if (p[RATE] or 0) > 0 and (p[DELTA_K] or 0) > 0 else p | {"left_out": RULES["growth"]}
@@ -59,22 +66,20 @@ def _mean_by_specimen(points: list[Point], key: str) -> float | None:
     return float(np.mean(list(values.values()))) if values else None
 
 
-def _fit(kind: LawKind, points: list[Point], options: FitOptions) -> Result:
+def in_range(points: list[Point], options: FitOptions) -> list[Point]:
     low, high = options.rates or (0, np.inf)
     outside = {"left_out": "outside the chosen range of rates"}
-    points = [p if "left_out" in p or low <= p[RATE] <= high else p | outside for p in points]
+    return [p if "left_out" in p or low <= p[RATE] <= high else p | outside for p in points]
+
+
+def _fit(kind: LawKind, points: list[Point], options: FitOptions) -> Result:
+    points = in_range(points, options)
     used = [point for point in points if "left_out" not in point]
     delta_k, ratio, notices = column(used, DELTA_K), column(used, "ratio"), []
     if kind != "paris" and np.isnan(ratio).any():
         raise InputError(f"{kind.capitalize()}'s law needs the load ratio. Add a column R, or give --test.")
     toughness, broke = options.toughness, _mean_by_specimen(points, "fracture_K_MPa_sqrt_m")
-    if (
-        kind == "forman"
-        and not toughness
-        and broke
-        and len(used)
-        and broke > np.max(delta_k / (1 - np.maximum(ratio, 0)))
-    ):
+    if kind == "forman" and not toughness and broke and len(used) and broke > np.max(delta_k / (1 - ratio)):
         toughness = broke
     fit = fit_growth_law(kind, delta_k, column(used, RATE), np.nan_to_num(ratio), options.gamma, toughness)
     law, threshold = fit.law, _mean_by_specimen(points, "threshold_MPa_sqrt_m")

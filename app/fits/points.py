@@ -32,6 +32,7 @@ class FitOptions:
     """The range of growth rates to fit, in m/cycle."""
     gamma: float | None = None
     toughness: float | None = None
+    exponent: float | None = None
     survival: float = 0.95
     confidence: float = 0.95
     initiation: bool = False

@@ -98,7 +98,7 @@ def _reversed(point: Point, options: FitOptions) -> Point:
     )
 
 
-def _reason(point: Point) -> str | None:
+def left_out_for(point: Point) -> str | None:
     if "left_out" in point:
         return point["left_out"]
     if point["outcome"] not in ("failed", "run-out"):
@@ -125,8 +125,10 @@ def _variable(points: list[Point], options: FitOptions) -> tuple[str, str]:
 
 
 def _fit(points: list[Point], options: FitOptions) -> Result:
-    points = [point if _reason(point) else _reversed(_as_stress(point, options), options) for point in points]
-    used = [point for point in points if not _reason(point)]
+    points = [
+        point if left_out_for(point) else _reversed(_as_stress(point, options), options) for point in points
+    ]
+    used = [point for point in points if not left_out_for(point)]
     level, cycles = column(used, "S"), column(used, "cycles")
     failed = np.array([point["outcome"] == "failed" for point in used], dtype=bool)
     line, notices = fit_basquin(level, cycles, failed), []
@@ -174,7 +176,7 @@ def _fit(points: list[Point], options: FitOptions) -> Result:
             {key: point.get(key) for key in ("specimen", "group", "S", "cycles", "outcome")} for point in used
         ],
         "left_out": [
-            {"specimen": point["specimen"], "reason": why} for point in points if (why := _reason(point))
+            {"specimen": point["specimen"], "reason": why} for point in points if (why := left_out_for(point))
         ],
         "warnings": [asdict(notice) for notice in notices],
     }

@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from ...analysis.base import InputError, Notice
-from ...analysis.strain_life import fit_strain_life
+from ...analysis.base import Array, InputError, Notice
+from ...analysis.notch import CyclicCurve, neuber_constants, neuber_curve
+from ...analysis.strain_life import StrainLife, fit_strain_life
 from ...daq.importers.columns import Columns
 from ...daq.importers.lives import read_lives
-from ..display import Units, count, rounded
+from ..display import Units, count, figure, rounded
 from ..document import Block, Equation, Paragraph, constants, power_latex
 from ..results.options import Result
 from .points import FitOptions, Model, Point, column, rows_of
@@ -74,6 +75,42 @@ def _reason(point: Point, options: FitOptions) -> str | None:
     return None
 
 
+def _derived(curve: StrainLife, modulus: float, cycles: Array) -> Result:
+    """Kang's constants: Δε = Δσ/E + m·Δσⁿ, and K_t·ΔS = √(F·N^γ + G·N^β)."""
+    cyclic, (F, gamma, G, beta) = (
+        CyclicCurve.from_strain_life(curve, modulus),
+        neuber_constants(curve, modulus),
+    )
+    lives = np.geomspace(cycles.min(), cycles.max(), 25)
+    found = {"n": cyclic.n, "m_for_MPa": cyclic.m(), "F_MPa2": F, "gamma": gamma, "G_MPa2": G, "beta": beta}
+    return found | {
+        "notch_curve": {"cycles": lives, "Kt_nominal_range_MPa": neuber_curve(curve, modulus, lives)}
+    }
+
+
+def _describe_derived(result: Result, units: Units) -> list[Block]:
+    if not (derived := result["derived"]):
+        return []
+    size = units.value(1.0, "stress")
+    m = figure(
+        CyclicCurve.from_strain_life(StrainLife(**result["range_form"]), result["modulus_MPa"]).m(1 / size), 3
+    )
+    F, G = (f"{derived[key] * size**2:.3g}" for key in ("F_MPa2", "G_MPa2"))
+    n, gamma, beta = figure(derived["n"], 4), figure(derived["gamma"], 3), figure(derived["beta"], 3)
+    return [
+        Paragraph(f"Derived from these, with stresses in {units.name('stress')}:"),
+        Equation(
+            f"Δε = Δσ/E + {m}·Δσ^{n}",
+            rf"\Delta\varepsilon = \Delta\sigma/E + {power_latex(m)}\,\Delta\sigma^{{{n}}}",
+        ),
+        Equation(
+            f"K_t·√(ΔS·Δe·E) = √({F}·N^{gamma} + {G}·N^{beta})",
+            r"K_t\sqrt{\Delta S\,\Delta e\,E} = "
+            rf"\sqrt{{{power_latex(F)}\,N^{{{gamma}}} + {power_latex(G)}\,N^{{{beta}}}}}",
+        ),
+    ]
+
+
 def _fit(points: list[Point], options: FitOptions) -> Result:
     reasons = [_reason(point, options) for point in points]
     used = [point for point, reason in zip(points, reasons, strict=True) if not reason]
@@ -118,6 +155,7 @@ def _fit(points: list[Point], options: FitOptions) -> Result:
         "cyclic_curve": {"K_MPa": cyclic and 10**cyclic.intercept, "n": cyclic and cyclic.slope},
         "transition_cycles": curve.transition_cycles,
         "modulus_MPa": modulus,
+        "derived": _derived(curve, modulus, cycles) if modulus and curve.b < curve.a else None,
         "intervals": {
             "range_form": {name: intervals[name] for name in "AaBb"},
             "reversal_form": {
@@ -169,6 +207,7 @@ def _describe(result: Result, units: Units) -> list[Block]:
             f"{count(result['failures'])} failures and {count(result['run_outs'])} run-outs, with "
             f"{result['dependent']} as the dependent variable."
         ),
+        *_describe_derived(result, units),
     ]
 
 

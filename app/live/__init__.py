@@ -1,0 +1,1 @@
+"""Watching tests: the operator's page, MQTT, and the page for a whole laboratory."""

@@ -32,9 +32,16 @@ from .crack_plots import law_plots, length_plots, rate_plots
 from .figures import Plot
 from .life_plots import loop_plots, peak_plots, strain_life_plots
 from .sn_plots import sn_plots
+from .study_plots import corrosion_plots, frequency_plots
 
 MAX_EVENTS = 40
 MAX_DETAILED = 30
+_FIT_PLOTS = {
+    "strain-life": strain_life_plots,
+    "sn": sn_plots,
+    "corrosion": corrosion_plots,
+    "paris-frequency": frequency_plots,
+}
 _SERIES_FITS = {"lcf": "strain-life", "sn": "sn", "growth": "paris", "threshold": "paris"}
 
 
@@ -48,7 +55,7 @@ class Section:
 
 
 def fit_plots(fit: Result, units: Units) -> list[Plot]:
-    return {"strain-life": strain_life_plots, "sn": sn_plots}.get(fit["model"], law_plots)(fit, units)
+    return _FIT_PLOTS.get(fit["model"], law_plots)(fit, units)
 
 
 def _checksum(path: Path) -> str:

@@ -111,4 +111,14 @@ def strain_life_plots(fit: Result, units: Units) -> list[Plot]:
         )
         plot.axes.set_ylim(bottom=0)
         plots.append(plot.legend(loc="lower right"))
+    if fit["derived"]:
+        notch, y = fit["derived"]["notch_curve"], units.label("Kt·ΔS", "stress")
+        plot = Plot.new(
+            "notch-curve", "Notch life by Neuber's rule", "Cycles to initiation", y, "xy", fit["simulated"]
+        )
+        plot.axes.plot(
+            notch["cycles"], units.value(np.array(notch["Kt_nominal_range_MPa"]), "stress"), color=COLOURS[0]
+        )
+        plot.plain_ticks("y")
+        plots.append(plot)
     return plots

@@ -1,11 +1,15 @@
 """The result of a crack growth or threshold test."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...analysis.base import InputError, Notice, Table, length, take
 from ...analysis.closure import opening_fraction
 from ...analysis.growth import RULES, Growth, corrected, reduce_growth, threshold
+from ...analysis.residual import effective_cycle, residual_intensity
 from ...config.growth import STEEPEST_GRADIENT, CrackTest
+from ...config.residual import ResidualStress
 from ...daq.record.model import Record
 from .options import ReduceOptions, Result
 
@@ -65,7 +69,7 @@ def _opening_loads(record: Record, first_cycle: float) -> list[Result]:
 
 def _checks(test: CrackTest, history: Table, growth: Growth, notices: list[Notice]) -> dict[str, bool | None]:
     """Each rule: True if met, False if broken somewhere, None if it could not be checked."""
-    checks: dict[str, bool | None] = dict.fromkeys(RULES)
+    checks: dict[str, bool | None] = {rule: None for rule in RULES if rule != "closed"}
     checks |= {rule: not flags.any() for rule, flags in growth.broken.items() if len(flags)}
     if not test.specimen.yield_strength:
         notices.append(Notice("not-checked", "The ligament rule is not checked: it needs a yield_strength."))
@@ -95,6 +99,21 @@ def _checks(test: CrackTest, history: Table, growth: Growth, notices: list[Notic
     return checks
 
 
+def _with_residual(
+    growth: Growth, test: CrackTest, stress: ResidualStress, notices: list[Notice]
+) -> tuple[Growth, Table]:
+    """The points with the effective ΔK in place of the nominal one, and the keys that each rate gains."""
+    points = growth.points
+    residual = residual_intensity(test.specimen.geometry, stress.field(), points["length"])
+    span, ratio = effective_cycle(points["delta_k"], points["k_max"], residual, stress.treatment)
+    notices += stress.notices(float(points["length"].max()))
+    more = {"nominal_delta_K_MPa_sqrt_m": points["delta_k"], "K_res_MPa_sqrt_m": residual}
+    more |= {"effective_ratio": ratio} if stress.treatment == "ratio" else {}
+    return replace(
+        growth, points=points | {"delta_k": span}, broken=growth.broken | {"closed": span <= 0}
+    ), more
+
+
 def crack_result(record: Record, options: ReduceOptions, notices: list[Notice]) -> Result:
     test, history, ending = crack_test(record, options), crack_history(record, options), record.ending
     imported = "source_files" in record.meta
@@ -102,6 +121,10 @@ def crack_result(record: Record, options: ReduceOptions, notices: list[Notice]) 
     proper = take(history, history["precrack"] == 0) if "precrack" in history else history
     dense = None if imported else test.crack.gauge != "optical"
     growth = reduce_growth(proper, test.crack_specimen, notices, options.rate, dense)
+    nominal, effective = growth.points["delta_k"], {}
+    checks = _checks(test, history, growth, notices)
+    if test.residual_stress and len(nominal):
+        growth, effective = _with_residual(growth, test, test.residual_stress, notices)
     points, valid = growth.points, growth.valid
     rates = [
         {
@@ -114,6 +137,7 @@ def crack_result(record: Record, options: ReduceOptions, notices: list[Notice]) 
             "valid": valid[row],
             "flags": [rule for rule, flags in growth.broken.items() if flags[row]],
         }
+        | {key: values[row] for key, values in effective.items()}
         for row in range(len(valid))
     ]
     at = test.reduction.threshold_rate
@@ -135,6 +159,10 @@ def crack_result(record: Record, options: ReduceOptions, notices: list[Notice]) 
         "threshold_MPa_sqrt_m": threshold(points["delta_k"][valid], points["rate"][valid], notices, at)
         if seeks
         else None,
+        "nominal_threshold_MPa_sqrt_m": threshold(nominal[valid], points["rate"][valid], [], at)
+        if seeks and effective
+        else None,
+        "residual_treatment": test.residual_stress and test.residual_stress.treatment,
         "threshold_rate_m_per_cycle": at,
         "lowest_delta_K_MPa_sqrt_m": min(points["delta_k"][valid], default=None),
         "final_crack_length_mm": final["length"][0] if length(final) else None,
@@ -143,5 +171,5 @@ def crack_result(record: Record, options: ReduceOptions, notices: list[Notice]) 
         else None,
         "opening_loads": openings,
         "opening_fraction": float(np.median([o["fraction_of_peak"] for o in openings])) if openings else None,
-        "checks": _checks(test, history, growth, notices),
+        "checks": checks,
     }

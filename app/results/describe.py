@@ -44,6 +44,13 @@ def _crack_facts(result: Result, units: Units) -> list[tuple[str, str | None]]:
             f"{sum(rate['valid'] for rate in rates)} valid of {len(rates)}, {result['rate_method']} method",
         ),
         ("threshold ΔK_th", units.text(result["threshold_MPa_sqrt_m"], kind)),
+        (
+            "residual stress",
+            {"delta-k": "ΔK is ΔK + K_res throughout", "ratio": "R_eff is used in fits"}.get(
+                result["residual_treatment"]
+            ),
+        ),
+        ("nominal threshold", units.text(result["nominal_threshold_MPa_sqrt_m"], kind)),
         ("lowest ΔK with growth", units.text(result["lowest_delta_K_MPa_sqrt_m"], kind)),
         ("K_max at fracture", units.text(result["fracture_K_MPa_sqrt_m"], kind)),
         ("opening load", opening and f"{100 * opening:.0f} % of the peak load"),

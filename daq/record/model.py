@@ -113,10 +113,10 @@ def check_version(meta: dict[str, Any], source: object) -> None:
 def by_cycle(parts: list[Table]) -> Table:
     """Join pieces of the cycle or loop table in order. A cycle in several pieces comes from the first."""
     parts = [part for part in parts if length(part)]
-    table = join(parts)
     if len(parts) < 2:
-        return table
-    order = np.argsort(table["cycle"], kind="stable")
-    piece = np.repeat(np.arange(len(parts)), [length(part) for part in parts])[order]
-    starts = run_starts(table["cycle"][order])
-    return take(table, order[piece == np.repeat(piece[starts], np.diff(starts, append=len(piece)))])
+        return join(parts)
+    cycle = np.concatenate([part["cycle"] for part in parts])
+    order = np.argsort(cycle, kind="stable")
+    piece = np.repeat(np.arange(len(parts), dtype=np.int32), [length(part) for part in parts])[order]
+    starts = run_starts(cycle[order])
+    return join(parts, order[piece == np.repeat(piece[starts], np.diff(starts, append=len(piece)))])

@@ -67,3 +67,13 @@ def test_a_full_disk_stops_the_test_and_the_record_says_so(tmp_path, monkeypatch
     ).json
     assert result["stop"]["cause"] == "disk-full"
     assert read_record(tmp_path / "a.h5").cycles["cycle"].tolist() == list(range(1, result["last_cycle"] + 1))
+
+
+@pytest.mark.parametrize("ratio", [-1, 0, 0.05, 0.9])
+@pytest.mark.parametrize("stress", ["60 MPa", "200 MPa"])
+def test_neither_a_soft_start_nor_a_loss_of_pressure_is_a_fracture(tmp_path, ratio, stress):
+    changes = {"loading__ratio": ratio, "loading__max_stress": stress, "limits": None}
+    result = simulate(
+        tmp_path, "sn", status=3, simulation__faults=[{"kind": "emergency-stop", "cycle": 40}], **changes
+    )
+    assert (result["stop"]["cause"], result["outcome"]) == ("controller", "interrupted")

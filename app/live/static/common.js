@@ -1,0 +1,63 @@
+// What both pages share. Text from a test only ever goes in through textContent.
+export const byId = (id) => document.getElementById(id);
+
+export function element(tag, className, ...children) {
+  const node = document.createElement(tag);
+  node.className = className;
+  node.append(...children);
+  return node;
+}
+
+export function showText(id, text, className) {
+  const node = byId(id);
+  node.textContent = text || "";
+  node.hidden = !text;
+  if (className) node.className = className;
+}
+
+export const count = (value) => (typeof value === "number" ? value.toLocaleString("en") : "–");
+
+export function timeLeft(seconds) {
+  if (typeof seconds !== "number") return "–";
+  for (const [size, name] of [[86400, "days"], [3600, "h"], [60, "min"]]) {
+    if (seconds >= 2 * size) return `${(seconds / size).toFixed(1)} ${name}`;
+  }
+  return `${Math.round(seconds)} s`;
+}
+
+export function stateBadge(test) {
+  const ending = test.ending;
+  if (ending) return ending.fault ? ["fault", "bad"] : [String(ending.outcome), ending.cause === "operator" ? "warn" : ""];
+  if (test.state === "running") return [String(test.phase), "good"];
+  return [test.state === "waiting" ? "waiting for a reading" : String(test.state ?? "starting"), "warn"];
+}
+
+export async function request(path, body) {
+  const reply = await fetch(path, {
+    method: body ? "POST" : "GET",
+    headers: { "X-Beachmark-Key": location.hash.slice(1) },
+    body: body && JSON.stringify(body),
+    signal: AbortSignal.timeout(3000),
+  });
+  const data = await reply.json();
+  if (!reply.ok) throw Object.assign(new Error(data.error), { refused: true });
+  return data;
+}
+
+// `draw` returns a warning if what it was given is stale. `over` says that silence is to be expected.
+export async function follow(draw, over = () => false) {
+  let heard = null;
+  for (;;) {
+    let warning;
+    try {
+      warning = draw(await request("/state"));
+      heard = new Date();
+    } catch (error) {
+      const since = heard ? `since ${heard.toLocaleTimeString()}` : "yet";
+      warning = error.refused ? error.message : !over() && `STALE: no data ${since}. A frame may still be moving.`;
+    }
+    showText("stale", warning);
+    document.body.classList.toggle("stale", Boolean(warning));
+    await new Promise((wake) => setTimeout(wake, 500));
+  }
+}

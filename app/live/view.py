@@ -1,0 +1,134 @@
+"""A running test as JSON, for the page and the broker."""
+
+import contextlib
+import time
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...analysis.base import InputError, Table, length, take
+from ...analysis.growth import reduce_growth
+from ...config.growth import CrackTest
+from ...config.testfile import Test
+from ...control.desk import Desk
+from ...control.monitor import Monitor
+from ...daq.record.model import Event
+from ..display import Units
+from ..plain_json import jsonable
+
+LOOP_POINTS = 300
+
+
+def event_json(serial: int, event: Event) -> dict[str, Any]:
+    # A traceback belongs in the record, not on a network.
+    message = "See the record." if event.kind == "error" else event.message
+    return {
+        "serial": serial,
+        "time_s": event.time,
+        "cycle": event.cycle,
+        "kind": event.kind,
+        "message": message,
+    }
+
+
+@dataclass(frozen=True)
+class View:
+    """Reads the monitor from another thread, and changes nothing in it."""
+
+    rig: str
+    test: Test
+    monitor: Monitor
+    desk: Desk
+    simulated: bool
+    speed: float | None
+    """The test's pace against the clock; None where it runs flat out."""
+
+    def state(self) -> dict[str, Any]:
+        monitor, status, left = self.monitor, self.monitor.status, self.monitor.seconds_left
+        ending, question = monitor.ending, self.desk.question
+        return jsonable(
+            {
+                "rig": self.rig,
+                "specimen": self.test.specimen.id,
+                "method": self.test.method,
+                "simulated": self.simulated,
+                "state": monitor.state,
+                "phase": status.phase,
+                "cycle": monitor.count,
+                "progress": status.progress,
+                "distance": status.distance,
+                "seconds_left": left / self.speed if left is not None and self.speed else None,
+                "data_age_s": time.monotonic() - monitor.updated,
+                "question": question and question.prompt,
+                "ending": ending and {"message": ending.message} | ending.data,
+                "sent": time.time(),
+            }
+        )
+
+    def last_cycle(self) -> dict[str, Any]:
+        rows = self.monitor.latest.rows
+        return jsonable({name: column[-1] for name, column in rows.items()} | {"simulated": self.simulated})
+
+    def picture(self, units: Units) -> dict[str, Any]:
+        """The state, with the whole history at bounded size."""
+        monitor, area = self.monitor, self.monitor.meta.get("area_mm2")
+        kind, latest = "stress" if area else "load", monitor.latest
+        across = next(n for n in ("strain", "opening", "position") if n in self.test.channels)
+        across_kind = "strain" if across == "strain" else "length"
+
+        def force(load: Any) -> Any:
+            return _short(units.value(load / (area or 1), kind))
+
+        def loop(samples: Table) -> dict[str, Any] | None:
+            if across not in samples:
+                return None
+            samples = take(samples, slice(None, None, 1 + length(samples) // LOOP_POINTS))
+            x = _short(units.value(samples[across], across_kind))
+            return {"cycle": samples["cycle"][0], "x": x, "y": force(samples["load"])}
+
+        rows = monitor.cycles.table()
+        peaks = (
+            {"cycle": rows["cycle"], "max": force(rows["load_max"]), "min": force(rows["load_min"])}
+            if rows
+            else None
+        )
+        labels = {
+            "force": units.label(kind.capitalize(), kind),
+            "across": units.label(across.capitalize(), across_kind),
+        }
+        labels |= {
+            "length": units.label("Crack length", "length"),
+            "rate": units.label("da/dN", "growth rate"),
+        }
+        labels["delta_k"] = units.label("ΔK", "stress intensity")
+        loops = {"first": monitor.first_loop, "reference": monitor.reference_loop}
+        loops["live"] = latest.loop(len(latest) - 1) if len(latest) else {}
+        return self.state() | jsonable(
+            {
+                "labels": labels,
+                "hint": self.desk.hint,
+                "loops": {name: loop(samples) for name, samples in loops.items()},
+                "peaks": peaks,
+                "crack": self._crack(units),
+                "events": [event_json(*entry) for entry in list(monitor.events)],
+            }
+        )
+
+    def _crack(self, units: Units) -> dict[str, Any] | None:
+        if not isinstance(self.test, CrackTest):
+            return None
+        found: dict[str, Any] = {"cycle": [], "length": [], "delta_k": [], "rate": []}
+        if history := self.monitor.crack.table():
+            found |= {"cycle": history["cycle"], "length": _short(units.value(history["length"], "length"))}
+            with contextlib.suppress(InputError):
+                dense = self.test.crack.gauge != "optical"
+                points = reduce_growth(history, self.test.crack_specimen, [], "secant", dense).points
+                points = take(points, points["rate"] > 0)
+                found["delta_k"] = _short(units.value(points["delta_k"], "stress intensity"))
+                found["rate"] = _short(units.value(points["rate"], "growth rate"))
+        return found
+
+
+def _short(values: Any) -> list[float]:
+    return [float(f"{value:.6g}") for value in np.asarray(values).tolist()]

@@ -1,0 +1,245 @@
+"""Prediction files: a notch, a growing crack, or a drilled hole."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, Field
+
+from ..analysis.base import InputError
+from ..analysis.notch import NotchRule
+from .residual import ResidualStress
+from .schema import (
+    Duration,
+    Frequency,
+    Intensity,
+    Length,
+    Load,
+    Modulus,
+    Name,
+    Number,
+    Positive,
+    Problem,
+    Ratio,
+    Section,
+    SignedStrain,
+    SignedStress,
+    Stress,
+    choose,
+    lookup,
+    one_of,
+    parse_toml,
+    read_text,
+    validate,
+)
+from .simulation import StrainLifeConstants
+from .specimen import StrainSpan
+from .units import factor
+
+MAX_CASES = 1000
+
+
+def _unit(kind: str) -> AfterValidator:
+    def check(unit: str) -> str:
+        factor(unit, kind)
+        return unit
+
+    return AfterValidator(check)
+
+
+class Case(Section):
+    name: Name | None = None
+    measured_life: Positive | None = None
+    simulated: bool = False
+
+    @classmethod
+    def key_problems(cls, data: dict[str, Any]) -> list[Problem]:
+        return []
+
+    def problems(self) -> list[Problem]:
+        return []
+
+
+class CyclicConstants(Section):
+    m: Positive
+    n: Annotated[Number, Field(gt=1, le=100)]
+    stress_unit: Annotated[str, _unit("stress")]
+
+
+class Corrosion(Section):
+    frequency: Frequency
+    onset: Duration
+    coefficient: Positive
+    exponent: Annotated[Positive, Field(lt=1)]
+    fitted_frequencies: tuple[Frequency, Frequency] | None = None
+
+
+class NotchCase(Case):
+    kind: Literal["notch"]
+    rule: NotchRule = "neuber"
+    Kt: Annotated[Number, Field(ge=1, le=100)]
+    nominal_range: Stress
+    modulus: Modulus
+    strain_life: StrainLifeConstants
+    fitted_strain_range: StrainSpan | None = None
+    cyclic_curve: CyclicConstants | None = None
+    correction: Literal["morrow", "swt"] | None = None
+    ratio: Annotated[Ratio, Field(ge=-1)] | None = None
+    mean_stress: SignedStress | None = None
+    corrosion: Corrosion | None = None
+
+    @classmethod
+    def key_problems(cls, data: dict[str, Any]) -> list[Problem]:
+        found = one_of(data, "ratio", "mean_stress", needed="correction" in data)
+        return found + (one_of(data, "correction") if "mean_stress" in data else [])
+
+
+class Law(Section):
+    kind: Literal["paris", "walker", "forman"]
+    C: Positive | None = None
+    m: Annotated[Positive, Field(le=30)]
+    rate_unit: Annotated[str, _unit("growth rate")]
+    K_unit: Annotated[str, _unit("stress intensity")]
+    gamma: Number | None = None
+    toughness: Intensity | None = None
+    threshold: Intensity | None = None
+    A: Number | None = None
+    B: Number | None = None
+    frequency_unit: Annotated[str, _unit("frequency")] | None = None
+    fitted_frequencies: tuple[Frequency, Frequency] | None = None
+
+
+class GrowthCase(Case):
+    kind: Literal["growth"]
+    shape: Literal["compact", "middle", "surface"]
+    width: Length
+    thickness: Length | None = None
+    from_length: Length
+    to_length: Length | None = None
+    from_half_length: Length | None = None
+    to_half_length: Length | None = None
+    surface_factor: Annotated[Positive, Field(le=2)] = 0.9
+    stress_range: Stress | None = None
+    load_range: Load | None = None
+    max_load: Load | None = None
+    ratio: Ratio
+    frequency: Frequency | None = None
+    law: Law
+    residual_stress: ResidualStress | None = None
+    total_life: Positive | None = None
+
+    @classmethod
+    def key_problems(cls, data: dict[str, Any]) -> list[Problem]:
+        kind, shape = str(lookup(data, "law.kind")).lower(), str(data.get("shape")).lower()
+        needed = {"walker": ["law.gamma"], "forman": ["law.toughness"]}.get(kind, [])
+        needed += ["thickness"] if shape != "middle" or "stress_range" not in data else []
+        needed += ["law.A", "law.frequency_unit", "frequency"] if lookup(data, "law.B") is not None else []
+        needed += [] if lookup(data, "law.toughness") else ["to_length"]
+        found = one_of(data, "stress_range", "load_range", "max_load") + one_of(data, "law.C", "law.B")
+        return found + [problem for key in needed for problem in one_of(data, key)]
+
+    @property
+    def longest(self) -> float:
+        return (
+            0.95
+            * {"compact": self.width, "middle": self.width / 2, "surface": self.thickness or 0}[self.shape]
+        )
+
+    def problems(self) -> list[Problem]:
+        surface, field = self.shape == "surface", self.residual_stress
+        widest = max(self.from_half_length or self.from_length, self.to_half_length or 0)
+        checks = [
+            ("to_length", (self.to_length or 0) > self.longest, f"must be at most {self.longest:g} mm."),
+            (
+                "from_length",
+                self.from_length >= (self.to_length or self.longest),
+                "must be shorter than the end.",
+            ),
+            (
+                "from_length",
+                self.shape == "compact" and self.from_length < 0.2 * self.width,
+                "is below 0.2·W.",
+            ),
+            (
+                "stress_range",
+                self.shape == "compact" and self.stress_range,
+                "has no meaning for C(T). Give load_range.",
+            ),
+            ("shape", not surface and (self.from_half_length or self.to_half_length), "has no half length."),
+            ("width", surface and widest >= 0.49 * self.width, "is too small for this surface crack."),
+            ("to_length", self.to_half_length and not self.to_length, "is missing. Add it."),
+            ("residual_stress", surface and field, "has a weight function for C(T) and M(T) only."),
+            (
+                "law.kind",
+                field and field.treatment == "ratio" and self.law.kind == "paris",
+                "ignores R. Use forman.",
+            ),
+        ]
+        return [(key, message) for key, failed, message in checks if failed]
+
+
+class Depth(Section):
+    strains: tuple[SignedStrain, SignedStrain, SignedStrain]
+    a: Annotated[Positive, Field(lt=1)]
+    b: Annotated[Positive, Field(lt=1)]
+
+
+class HoleCase(Case):
+    kind: Literal["hole-drilling"]
+    modulus: Modulus
+    poisson: Annotated[Number, Field(ge=0, le=0.5)]
+    yield_strength: Stress | None = None
+    depths: Annotated[list[Depth], Field(min_length=1)]
+
+
+Prediction = NotchCase | GrowthCase | HoleCase
+_MODELS: dict[str, type[Prediction]] = {"notch": NotchCase, "growth": GrowthCase, "hole-drilling": HoleCase}
+
+
+def _overlay(base: dict[str, Any], over: dict[str, Any]) -> dict[str, Any]:
+    both = {
+        k: _overlay(base[k], v)
+        for k, v in over.items()
+        if isinstance(v, dict) and isinstance(base.get(k), dict)
+    }
+    return base | over | both
+
+
+def _with_constants(data: dict[str, Any], path: Path, model: type[Prediction]) -> dict[str, Any]:
+    """Fill in what the files named by `constants` hold. What the case types itself wins."""
+    names, group = data.pop("constants", []), data.pop("group", None)
+    for name in names if isinstance(names, list) else [names]:
+        source = path.parent / str(name)
+        found = parse_toml(read_text(source), str(source))
+        if group is not None and "groups" in found:
+            if not isinstance(chosen := found["groups"].get(str(group)), dict):
+                raise InputError(f'{source} has no group "{group}". It has: {", ".join(found["groups"])}.')
+            found, group = chosen | {"simulated": found.get("simulated", False)}, None
+        usable = {key: value for key, value in found.items() if key in model.model_fields}
+        if not set(usable) - {"simulated"}:
+            raise InputError(f"{source} holds no constants for this kind of prediction. Name another file.")
+        data = _overlay(usable, data) | {"simulated": bool(data.get("simulated") or usable.get("simulated"))}
+    if group is not None:
+        raise InputError(f"{path}: group: no constants file has groups. Fit with --by, or remove the key.")
+    return data
+
+
+def load_predictions(path: str | Path) -> list[Prediction]:
+    """The cases of a prediction file. Each table under [[cases]] overrides the keys at the top."""
+    path = Path(path)
+    text = read_text(path)
+    data = parse_toml(text, str(path), "notch")
+    model, overrides = _MODELS[choose(data, "kind", list(_MODELS), str(path), text)], data.pop("cases", [{}])
+    if (
+        not isinstance(overrides, list)
+        or not 0 < len(overrides) <= MAX_CASES
+        or not all(isinstance(o, dict) for o in overrides)
+    ):
+        raise InputError(f"{path}: cases: must be 1 to {MAX_CASES} tables, each headed [[cases]].")
+    cases = []
+    for number, override in enumerate(overrides, 1):
+        case = _with_constants(_overlay(data, override), path, model)
+        source, lines = (f"{path}, case {number}", "") if override else (str(path), text)
+        cases.append(
+            validate(model, case, source, lines, model.key_problems(case), lambda built: built.problems())
+        )
+    return cases
