@@ -1,0 +1,42 @@
+"""Fatigue mathematics on arrays, in N, mm, MPa, s, MPa√m and m/cycle, with strain as a fraction."""
+
+from .base import InputError
+from .geometry import Compact, Middle
+from .growth_laws import GrowthLaw, fit_growth_law
+from .life import Criterion, find_life
+from .loops import split_and_measure
+from .mean_stress import equivalent_amplitude
+from .notch import CyclicCurve, local_stress, morrow_life, swt_life
+from .propagation import grow_surface_crack, grow_through_crack
+from .rates import secant, seven_point
+from .residual import hole_drilling, polynomial_field, residual_intensity, terada_field
+from .strain_life import StrainLife, fit_strain_life
+from .stress_life import fatigue_limit, fit_basquin
+
+__all__ = [
+    "Compact",
+    "Criterion",
+    "CyclicCurve",
+    "GrowthLaw",
+    "InputError",
+    "Middle",
+    "StrainLife",
+    "equivalent_amplitude",
+    "fatigue_limit",
+    "find_life",
+    "fit_basquin",
+    "fit_growth_law",
+    "fit_strain_life",
+    "grow_surface_crack",
+    "grow_through_crack",
+    "hole_drilling",
+    "local_stress",
+    "morrow_life",
+    "polynomial_field",
+    "residual_intensity",
+    "secant",
+    "seven_point",
+    "split_and_measure",
+    "swt_life",
+    "terada_field",
+]

@@ -20,6 +20,7 @@ RULES = {
     "ligament": "the ligament is too small to stay elastic",
     "faces": "the front and back lengths differ by more than a quarter of the thickness",
     "precrack": "the crack is still too close to the notch",
+    "source": "the file marks it as invalid",
     "closed": "the residual stress, as given, would keep the crack shut",
 }
 

@@ -29,8 +29,10 @@ def detect_encoding(head: bytes) -> str:
             return encoding
     if head[:400].count(0) > len(head[:400]) // 4:
         return "utf-16-le" if head[1:400:2].count(0) > head[0:400:2].count(0) else "utf-16-be"
-    if _decodes(head, "utf-8") is not None:
-        return "utf-8"
+    lenient = head.decode(errors="replace")
+    broken = lenient.count("\ufffd")
+    if _decodes(head, "utf-8") is not None or 5 * broken < sum(c > "\x7f" for c in lenient):
+        return "utf-8"  # perhaps with a stray byte
     # Statistical detection needs more text than a header has, so the clear cases come first.
     western = _decodes(head, "cp1252")
     odd = [c for c in western or "" if c > "\x7f"]

@@ -1,0 +1,22 @@
+"""Getting data in and keeping it: the machine interface, drivers, the record and importers."""
+
+from .drivers.interfaces import Controller, ControllerInfo, ControllerStatus, Sampler
+from .importers.columns import ImportOptions
+from .importers.records import import_files
+from .machine import Fault, Wave
+from .record.model import Record
+from .record.store import read_record, write_record
+
+__all__ = [
+    "Controller",
+    "ControllerInfo",
+    "ControllerStatus",
+    "Fault",
+    "ImportOptions",
+    "Record",
+    "Sampler",
+    "Wave",
+    "import_files",
+    "read_record",
+    "write_record",
+]

@@ -99,6 +99,8 @@ class SimMachine:
     async def _keep_pace(self) -> None:
         now = time.monotonic()
         if self._speed:
+            # Time spent waiting for the operator is not made up for afterwards.
+            self._origin = max(self._origin, now - 0.5 - self._time / self._speed)
             await asyncio.sleep(max(0, self._origin + self._time / self._speed - now))
         elif now - self._yielded > 0.05:
             self._yielded = now

@@ -43,8 +43,7 @@ def cli(*arguments, status=0):
     out, err = io.StringIO(), io.StringIO()
     with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err), pytest.raises(SystemExit) as ended:
         # In a thread, because Playwright keeps an event loop running in the main one.
-        with ThreadPoolExecutor(1) as thread:
-            thread.submit(main, [str(argument) for argument in arguments]).result()
+        ThreadPoolExecutor(1).submit(main, [str(argument) for argument in arguments]).result()
     ran = Ran(ended.value.code or 0, out.getvalue(), err.getvalue())
     assert status is None or ran.status == status, ran.err + ran.out
     return ran

@@ -21,6 +21,7 @@ def import_(
     column: shared.Column = None,
     decimal: shared.Decimal = None,
     encoding: shared.Encoding = None,
+    sheet: shared.Sheet = None,
     units: shared.UnitSystem = System.SI,
     json: shared.Json = False,
 ) -> None:
@@ -51,6 +52,7 @@ def reduce(
     column: shared.Column = None,
     decimal: shared.Decimal = None,
     encoding: shared.Encoding = None,
+    sheet: shared.Sheet = None,
     units: shared.UnitSystem = System.SI,
     form: shared.TextFormat = shared.Format.TEXT,
     json: shared.Json = False,

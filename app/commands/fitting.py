@@ -114,6 +114,7 @@ def fit(
     column: shared.Column = None,
     decimal: shared.Decimal = None,
     encoding: shared.Encoding = None,
+    sheet: shared.Sheet = None,
     units: shared.UnitSystem = System.SI,
     form: shared.TextFormat = shared.Format.TEXT,
     json: shared.Json = False,
@@ -160,6 +161,7 @@ def report(
     column: shared.Column = None,
     decimal: shared.Decimal = None,
     encoding: shared.Encoding = None,
+    sheet: shared.Sheet = None,
     units: shared.UnitSystem = System.SI,
 ) -> None:
     """Write one self-contained HTML page for a specimen or a series."""

@@ -52,6 +52,7 @@ Area = Annotated[str | None, Option(metavar="AREA", help='Cross-section, like "7
 Modulus = Annotated[str | None, Option(metavar="E", help='Elastic modulus, like "206 GPa".')]
 Column = Annotated[list[str] | None, Option(metavar="HEADER=QUANTITY[:UNIT]", help="What a column holds.")]
 Decimal = Annotated[DecimalMark | None, Option(case_sensitive=False, help="The file's decimal mark.")]
+Sheet = Annotated[str | None, Option(metavar="NAME", help="The one sheet of a workbook to read.")]
 Encoding = Annotated[str | None, Option(metavar="NAME", help="The file's encoding, like cp949.")]
 Criterion = Annotated[CriterionName | None, Option(case_sensitive=False, help="What counts as failure.")]
 DropTo = Annotated[str | None, Option(metavar="80%", help="The share of the reference fallen TO.")]
@@ -101,6 +102,7 @@ def reduce_options(given: dict[str, Any]) -> "ReduceOptions":
         columns=tuple(given["column"] or ()),
         decimal={"point": ".", "comma": ","}.get(given["decimal"]),
         encoding=given["encoding"],
+        sheet=given["sheet"],
         specimen=read_option("--specimen", given.get("specimen"), schema.Name),
     )
     return ReduceOptions(

@@ -26,7 +26,7 @@ def _from_result(result: Result, options: FitOptions) -> list[Point]:
     shared = {key: result[key] for key in ("threshold_MPa_sqrt_m", "fracture_K_MPa_sqrt_m")}
     return [
         {key: rate[key] for key in (DELTA_K, RATE)}
-        | {"ratio": rate.get("effective_ratio", max(rate["ratio"], 0))}
+        | {"ratio": rate.get("effective_ratio", rate["ratio"] and max(rate["ratio"], 0))}
         | shared
         | ({} if rate["valid"] else {"left_out": RULES[rate["flags"][0]]})
         for rate in result["rates"]

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ...analysis.base import Array, InputError, Table, length
+from ...analysis.base import Array, InputError, Notice, Table, length
 from ...analysis.mean_stress import MeanStressRule
 from ...daq.importers.columns import Columns
 from ...daq.importers.records import identify, lists_lives, records_of
@@ -106,7 +106,12 @@ def gather(model: Model, options: FitOptions, path: Path) -> tuple[list[Point], 
         if len(typed) == len(tables):
             table = next((table for table in typed if table.has("cycles", "rate")), typed[0])
             points = model.from_table(table, options)
-            points[0]["notices"] = [*points[0].get("notices", []), *table.source.notices]
+            others = [
+                Notice("table-ignored", f"{t.source.name} was not read; --sheet picks one.")
+                for t in typed
+                if t is not table
+            ]
+            points[0]["notices"] = [*table.source.notices, *others]
             return points, []
         records = records_of(tables, lab, path.stem)
     try:

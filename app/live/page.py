@@ -68,6 +68,8 @@ class Page:
         with serving(
             "test.html", {("GET", "/state"): self._state, ("POST", "/action"): self._act}, host, port
         ) as link:
-            yield link
-            if time.monotonic() - self._asked < 5:
-                time.sleep(1.5)  # someone is watching: let their page see the end
+            try:
+                yield link
+            finally:
+                if time.monotonic() - self._asked < 5:
+                    time.sleep(1.5)  # someone is watching: let their page see the end

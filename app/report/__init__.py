@@ -78,7 +78,8 @@ def _specimen_section(
 ) -> Section:
     meta, test = record.meta, options.reduce.lab.test or record.test
     if "rates" in result:
-        plots = length_plots(crack_history(record, options.reduce), result, units) + rate_plots(result, units)
+        history = crack_history(record, options.reduce) if test else record.crack
+        plots = length_plots(history, result, units) + rate_plots(result, units)
     else:
         plots = loop_plots(record, result, units) + peak_plots(
             with_stresses(record, options.reduce), result, units

@@ -13,6 +13,15 @@ from ...config.residual import ResidualStress
 from ...daq.record.model import Record
 from .options import ReduceOptions, Result
 
+_KEYS = (
+    "criterion",
+    "cycles_to_failure",
+    "half_life",
+    "nominal_threshold_MPa_sqrt_m",
+    "residual_treatment",
+    "fracture_K_MPa_sqrt_m",
+    "opening_fraction",
+)
 POOLED_LOOPS = 12
 FASTEST_START = 1e-8  # m/cycle
 
@@ -69,7 +78,7 @@ def _opening_loads(record: Record, first_cycle: float) -> list[Result]:
 
 def _checks(test: CrackTest, history: Table, growth: Growth, notices: list[Notice]) -> dict[str, bool | None]:
     """Each rule: True if met, False if broken somewhere, None if it could not be checked."""
-    checks: dict[str, bool | None] = {rule: None for rule in RULES if rule != "closed"}
+    checks: dict[str, bool | None] = {rule: None for rule in RULES if rule not in ("closed", "source")}
     checks |= {rule: not flags.any() for rule, flags in growth.broken.items() if len(flags)}
     if not test.specimen.yield_strength:
         notices.append(Notice("not-checked", "The ligament rule is not checked: it needs a yield_strength."))
@@ -114,7 +123,56 @@ def _with_residual(
     ), more
 
 
+def _rate_objects(growth: Growth, more: Table) -> list[Result]:
+    points, valid = growth.points, growth.valid
+    names = {"length": "crack_length_mm", "delta_k": "delta_K_MPa_sqrt_m", "k_max": "K_max_MPa_sqrt_m"}
+    columns = {"cycles": np.rint(points["cycles"]).astype(np.int64)} | {
+        key: points[name] for name, key in names.items()
+    }
+    columns |= {"ratio": points["ratio"], "rate_m_per_cycle": points["rate"], "valid": valid} | more
+    return [
+        {key: column[row] for key, column in columns.items()}
+        | {"flags": [r for r, flags in growth.broken.items() if flags[row]]}
+        for row in range(len(valid))
+    ]
+
+
+def _as_given(crack: Table, notices: list[Notice]) -> Result:
+    """The rates that the exporting software worked out, for want of a geometry to work them out again."""
+    notices.append(
+        Notice(
+            "rates-as-given",
+            "ΔK and da/dN are the file's own. Give --test to have them worked out and checked.",
+        )
+    )
+    rows = take(crack, np.isfinite(crack["rate"]) & (crack["delta_K"] > 0))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratio = rows["load_min"] / rows["load_max"]
+        points = {
+            "cycles": rows["cycle"],
+            "length": rows["length"],
+            "delta_k": rows["delta_K"],
+            "rate": rows["rate"],
+        }
+        points |= {"ratio": ratio, "k_max": rows["delta_K"] / (1 - np.maximum(ratio, 0))}
+    growth = Growth(points, {"growth": rows["rate"] <= 0, "source": rows["valid"] == 0}, "secant")
+    span, rate = rows["delta_K"][growth.valid], rows["rate"][growth.valid]
+    return dict.fromkeys(_KEYS) | {
+        "outcome": "completed",
+        "rate_method": "file's own",
+        "rates": _rate_objects(growth, {}),
+        "threshold_MPa_sqrt_m": threshold(span, rate, notices) if (rate <= 1e-9).any() else None,
+        "threshold_rate_m_per_cycle": 1e-10,
+        "lowest_delta_K_MPa_sqrt_m": min(span, default=None),
+        "final_crack_length_mm": crack["length"][-1],
+        "opening_loads": [],
+        "checks": {},
+    }
+
+
 def crack_result(record: Record, options: ReduceOptions, notices: list[Notice]) -> Result:
+    if "rate" in record.crack and not (options.lab.test or record.test):
+        return _as_given(record.crack, notices)
     test, history, ending = crack_test(record, options), crack_history(record, options), record.ending
     imported = "source_files" in record.meta
     notices += test.notices()
@@ -126,20 +184,6 @@ def crack_result(record: Record, options: ReduceOptions, notices: list[Notice]) 
     if test.residual_stress and len(nominal):
         growth, effective = _with_residual(growth, test, test.residual_stress, notices)
     points, valid = growth.points, growth.valid
-    rates = [
-        {
-            "cycles": round(points["cycles"][row]),
-            "crack_length_mm": points["length"][row],
-            "delta_K_MPa_sqrt_m": points["delta_k"][row],
-            "K_max_MPa_sqrt_m": points["k_max"][row],
-            "ratio": points["ratio"][row],
-            "rate_m_per_cycle": points["rate"][row],
-            "valid": valid[row],
-            "flags": [rule for rule, flags in growth.broken.items() if flags[row]],
-        }
-        | {key: values[row] for key, values in effective.items()}
-        for row in range(len(valid))
-    ]
     at = test.reduction.threshold_rate
     seeks = test.method == "threshold" or bool((points["rate"][valid] <= 10 * at).any())
     outcome = ending.data["outcome"] if ending else "completed" if imported else "interrupted"
@@ -155,7 +199,7 @@ def crack_result(record: Record, options: ReduceOptions, notices: list[Notice]) 
         "cycles_to_failure": ending.cycle if ending and cause == "fracture" else None,
         "half_life": None,
         "rate_method": growth.method,
-        "rates": rates,
+        "rates": _rate_objects(growth, effective),
         "threshold_MPa_sqrt_m": threshold(points["delta_k"][valid], points["rate"][valid], notices, at)
         if seeks
         else None,

@@ -85,7 +85,7 @@ def rate_grid(result: Result, units: Units) -> list[Block]:
             count(rate["cycles"]),
             units.number(rate["crack_length_mm"], "length"),
             units.number(rate["delta_K_MPa_sqrt_m"], "stress intensity"),
-            f"{rate['ratio']:.2f}",
+            figure(rate["ratio"], 2),
             units.number(rate["rate_m_per_cycle"], "growth rate", 3),
             ", ".join(rate["flags"]),
         ]

@@ -104,7 +104,13 @@ def life_result(record: Record, options: ReduceOptions, notices: list[Notice]) -
     if not np.isfinite(watched(cycles, rule.kind)).any() and (imported or rule.kind != "load-drop"):
         notices.append(Notice("not-measured", f"The data lack what the {rule.kind} criterion needs."))
     elif life is None and not tracker.reference > 0:
-        notices.append(Notice("no-reference", "The reference was never reached. Try --reference highest."))
+        plain = rule.reference == "highest"
+        advice = (
+            "No cycle has a tensile peak."
+            if plain
+            else "The reference was never reached. Try --reference highest."
+        )
+        notices.append(Notice("no-reference", advice))
     test = options.lab.test or record.test
     run_out = cause == "run-out" or (imported and isinstance(test, LcfTest) and last >= test.stop.max_cycles)
     middle = ((life or last) + 1) // 2

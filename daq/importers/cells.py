@@ -29,7 +29,7 @@ def looks_numeric(cell: str) -> bool:
     return len(cell) < 40 and bool(_LOOKS_NUMERIC.fullmatch(cell.replace(" %", "%")))
 
 
-def decimal_mark(cells: Iterable[str], separator: str, source: str) -> str:
+def decimal_mark(cells: Iterable[str], separator: str, source: str, declared: str | None = None) -> str:
     """The decimal mark that the numbers show. "1.234" alone shows nothing: it may be a thousand."""
     votes, doubtful = {".": 0, ",": 0}, None
     for cell in cells:
@@ -39,6 +39,8 @@ def decimal_mark(cells: Iterable[str], separator: str, source: str) -> str:
         elif marks:
             repeated = marks.count(marks[-1]) > 1
             votes[{".": ",", ",": "."}[marks[-1]] if repeated else marks[-1]] += 1
+    if not any(votes.values()) and declared:
+        return declared
     if not any(votes.values()) and doubtful and separator != ",":
         raise InputError(
             f'{source}: "{doubtful}" may have a decimal mark or a thousands separator, and no other '

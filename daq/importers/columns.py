@@ -1,6 +1,7 @@
 """Deciding which column is which quantity, and reading those in internal units."""
 
 import difflib
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
@@ -36,6 +37,7 @@ class ImportOptions:
     decimal: str | None = None
     encoding: str | None = None
     specimen: str | None = None
+    sheet: str | None = None
 
 
 def outcome_word(text: str) -> str:
@@ -95,6 +97,12 @@ class Columns:
                 if _matches(wanted, header, index):
                     own = meanings[index].unit or split_unit(header)[1]
                     meanings[index] = replace(given, unit=given.unit or own)
+        if not any(re.fullmatch(r"strain(_\w+)?", meaning.quantity or "") for meaning in meanings):
+            # A lone "Strain 2" or "Strain gauge" is the strain.
+            meanings = [
+                replace(m, quantity=m.quantity.replace("strain2", "strain")) if m.quantity else m
+                for m in meanings
+            ]
         return cls(source, meanings)
 
     def has(self, *quantities: str) -> bool:

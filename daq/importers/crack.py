@@ -3,9 +3,10 @@
 import numpy as np
 
 from ...analysis.base import InputError, Notice, Table, length, take
-from .columns import Columns
+from .columns import Columns, outcome_word
 
 LENGTHS = ("crack_length", "crack_front", "crack_back", "crack_total")
+_VALID = ("", "valid", "yes", "true", "ok", "1", "pass", "passed", "gültig", "valide", "válido")
 _LOADS = ("load", "load_max", "load_min", "load_range", "load_amplitude", "ratio")
 
 
@@ -17,7 +18,12 @@ def _filled(values: np.ndarray, known: np.ndarray) -> np.ndarray:
 def read_crack_table(table: Columns, fallback_name: str, notices: list[Notice]) -> dict[str, Table]:
     """The history of each specimen. Loads that the table lacks are NaN, and come from the test file."""
     table.require("cycle count", "cycles")
-    rows = table.read("cycles", *LENGTHS, *_LOADS, "specimen")
+    given = (
+        ("delta_K", "rate", "validity")
+        if all(table.has(q) and table.unit(q) for q in ("delta_K", "rate"))
+        else ()
+    )
+    rows = table.read("cycles", *LENGTHS, *_LOADS, "specimen", *given)
     nothing = np.full(length(rows), np.nan)
     loads = {
         name: _filled(rows[name], np.isfinite(rows[name])) if name in rows else nothing for name in _LOADS
@@ -36,6 +42,13 @@ def read_crack_table(table: Columns, fallback_name: str, notices: list[Notice]) 
     lengths = np.where(np.isnan(lengths), (np.fmin(front, back) + np.fmax(front, back)) / 2, lengths)
     history = {"cycle": rows["cycles"], "length": lengths, "front": front, "back": back}
     history |= {"load_max": top, "load_min": bottom, "load_range": span, "line": rows["line"]}
+    if given:
+        words = [outcome_word(word) for word in rows.get("validity", [""] * len(top))]
+        history |= {
+            "delta_K": rows["delta_K"],
+            "rate": rows["rate"],
+            "valid": np.isin(words, _VALID).astype(float),
+        }
     history["source"] = np.full(len(top), "imported", dtype=object)
     names = rows.get("specimen", np.full(len(top), "", dtype=object))
     names = _filled(names, names != "")

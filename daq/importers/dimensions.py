@@ -26,7 +26,15 @@ def _title_entries(columns: Columns) -> list[tuple[str, list[str]]]:
     entries = []
     for row in columns.source.titles:
         cells = [cell for cell in row if cell]
-        key, *rest = [*re.split(r"\s*[:=]\s*", cells[0].lstrip("# "), maxsplit=1), *cells[1:]]
+        if not cells:
+            continue
+        parts = [part for part in re.split(r"\s*[:=]\s*", cells[0].lstrip("# "), maxsplit=1) if part] or [""]
+        # Bluehill writes "Dimension : Width" and then the value; others write "Width: 10 mm" in one cell.
+        key, *rest = (
+            [parts[-1], *cells[1:]]
+            if cells[1:] and not re.match(r"[\d.]", parts[-1])
+            else [*parts, *cells[1:]]
+        )
         entries.append((key, [cell for cell in rest if cell]))
     return entries
 

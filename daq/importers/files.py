@@ -1,10 +1,13 @@
 """The tables in a file, whatever its format."""
 
 import codecs
+from functools import partial
 from pathlib import Path
 
 from ...analysis.base import InputError
 from ...config.text import detect_encoding, read_head
+from ..record import hdf5
+from . import mts793, tdms, workbook
 from .columns import ImportOptions
 from .table import DelimitedTable, Source, file_pieces
 
@@ -15,6 +18,12 @@ def open_tables(path: Path, options: ImportOptions) -> list[Source]:
     head = read_head(path, 1 << 18)
     if path.stat().st_size > MAX_FILE_BYTES:
         raise InputError(f"{path}: larger than {MAX_FILE_BYTES >> 30} GB. Export fewer channels or cycles.")
+    if head.startswith(workbook.SIGNATURES):
+        return workbook.workbook_tables(path, options.decimal, options.sheet)
+    if head.startswith(tdms.SIGNATURE):
+        return tdms.tdms_tables(path)
+    if head.startswith(hdf5.SIGNATURE):
+        raise InputError(f"{path}: an HDF5 file. If it is a record, `reduce` reads it as it is.")
     encoding = options.encoding or detect_encoding(head)
     try:
         encoding = codecs.lookup(encoding).name
@@ -25,4 +34,7 @@ def open_tables(path: Path, options: ImportOptions) -> list[Source]:
         ) from None
     if sum(c < "\t" for c in text.rstrip("\0")[:4000]) > 40:
         raise InputError(f"{path}: this is not a text table. Export the data as CSV.")
-    return [DelimitedTable.open(str(path), lambda: file_pieces(path, encoding), options.decimal)]
+    pieces = partial(file_pieces, path, encoding)
+    if mts793.is_mts793(text):
+        return mts793.mts793_tables(str(path), pieces, text, options.decimal)
+    return [DelimitedTable.open(str(path), pieces, options.decimal)]

@@ -65,7 +65,10 @@ def _combine(block: list[Row], width: int) -> tuple[list[str], int]:
         extra = [*unit_row, *[""] * len(names)]
         bare = (re.sub(r"^\((.*)\)$|^\[(.*)\]$", r"\1\2", unit) for unit in extra)
         pairs = zip(names, bare, strict=False)
-        return [re.sub(r"\s+", " ", f"{name} ({unit})" if unit else name).strip() for name, unit in pairs]
+        return [
+            re.sub(r"\s+", " ", f"{name} ({unit})" if unit.strip("-–") else name).strip()
+            for name, unit in pairs
+        ]
 
     def known(names: list[str]) -> int:
         return len({meaning_of(header).quantity for header in with_units(names)} - {None})
@@ -88,7 +91,9 @@ def _combine(block: list[Row], width: int) -> tuple[list[str], int]:
     return with_units(best), used + has_units
 
 
-def find_layout(lines: list[str], source: str, decimal: str | None, separator: str | None = None) -> Layout:
+def find_layout(
+    lines: list[str], source: str, decimal: str | None, separator: str | None, declared: str | None
+) -> Layout:
     if not any(line.strip() for line in lines):
         raise InputError(f"{source}: the file is empty. Check that the export finished.")
     separator = separator or _separator(lines, source)
@@ -100,9 +105,13 @@ def find_layout(lines: list[str], source: str, decimal: str | None, separator: s
     tally = Counter(index for row in body for index, cell in enumerate(row) if looks_numeric(cell))
     numeric = [index for index, count in tally.items() if 2 * count >= len(body)]
 
+    if not numeric:
+        raise InputError(f"{source}: found no column of numbers. Check that the export finished.")
+
     def is_data(row: Row) -> bool:
         cells = [row[index] for index in numeric if index < len(row) and not is_missing(row[index])]
-        return 2 * sum(map(looks_numeric, cells)) > len(cells) or all(map(looks_numeric, cells[:1] or [""]))
+        # Generous, so that a first row with a mistyped cell is reported and not taken for a heading.
+        return bool(cells) and (2 * sum(map(looks_numeric, cells)) >= len(cells) or looks_numeric(cells[0]))
 
     # Of all the text blocks that stand above data, the heading is the one with most data under it.
     sizes: dict[tuple[str, ...], list[int]] = {}
@@ -129,5 +138,5 @@ def find_layout(lines: list[str], source: str, decimal: str | None, separator: s
     cells = (cell for row in sample for cell in row if looks_numeric(cell))
     titles = [row for row in rows[:start] if any(row)] + above[: len(above) - used]
     return Layout(
-        separator, decimal or decimal_mark(cells, separator, source), headers, first, titles, sample
+        separator, decimal or decimal_mark(cells, separator, source, declared), headers, first, titles, sample
     )

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from ...analysis.base import Array, InputError, Table
+from ...analysis.base import Array, InputError, Notice, Table
 from .columns import FAILED, SURVIVED, UNFINISHED, Columns, outcome_word
 from .vocabulary import kind_of
 
+SMALLEST_STRAIN = 5e-4
 _YES, _NO = ("1", "true", "yes", "y", "x", "ja", "wahr"), ("0", "false", "no", "n", "nein", "falsch")
 
 
@@ -42,8 +43,19 @@ def read_lives(table: Columns, quantities: list[str], group: str | None = None) 
             raise InputError(f"{place}: the value must be greater than zero. Correct it, or remove the row.")
         if kind_of(quantity) == "strain" and np.isfinite(values).any():
             table.check_strain(quantity, float(np.nanmax(values)))
+            if quantity.startswith("strain") and np.nanmax(values) < SMALLEST_STRAIN:
+                raise InputError(
+                    f'{table.source.name}, column "{table.header(quantity)}": no strain reaches 0.05 %, which is '
+                    f"implausible. If these are fractions, add {table.option(quantity, 'mm/mm')}."
+                )
     failed = np.full(len(lines), "failed", dtype=object)
     rows["outcome"] = _outcomes(table, rows["outcome"], lines) if "outcome" in rows else failed
+    longest = np.fmax.reduce(rows["cycles"])
+    if (rows["outcome"] == "failed").all() and longest >= 1e6 and longest % 1e6 == 0:
+        message = (
+            f"Lives of exactly {longest:,.0f} cycles count as failures. For run-outs, add an outcome column."
+        )
+        table.source.notices.append(Notice("possible-run-outs", f"{table.source.name}: {message}"))
     names = rows.get("specimen", [""] * len(lines))
     rows["specimen"] = np.array(
         [n or f"line {line}" for n, line in zip(names, lines, strict=True)], dtype=object

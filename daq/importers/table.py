@@ -61,7 +61,7 @@ def file_pieces(path: Path, encoding: str) -> Iterator[bytes]:
         yield rest
 
 
-def _lines(piece: bytes, source: str) -> list[str]:
+def lines_of(piece: bytes, source: str) -> list[str]:
     lines = piece.decode(errors="replace").replace("\r", "").replace("\0", "").split("\n")
     if max(map(len, lines)) > MAX_LINE_BYTES:
         raise InputError(f"{source}: a line is longer than {MAX_LINE_BYTES:,} bytes. Is it a table?")
@@ -85,18 +85,20 @@ class DelimitedTable:
         pieces: Callable[[], Iterable[bytes]],
         decimal: str | None,
         separator: str | None = None,
+        declared: str | None = None,
     ) -> "DelimitedTable":
+        """`decimal` is the user's word. `declared` is the file's, and counts only where its numbers show none."""
         lines: list[str] = []
         filled = 0
         for piece in pieces():
-            for line in _lines(piece, name):
+            for line in lines_of(piece, name):
                 lines.append(line)
                 if (filled := filled + bool(line)) >= SAMPLE_LINES:
                     break
             if filled >= SAMPLE_LINES:
                 break
         try:
-            layout = find_layout(lines, name, decimal, separator)
+            layout = find_layout(lines, name, decimal, separator, declared)
         except csv.Error as error:
             raise InputError(f"{name}: not a readable table ({error}). Check its quotation marks.") from None
         return cls(name, pieces, layout, layout.headers, layout.titles, layout.sample)
@@ -109,7 +111,7 @@ class DelimitedTable:
                 yield chunk
                 line, before = line + len(chunk.lines), piece[-20_000:]
                 continue
-            lines = _lines(piece, self.name)
+            lines = lines_of(piece, self.name)
             start = min(max(self.layout.first_line - line, 0), len(lines))
             if lines and not piece.endswith(b"\n") and self._is_cut(lines[-1], before):
                 self._note("cut-off", f"line {line + len(lines)}, the last, is cut off and was left out.")
@@ -130,7 +132,7 @@ class DelimitedTable:
         """Whether a last line with no line end lacks cells, or digits that all lines before it have."""
         if last.count('"') % 2:
             return True
-        row, *earlier = split_rows([last, *_lines(before or b"\n", self.name)[-20:]], self.layout.separator)
+        row, *earlier = split_rows([last, *lines_of(before or b"\n", self.name)[-20:]], self.layout.separator)
         earlier = [other for other in earlier if any(other)]
         if not any(row) or not earlier:
             return False

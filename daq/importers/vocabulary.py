@@ -36,7 +36,7 @@ KINDS: dict[str, str | None] = {
     "step": None,
 }
 """Numeric quantities and the kind of unit that each takes."""
-TEXTS = ("specimen", "outcome", "label")
+TEXTS = ("specimen", "outcome", "label", "validity")
 STATISTICS = ("max", "min", "range", "amplitude", "mean")
 WITH_STATISTICS = (
     "load",
@@ -72,6 +72,7 @@ _WORDS = {
     "modulus": "modulus modul module modulo",
     "step": "step schritt etape paso",
     "label": "label",
+    "validity": "validity valid gultig gultigkeit validite validez",
     "max": "max maximum maximal maximale maxima maximo peak upper hochstwert oberlast 최대 最大",
     "min": "min minimum minimal minimale minima minimo valley trough lower unterlast 최소 最小",
     "range": "range delta schwingbreite etendue rango",
@@ -105,6 +106,7 @@ _SYMBOLS = {
     "2nf": "nf 2nf",
     "e": "modulus",
 }
+_NARROW = str.maketrans("（）［］％", "()[]%")
 _NO_UNIT = ("", "-", "–", "1", "none")
 
 
@@ -142,11 +144,16 @@ def unit_kinds(text: str) -> set[str]:
 
 def is_unit(cell: str) -> bool:
     bare = cell.strip("()[] ")
-    return bare != cell or bare in (*_NO_UNIT, "°C") or (bare.lower() != "strain" and bool(unit_kinds(bare)))
+    return (
+        cell[:1] + cell[-1:] in ("()", "[]")
+        or bare in (*_NO_UNIT, "°C")
+        or (bare.lower() != "strain" and bool(unit_kinds(bare)))
+    )
 
 
 def split_unit(header: str) -> tuple[str, str | None]:
     """A heading's name and its unit, from "Load (kN)", "Load [kN]", "Load / kN" or "load_kN"."""
+    header = header.translate(_NARROW)
     bracketed = re.fullmatch(r"(.*?)\s*[(\[]\s*((?:[^()\[\]]|\([^()]*\))*?)\s*[)\]]\s*(\w*)", header)
     if bracketed and ":" not in bracketed[2]:
         name, unit = f"{bracketed[1]} {bracketed[3]}", bracketed[2]
@@ -186,6 +193,7 @@ def _meanings(words: list[str]) -> set[str]:
 def _base(found: set[str]) -> str | None:
     order = [
         "label",
+        "validity",
         "time",
         "frequency",
         "modulus",
@@ -241,6 +249,8 @@ def meaning_of(header: str) -> Meaning:
         return Meaning(f"crack_{face}", unit)
     if base == "load" and "length" in kinds:
         base = "position"  # load-line displacement
+    if base == "stress" and "load" in kinds:
+        base = "load"  # "tension" and "esfuerzo" are used of both
     if base == "strain":
         if "length" in kinds:
             return Meaning(None, note="an extension, not a strain")
@@ -252,4 +262,5 @@ def meaning_of(header: str) -> Meaning:
         base = "strain2"
     if base in WITH_STATISTICS and (statistic := next((s for s in STATISTICS if s in found), None)):
         base = f"{base}_{statistic}"
-    return Meaning(base, unit)
+    # A strain worked out from the actuator's travel ranks below an extensometer's.
+    return Meaning(base, unit, int("strain" in found and "position" in found))

@@ -28,6 +28,8 @@ _UNITS = {
     "potential": "V",
     "compliance": "mm/N",
     "loop_energy": "MJ/m^3",
+    "delta_K": "MPa*m^0.5",
+    "rate": "m/cycle",
     "source": "",
 }
 

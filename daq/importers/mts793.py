@@ -1,0 +1,105 @@
+"""MTS 793 (Basic and MultiPurpose TestWare) .dat files: titled blocks, repeated and differing."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+
+from ...analysis.base import InputError
+from .layout import split_rows
+from .table import DelimitedTable, Source, lines_of
+from .vocabulary import is_unit
+
+MAX_KINDS = 30
+_TITLE = r"data acquisition|cyclic acquisition|datenerfassung|acquisition de donn|adquisici.n de datos"
+_DATA = re.compile(r'\s*"?[-+]?[.,]?\d[^\sa-df-zA-DF-Z]*(\s|$)')
+_STORED_AT = re.compile(r"stored at:?\s+(\d{1,12})\s+cycle", re.IGNORECASE)
+Pieces = Callable[[], Iterable[bytes]]
+Kind = tuple[str, str]
+
+
+def is_mts793(head: str) -> bool:
+    return bool(
+        re.match(r'\ufeff?"?MTS793', head) or re.search(rf"^({_TITLE}).*:", head[:20_000], re.I | re.M)
+    )
+
+
+def _blocks(pieces: Pieces, name: str) -> Iterator[list[tuple[Kind | None, str]]]:
+    """For each piece, its lines with the kind of block that each is a row of. Headings come with the first row."""
+    above: list[str] = []
+    kind, suffix = None, ""
+    for piece in pieces():
+        lines: list[tuple[Kind | None, str]] = []
+        for line in lines_of(piece, name):
+            if not _DATA.match(line):
+                above = [*above[-8:], line] if line.strip("\t ,;") else above
+                lines.append((None, ""))
+                continue
+            if above:
+                cells = [cell.strip() for cell in re.split(r"[\t;,]", above[-1]) if cell.strip()]
+                size = 2 if len(above) > 1 and 2 * sum(map(is_unit, cells)) > len(cells) else 1
+                title = next(
+                    (
+                        match[0]
+                        for text in above[::-1]
+                        if (match := re.match(rf"({_TITLE})[^\t;,]*", text, re.I))
+                    ),
+                    "",
+                )
+                # A cyclic acquisition has its cycle in the block's title.
+                stored = "\t" in line and _STORED_AT.search(" ".join(above))
+                headings = [
+                    text.rstrip() + f"\t{word}" * bool(stored)
+                    for text, word in zip(above[-size:], ("Stored Cycle", "cycles"), strict=False)
+                ]
+                kind, suffix, above = (title, "\n".join(headings)), f"\t{stored[1]}" if stored else "", []
+            lines.append((kind, line.rstrip() + suffix if suffix else line))
+        yield lines
+
+
+def _only(pieces: Pieces, name: str, wanted: Kind) -> Iterator[bytes]:
+    """The file with all other lines emptied, which keeps the line numbers true."""
+    headed, last = False, b""
+    for lines in _blocks(pieces, name):
+        kept = [line if kind == wanted else "" for kind, line in lines]
+        if not headed and any(kept):
+            first, headings = next(n for n, line in enumerate(kept) if line), wanted[1].split("\n")
+            kept[max(first - len(headings), 0) : first], headed = headings, True
+        if last:
+            yield last
+        last = "".join(f"{line}\n" for line in kept).encode()
+    # The last line goes on its own and without its line end, so that the reader looks at whether it is cut.
+    body, end, final = last[:-1].rpartition(b"\n")
+    yield from (body + end, final)
+
+
+def mts793_tables(name: str, pieces: Pieces, head: str, decimal: str | None) -> list[Source]:
+    """A table for each kind of block, the longest first."""
+    first = head.lstrip("\ufeff").partition("\n")[0].split("|")
+    declared = first[5] if len(first) > 5 and first[5] in (".", ",") else None
+    sizes: Counter[Kind] = Counter()
+    for lines in _blocks(pieces, name):
+        sizes.update(kind for kind, _ in lines if kind and re.search(r"\w[\t;, ]+\w", kind[1]))
+        if len(sizes) > MAX_KINDS:
+            raise InputError(
+                f"{name}: more than {MAX_KINDS} different kinds of data block. Is the file damaged?"
+            )
+    tables: list[Source] = []
+    for number, (kind, _) in enumerate(sizes.most_common(), 1):
+        title = f"{name}, block {number}" if len(sizes) > 1 else name
+        try:
+            tables.append(
+                DelimitedTable.open(title, partial(_only, pieces, name, kind), decimal, declared=declared)
+            )
+        except InputError:
+            if number == 1:
+                raise
+    if not tables:
+        raise InputError(
+            f"{name}: this MTS file has no data block with headings. Check that the test wrote data."
+        )
+    entries = [
+        line for line in head.splitlines()[:40] if ":" in line and '"' not in line and not _DATA.match(line)
+    ]
+    tables[0].titles = split_rows(entries, "\t")
+    return tables

@@ -1,0 +1,90 @@
+"""Excel and OpenDocument workbooks. Each sheet goes through the reader of delimited tables."""
+
+import csv
+import io
+import re
+import zipfile
+from pathlib import Path
+from typing import Any
+
+from ...analysis.base import InputError
+from .layout import MAX_COLUMNS
+from .table import DelimitedTable, Source
+
+MAX_UNPACKED_BYTES = 500 << 20
+MAX_CELLS = 30_000_000
+SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+def _check_size(path: Path) -> None:
+    """A sheet is loaded as a full rectangle, so one stray cell far away could take all the memory."""
+    too_large = InputError(
+        f"{path}: the workbook unpacks to over {MAX_UNPACKED_BYTES >> 20} MB. Save it as CSV."
+    )
+    if not zipfile.is_zipfile(path):
+        if path.stat().st_size > MAX_UNPACKED_BYTES:
+            raise too_large
+        return
+    with zipfile.ZipFile(path) as archive:
+        if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
+            raise too_large
+        for name in archive.namelist():
+            widest, deepest, rest = 0, 0, b""
+            with archive.open(name) as part:
+                while "worksheets/" in name and (data := part.read(1 << 22)):
+                    for letters in set(re.findall(rb' r="([A-Z]{1,3})\d', rest + data)):
+                        widest = max(widest, sum((c - 64) * 26**n for n, c in enumerate(letters[::-1])))
+                    deepest = max([deepest, *map(int, re.findall(rb'row r="(\d{1,9})"', rest + data))])
+                    rest = data[-30:]
+                    if widest > MAX_COLUMNS or widest * deepest > MAX_CELLS:
+                        limit = f"{MAX_COLUMNS} columns or {MAX_CELLS:,} cells"
+                        raise InputError(
+                            f"{path}: a sheet spans more than {limit}. Delete stray cells, or save as CSV."
+                        )
+
+
+def _as_text(rows: list[list[Any]]) -> tuple[bytes, bool]:
+    """Tab-separated lines, and whether any cell held a number as such."""
+    out, numeric = io.StringIO(), False
+    writer = csv.writer(out, delimiter="\t", lineterminator="\n")
+    for row in rows:
+        numeric = numeric or any(isinstance(cell, float | int) for cell in row)
+        writer.writerow(
+            repr(c).removesuffix(".0") if isinstance(c, float) else " ".join(str(c).split()) for c in row
+        )
+    return out.getvalue().encode(errors="replace"), numeric
+
+
+def workbook_tables(path: Path, decimal: str | None, sheet: str | None) -> list[Source]:
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
+
+    try:
+        _check_size(path)
+        with path.open("rb") as file:
+            book = CalamineWorkbook.from_filelike(file)
+            shown = [
+                entry.name for entry in book.sheets_metadata if entry.visible == SheetVisibleEnum.Visible
+            ]
+            if sheet is not None and sheet not in book.sheet_names:
+                raise InputError(
+                    f'{path}: there is no sheet "{sheet}". It has: {", ".join(book.sheet_names)}.'
+                )
+            texts = {
+                name: _as_text(book.get_sheet_by_name(name).to_python(skip_empty_area=False))
+                for name in ([sheet] if sheet else shown)
+            }
+    except InputError:
+        raise
+    except Exception as error:  # zip, XML and the reader each have their own
+        raise InputError(f"{path}: not a readable workbook ({error}). Save it again, or as CSV.") from None
+    tables: list[Source] = []
+    errors = []
+    for name, (text, numeric) in texts.items():
+        mark = decimal or ("." if numeric else None)
+        try:
+            tables.append(DelimitedTable.open(f"{path}, {name}", lambda text=text: [text], mark, "\t"))
+        except InputError as error:
+            errors.append(error)
+    if not tables:
+        raise errors[0] if errors else InputError(f"{path}: the workbook has no visible sheet.")
+    return tables
