@@ -5,7 +5,7 @@ from .geometry import Compact, Middle
 from .growth_laws import GrowthLaw, fit_growth_law
 from .life import Criterion, find_life
 from .loops import split_and_measure
-from .mean_stress import equivalent_amplitude
+from .mean_stress import allowed_amplitude, equivalent_amplitude
 from .notch import CyclicCurve, local_stress, morrow_life, swt_life
 from .propagation import grow_surface_crack, grow_through_crack
 from .rates import secant, seven_point
@@ -21,6 +21,7 @@ __all__ = [
     "InputError",
     "Middle",
     "StrainLife",
+    "allowed_amplitude",
     "equivalent_amplitude",
     "fatigue_limit",
     "find_life",

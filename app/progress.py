@@ -32,7 +32,8 @@ def status_line(monitor: Monitor, units: Units, speed: float | None) -> str:
         )
     left = monitor.seconds_left
     wait = (
-        left is not None and f"at most {duration(left / (speed or 1))}{'' if speed else ' of test time'} left"
+        left is not None
+        and f"{'about' if status.foreseen else 'at most'} {duration(left / (speed or 1))}{'' if speed else ' of test time'} left"
     )
     return " · ".join(part for part in [*parts, status.distance, wait] if part)
 

@@ -16,8 +16,8 @@ from ..config.rig import Rig, check_rig, parse_rig
 from ..config.schema import read_text
 from ..config.testfile import Test, parse_test
 from ..control.desk import Desk
+from ..control.launch import Setup, resumable_test, resume_test, run_test
 from ..control.monitor import Monitor
-from ..control.session import Setup, resumable_test, resume_test, run_test
 from ..daq.drivers.registry import check_drivers
 from ..daq.drivers.rig_machine import RigMachine
 from ..daq.machine import Machine
@@ -171,7 +171,7 @@ def resume_record(path: Path, changed: Path | None, options: RunOptions) -> Even
         parse_test(text, str(changed))
     with record_lock(path):
         test = resumable_test(read_record(path), path, text, bool(options.rig))
-    question = f'Is specimen "{test.specimen.id}" still gripped as it was, and is everyone clear? Carry on?'
+    question = f'Is specimen "{test.specimen.id}" still whole and gripped as it was, and is everyone clear? Carry on?'
     return supervise(test, options, question, partial(resume_test, text, path))
 
 

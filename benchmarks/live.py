@@ -12,7 +12,7 @@ from unittest import mock
 import h5py
 import numpy as np
 from beachmark.config.testfile import parse_test
-from beachmark.control.session import run_test
+from beachmark.control.launch import run_test
 from beachmark.daq.machine import NEVER, Block, Command, Stop, Wave
 from beachmark.sim.machine import SimMachine
 from harness import in_turn, loops, process, report

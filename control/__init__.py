@@ -1,5 +1,5 @@
 """Test methods, the runner, the guard and campaigns."""
 
-from .session import resume_test, run_test
+from .launch import resume_test, run_test
 
 __all__ = ["resume_test", "run_test"]

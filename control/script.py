@@ -76,6 +76,8 @@ class Status:
     progress: float | None = None
     distance: str = ""
     cycles_left: float | None = None
+    foreseen: bool = False
+    """Whether `cycles_left` is an estimate from the trend, and not just the way to run-out."""
 
 
 Action = Command | Note | Ask | CrackRows | None

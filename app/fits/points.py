@@ -66,6 +66,10 @@ def column(points: list[Point], key: str) -> Array:
     return np.array([point.get(key) for point in points], dtype=float)
 
 
+def tally(fit: Result) -> str:
+    return f"{fit['failures']:,} failures and {fit['run_outs']:,} run-out{'s' * (fit['run_outs'] != 1)}"
+
+
 def group_of(result: Result, by: str | None) -> str:
     if by is None:
         return ""

@@ -11,10 +11,10 @@ from ...analysis.regression import LinearFit
 from ...analysis.stress_life import confidence_band, design_offset, fatigue_limit, fit_basquin, linearity_test
 from ...daq.importers.columns import Columns
 from ...daq.importers.lives import read_lives
-from ..display import Units, count, figure, rounded
+from ..display import Units, figure, rounded
 from ..document import Block, Equation, Paragraph, constants
 from ..results.options import Result
-from .points import FitOptions, Model, Point, column, rows_of
+from .points import FitOptions, Model, Point, column, rows_of, tally
 
 _FORMS = {"_range": " range", "_amplitude": " amplitude", "_max": ", peak", "": ""}
 _LEVELS = [kind + form for kind in ("stress", "load", "strain") for form in _FORMS]
@@ -142,6 +142,13 @@ def _fit(points: list[Point], options: FitOptions) -> Result:
         notices.append(
             Notice("no-trend", "The data do not show that life falls with the level. Widen the levels.")
         )
+    if (
+        not failed.all()
+        and abs(line.slope / (own := fit_basquin(level[failed], cycles[failed], failed[failed]).slope) - 1)
+        > 0.2
+    ):
+        message = f"The failures alone give a slope of {own:.3g}. The run-outs may lie below a fatigue limit, off the line."
+        notices.append(Notice("run-outs-off-line", message))
     if limit and np.ptp(np.log10(cycles[~failed])) > 0.1:
         notices.append(
             Notice("uneven-run-outs", "The run-outs differ in length, so the fatigue limit has no one life.")
@@ -201,9 +208,7 @@ def _describe(result: Result, units: Units) -> list[Block]:
         ("fatigue limit", limit.get("mean"), limit.get("interval"), scale, unit),
         ("σ of the limit", limit.get("deviation"), None, scale, unit),
     )
-    said = [
-        f"S is {result['S']}, in {unit}. {count(result['failures'])} failures and {count(result['run_outs'])} run-outs."
-    ]
+    said = [f"S is {result['S']}, in {unit}. {tally(result)}."]
     said.append(
         f"Design curve for {100 * design['survival']:g} % survival at {100 * design['confidence']:g} % confidence: "
         f"log N = {figure(design['intercept'] + shift * line.slope, 5)} {sign} {B}·log S."

@@ -10,10 +10,10 @@ from ...analysis.notch import CyclicCurve, neuber_constants, neuber_curve
 from ...analysis.strain_life import StrainLife, fit_strain_life
 from ...daq.importers.columns import Columns
 from ...daq.importers.lives import read_lives
-from ..display import Units, count, figure, rounded
+from ..display import Units, figure, rounded
 from ..document import Block, Equation, Paragraph, constants, power_latex
 from ..results.options import Result
-from .points import FitOptions, Model, Point, column, rows_of
+from .points import FitOptions, Model, Point, column, rows_of, tally
 
 _PARTS = ("strain", "elastic_strain", "plastic_strain", "stress")
 
@@ -203,10 +203,7 @@ def _describe(result: Result, units: Units) -> list[Block]:
             r"\sigma_a = K'\left(\frac{\Delta\varepsilon_p}{2}\right)^{n'}",
         ),
         table,
-        Paragraph(
-            f"{count(result['failures'])} failures and {count(result['run_outs'])} run-outs, with "
-            f"{result['dependent']} as the dependent variable."
-        ),
+        Paragraph(f"{tally(result)}, with {result['dependent']} as the dependent variable."),
         *_describe_derived(result, units),
     ]
 

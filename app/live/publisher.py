@@ -30,7 +30,7 @@ class Publisher:
         while not self._closing.is_set():
             try:
                 if self.view:
-                    await self._session(self.view.rig)
+                    await self._connection(self.view.rig)
                     warned = False
                 await asyncio.sleep(0.05)
             except aiomqtt.MqttError as error:
@@ -42,7 +42,7 @@ class Publisher:
                 warned = True
                 await asyncio.sleep(RETRY_SECONDS)
 
-    async def _session(self, rig: str) -> None:
+    async def _connection(self, rig: str) -> None:
         presence = topic(rig, "presence")
         async with self._broker.client(aiomqtt.Will(presence, "dead", 1, retain=True)) as client:
             await client.publish(presence, "online", 1, retain=True)

@@ -59,6 +59,7 @@ class View:
                 "progress": status.progress,
                 "distance": status.distance,
                 "seconds_left": left / self.speed if left is not None and self.speed else None,
+                "foreseen": status.foreseen,
                 "data_age_s": time.monotonic() - monitor.updated,
                 "question": question and question.prompt,
                 "ending": ending and {"message": ending.message} | ending.data,

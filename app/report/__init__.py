@@ -97,22 +97,28 @@ def _specimen_section(
     return Section(title(result), [result_facts(result, units), *warnings(result)], plots, details)
 
 
+def _paris_range(results: list[Result]) -> tuple[float, float] | None:
+    """Where a threshold was found, the rates from twice that ΔK up: below, growth is slower than the line."""
+    if not (threshold := max(result["threshold_MPa_sqrt_m"] or 0 for result in results)):
+        return None
+    rates = [rate for result in results for rate in result["rates"] if rate["valid"]]
+    return min(
+        (r["rate_m_per_cycle"] for r in rates if r["delta_K_MPa_sqrt_m"] >= 2 * threshold), default=1.0
+    ), 1.0
+
+
 def _series_sections(results: list[Result], options: FitOptions, units: Units) -> list[Section]:
     sections = []
     for name in dict.fromkeys(_SERIES_FITS[result["method"]] for result in results):
         members = [result for result in results if _SERIES_FITS[result["method"]] == name]
         if len(members) < 2 and name != "paris":
             continue
-        if name == "paris" and not options.rates and any(r["threshold_MPa_sqrt_m"] for r in members):
-            # Paris's line holds only well above the threshold.
-            lowest = 50 * max(result["threshold_rate_m_per_cycle"] for result in members)
-            options = replace(options, rates=(lowest, 1.0))
+        own = replace(options, rates=options.rates or _paris_range(members)) if name == "paris" else options
         try:
-            fit = fit_points(
-                name, [p for r in members for p in result_points(MODELS[name], r, options)], options
-            )
+            fit = fit_points(name, [p for r in members for p in result_points(MODELS[name], r, own)], own)
         except InputError as error:
-            sections.append(Section(f"No {name} fit", [Paragraph(str(error))]))
+            if any(result["method"] != "threshold" for result in members):
+                sections.append(Section(f"No {name} fit", [Paragraph(str(error))]))
         else:
             sections.append(fit_section(fit, units))
     return sections

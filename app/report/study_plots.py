@@ -49,6 +49,7 @@ def prediction_plots(result: Result, units: Units) -> list[Plot]:
         plot.axes.plot(ends, ends, color="#222222", linewidth=1)
         plot.axes.plot(measured, predicted, "o", color=COLOURS[0], markersize=4)
         plot.axes.set(xlim=ends, ylim=ends, aspect="equal")
+        plot.axes.tick_params(which="minor", labelbottom=False, labelleft=False)
         plots.append(plot.legend(loc="upper left"))
     if "history" in result:
         history, y = result["history"], units.label("Crack size", "length")

@@ -196,6 +196,7 @@ class CrackGrowthMethod:
             f"a = {now:.2f} mm, ΔK = {delta_k(test.specimen.geometry, high, low, now):.2f} MPa√m"
         )
         status.progress, status.cycles_left = (now - notch) / (test.end_length - notch), None
+        status.foreseen = True
         if rate and test.method == "threshold" and test.stop_rate:
             status.distance += f", {rate / 1000:.1e} m/cycle, stops at {test.stop_rate:g}"
             status.progress = float(np.clip(1 - np.log10(rate / 1000 / test.stop_rate) / 2, 0, 1))

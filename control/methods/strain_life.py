@@ -105,6 +105,7 @@ class StrainLifeMethod:
         status.distance = f"{100 * life.level:.1f} % of reference, stops at {100 * goal:g} %"
         status.progress = max(status.progress, min(1.0, (1 - life.level) / (1 - goal)))
         first_count, first_level = self._levels[0]
-        if first_level - life.level > 0.005:
+        status.foreseen = first_level - life.level > 0.005
+        if status.foreseen:
             fall = (first_level - life.level) / (seen.count - first_count)
             status.cycles_left = min(status.cycles_left, max(0.0, life.level - goal) / fall)

@@ -101,7 +101,7 @@ WAYS = [
     {"encoding": "cp932", "title": ["疲労試験データ", "Date,2024-05-01"], "units": ""},
     {"group": ",", "gap": True},
     {"sep": ";", "decimal": ",", "group": "\u202f", "units": "/ {}"},
-    {"sep": "|", "title": ["# exported", "# by hand"]},
+    {"sep": "|", "title": ["# exported", "# second line"]},
 ]
 
 

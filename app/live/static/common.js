@@ -17,13 +17,15 @@ export function showText(id, text, className) {
 
 export const count = (value) => (typeof value === "number" ? value.toLocaleString("en") : "–");
 
-export function timeLeft(seconds) {
-  if (typeof seconds !== "number") return "–";
+function timeLeft(seconds) {
   for (const [size, name] of [[86400, "days"], [3600, "h"], [60, "min"]]) {
     if (seconds >= 2 * size) return `${(seconds / size).toFixed(1)} ${name}`;
   }
   return `${Math.round(seconds)} s`;
 }
+
+export const remaining = (test) =>
+  typeof test.seconds_left === "number" ? `${test.foreseen ? "about" : "at most"} ${timeLeft(test.seconds_left)}` : "";
 
 export function stateBadge(test) {
   const ending = test.ending;

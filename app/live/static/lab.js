@@ -1,4 +1,4 @@
-import { byId, count, element, follow, showText, stateBadge, timeLeft } from "/common.js";
+import { byId, count, element, follow, remaining, showText, stateBadge } from "/common.js";
 
 const TROUBLE = {
   dead: "Its program died in mid-test. The frame may still be moving.",
@@ -11,7 +11,7 @@ function card({ name, health, state: test }) {
   const [state, tone] = trouble ? [health, health === "unknown" ? "warn" : "bad"] : stateBadge(test);
   const progress = element("progress", "");
   progress.value = Number.isFinite(test.progress) ? test.progress : 0;
-  const left = !trouble && typeof test.seconds_left === "number" ? ` · at most ${timeLeft(test.seconds_left)} left` : "";
+  const left = !trouble && remaining(test) ? ` · ${remaining(test)} left` : "";
   const ending = test.ending && `${test.ending.message} ${test.ending.frame}`;
   return element(
     "section", `card ${tone === "bad" ? "alarm" : ""}`,

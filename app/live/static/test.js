@@ -1,4 +1,4 @@
-import { byId, count, element, follow, request, showText, stateBadge, timeLeft } from "/common.js";
+import { byId, count, element, follow, remaining, request, showText, stateBadge } from "/common.js";
 
 const BLUE = "#0072b2", RED = "#d55e00", GREY = "#a5b0ba";
 let ended = false, drawnAt = null, lastEvent = null;
@@ -38,7 +38,7 @@ function draw(test) {
   showText("rig", test.rig);
   showText("state", state, `badge ${tone}`);
   showText("cycle", count(test.cycle));
-  showText("left", timeLeft(test.seconds_left));
+  showText("left", remaining(test) || "–");
   showText("distance", test.distance || "–");
   showText("ending", ended && `${test.ending.message} ${test.ending.frame}`, `banner ${test.ending?.fault ? "bad" : ""}`);
   byId("simulated").hidden = !test.simulated;
