@@ -30,12 +30,12 @@ def status_line(monitor: Monitor, units: Units, speed: float | None) -> str:
         parts.append(
             f"{units.number(rows[f'{kind}_min'][-1], kind)} to {units.text(rows[f'{kind}_max'][-1], kind)}"
         )
+    parts.append(status.distance)
     left = monitor.seconds_left
-    wait = (
-        left is not None
-        and f"{'about' if status.foreseen else 'at most'} {duration(left / (speed or 1))}{'' if speed else ' of test time'} left"
-    )
-    return " · ".join(part for part in [*parts, status.distance, wait] if part)
+    if left is not None:
+        wait = duration(left / speed) if speed else f"{duration(left)} of test time"
+        parts.append(f"{'about' if status.foreseen else 'at most'} {wait} left")
+    return " · ".join(filter(None, parts))
 
 
 @contextlib.contextmanager

@@ -147,7 +147,7 @@ def _fit(points: list[Point], options: FitOptions) -> Result:
         and abs(line.slope / (own := fit_basquin(level[failed], cycles[failed], failed[failed]).slope) - 1)
         > 0.2
     ):
-        message = f"The failures alone give a slope of {own:.3g}. The run-outs may lie below a fatigue limit, off the line."
+        message = f"The failures alone give a slope of {own:.3g}. Do the run-outs lie below a fatigue limit?"
         notices.append(Notice("run-outs-off-line", message))
     if limit and np.ptp(np.log10(cycles[~failed])) > 0.1:
         notices.append(

@@ -84,6 +84,8 @@ class Schedule:
         """ΔK = ΔK₀·exp(C·(a − a₀))."""
         (low, high), (start, _, span) = self.loads, self._state["origin"]
         gradient = self._test.shedding.gradient or 0.0
+        if self._optical:  # the load stays until the next reading, so it is set for halfway there
+            length = min(length + self._test.crack.every / 2, self._test.end_length)
         factor = span * math.exp(gradient * (length - start)) / float(self._k(high - low, length))
         most = LARGEST_OPTICAL_CHANGE if self._optical else LARGEST_CHANGE
         factor = min(max(factor, 1 - most), 1 + most if gradient > 0 else 1.0)

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -28,6 +29,15 @@ class Series:
     ranges: dict[str, tuple[float, float]]
     numbered: bool
     notices: list[Notice] = field(default_factory=list)
+
+
+def _one_ahead(chunks: Iterator[Table]) -> Iterator[Table]:
+    """Read the next chunk while this one is measured."""
+    with ThreadPoolExecutor(1) as reader:
+        coming = reader.submit(next, chunks, None)
+        while (chunk := coming.result()) is not None:
+            coming = reader.submit(next, chunks, None)
+            yield chunk
 
 
 def _beginning(chunks: Iterator[Table]) -> Table:
@@ -93,7 +103,7 @@ def read_series(columns: Columns, area: float | None) -> Series:
             rows.append(cycles.rows | {"samples": np.diff(cycles.edges)})
             loops.extend(keeper.add(cycles))
 
-    for chunk in itertools.chain([first], chunks):
+    for chunk in itertools.chain([first], _one_ahead(chunks)):
         samples = {key: chunk[key] for key in (*timed, *wanted)}
         if own:
             samples["cycle"] = own.number(chunk["cycles"], chunk["line"]) + shift

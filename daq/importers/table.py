@@ -68,6 +68,13 @@ def lines_of(piece: bytes, source: str) -> list[str]:
     return lines if lines[-1] else lines[:-1]
 
 
+def _values(column: Any) -> Array:
+    """An Arrow column in numpy. Its own conversion would spend a quarter of a second loading pandas."""
+    return (
+        column.to_numpy() if column.null_count else np.concatenate([np.from_dlpack(c) for c in column.chunks])
+    )
+
+
 @dataclass
 class DelimitedTable:
     name: str
@@ -168,7 +175,7 @@ class DelimitedTable:
             return None
         if any(table[f"f{i}"].null_count for i in numeric[:1]):
             return None  # empty rows, or a first column with gaps
-        columns = {i: table[f"f{i}"].to_numpy() for i in numeric}
+        columns = {i: _values(table[f"f{i}"]) for i in numeric}
         for index in text:
             coded = table[f"f{index}"].combine_chunks().dictionary_encode()
             words = np.array([word.strip() for word in coded.dictionary.to_pylist()], dtype=object)
