@@ -45,6 +45,8 @@ class CrackGrowthMethod:
         wave = Wave(
             self.test.loading.waveform, 0, 0, self.test.hertz, until=min(until, self.test.stop.max_cycles)
         )
+        if soft:
+            self.state.setdefault("soft_from", seen.count)
         wave = self._regulator.start(wave, self._schedule.loads, LOAD_START if soft else (), seen.count)
         yield from move(wave.mean, 1.0)
         self._report(seen.count)
@@ -169,6 +171,12 @@ class CrackGrowthMethod:
         limit = ARREST_RATE if precracking else self.test.stop_rate or ARREST_RATE
         resolved = 0.6 * self.test.crack.every if self._source == "optical" else RESOLVED
         window, marks = resolved / (1000 * limit), self.state["marks"]
+        if "soft_from" in self.state:
+            # The cycles of a soft start ran below the load, so they are left out of the window.
+            if cycle < self.status.settled_from:
+                return None
+            skipped = self.status.settled_from - self.state.pop("soft_from")
+            marks[:] = [[when + skipped, size] for when, size in marks]
         if marks and cycle - marks[-1][0] < window / 16:
             return None
         marks.append([cycle, now])

@@ -1,13 +1,15 @@
 import numpy as np
 import pytest
 from beachmark.config.testfile import load_test
+from beachmark.control.methods.crack_growth import CrackGrowthMethod
 from beachmark.control.methods.crack_reading import ask_operator
 from beachmark.control.methods.schedule import Schedule
 from beachmark.control.script import Ask, Observation
+from beachmark.daq.machine import Level, Wave
 from beachmark.daq.record.store import read_record
 from hypothesis import given
 from hypothesis import strategies as st
-from support import ROOT, cli, codes, simulate
+from support import ROOT, cli, codes, settings, simulate
 
 LAW = {"C": 2.8795e-11, "m": 2.62, "threshold": "6.8225 MPa*m^0.5"}
 MIDDLE = {"specimen__shape": "middle", "specimen__width": "100 mm", "specimen__thickness": "4 mm"}
@@ -134,3 +136,27 @@ def test_an_implausible_entry_is_questioned():
     assert [
         word in prompt for word, prompt in zip(["front", "longer", "shorter", "growth"], asked, strict=True)
     ] == [True] * 4
+
+
+@pytest.mark.parametrize("restarts", [0, 1])
+def test_the_cycles_of_a_soft_start_are_no_sign_of_a_slow_crack(tmp_path, restarts):
+    """A slow controller takes 60 cycles over each level, and the crack grows only under the full load."""
+    changes = {"precrack": None, "crack__gauge": "potential", "stop__crack_length": "13 mm"}
+    test = load_test(settings(tmp_path, "growth", stop__rate="1e-6 m/cycle", **changes))
+    state, count, potential = {}, 0, 1e-3
+    script, seen, level, steady_from = CrackGrowthMethod(test, state).script(None), None, None, 0
+    with pytest.raises(StopIteration) as end:
+        while True:
+            action, rows = script.send(seen), {}
+            if isinstance(action, Wave | Level):
+                level, steady_from = action, count + 60
+            elif action is None and level:
+                count += 1
+                peak = level.mean + level.amplitude
+                potential *= 1.0003 if peak > 0.999 * 11_000 else 1
+                row = {"cycle": count, "load_max": peak, "load_min": level.mean - level.amplitude}
+                rows = {name: np.array([v]) for name, v in (row | {"potential_mean": potential}).items()}
+            seen = Observation(0, count, False, steady_from, rows, {"load": np.zeros(1)})
+            if restarts and state["length"] > 11.5:
+                script, seen, level, restarts = CrackGrowthMethod(test, state).script(None), None, None, 0
+    assert end.value.value.cause == "crack-length"
