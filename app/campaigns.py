@@ -71,9 +71,8 @@ def run_campaign(campaign: Campaign, folder: Path, options: RunOptions) -> tuple
         results += reduce_file(path)
         if stop:
             started = True
-            say(
-                f"{test.specimen.id} at {campaign.level_text(getattr(test.loading, campaign.key))}: {stop.message}"
-            )
+            name = f"{test.specimen.id}{' (simulated)' if results[-1]['simulated'] else ''}"
+            say(f"{name} at {campaign.level_text(getattr(test.loading, campaign.key))}: {stop.message}")
             if status := exit_status(stop):
                 say(
                     f"{stop.data['frame']} The same command resumes this specimen; move {path.name} away to repeat it."

@@ -1,13 +1,19 @@
 """A simulated series, from test files to constants and a report."""
 
+import contextlib
+import io
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from importlib.resources import files
 from pathlib import Path
+from typing import Any
 
 import tomli_w
 
 from ..config.campaign import load_campaign
 from ..config.schema import parse_toml
+from ..daq.record.store import refuse_existing
 from .campaigns import run_campaign
 from .display import Units
 from .document import Block, Heading, Paragraph
@@ -36,16 +42,19 @@ def _paced(options: RunOptions, method: str) -> RunOptions:
     return options if options.serve is None else replace(options, speed=WATCHING_SPEED[method], name="Demo")
 
 
-def run_demo(folder: Path, scatter: float, options: RunOptions) -> list[Block]:
-    units, tests = Units(options.units), []
-    for number, strain_range in enumerate(STRAIN_RANGES, 1):
-        data = parse_toml(template("lcf"), "demo")
+def _single_tests(scatter: float) -> list[dict[str, Any]]:
+    tests = [
+        parse_toml(template(kind), "demo") for kind in ["lcf"] * len(STRAIN_RANGES) + ["growth", "threshold"]
+    ]
+    for number, (data, strain_range) in enumerate(zip(tests, STRAIN_RANGES, strict=False), 1):
         data["specimen"]["id"], data["loading"]["strain_range"] = f"LCF-{number}", strain_range
+    tests[-2]["stop"]["crack_length"] = "22 mm"
+    for data in tests:
         data["simulation"]["scatter"] = scatter
-        tests.append(data)
-    for kind in ("growth", "threshold"):
-        tests.append(parse_toml(template(kind), "demo"))
-        tests[-1]["simulation"]["scatter"] = scatter
+    return tests
+
+
+def _run_singles(tests: list[dict[str, Any]], folder: Path, options: RunOptions) -> list[Path]:
     records = []
     for number, data in enumerate(tests):
         name, text = data["specimen"]["id"], tomli_w.dumps(data)
@@ -57,16 +66,40 @@ def run_demo(folder: Path, scatter: float, options: RunOptions) -> list[Block]:
         say(f"{name} (simulated): {stop.message}")
         if status := exit_status(stop):
             raise SystemExit(status)
-    series = parse_toml(template("campaign"), "demo")
-    series["test"]["simulation"]["scatter"], series["levels"] = scatter, list(STRESSES)
-    series["test"]["stop"]["max_cycles"] = 2_000_000
-    (folder / "campaign.toml").write_text(tomli_w.dumps(series), encoding="utf-8")
+    return records
+
+
+def _run_series(text: str, folder: Path, options: RunOptions) -> list[Path]:
+    (folder / "campaign.toml").write_text(text, encoding="utf-8")
     summary, status = run_campaign(
         load_campaign(folder / "campaign.toml"), folder / "campaign", _paced(options, "sn")
     )
     if status:
         raise SystemExit(status)
-    records += [Path(result["file"]) for result in summary["specimens"]]
+    return [Path(result["file"]) for result in summary["specimens"]]
+
+
+def _run_series_quietly(text: str, folder: Path, options: RunOptions) -> list[Path]:
+    with contextlib.redirect_stderr(io.StringIO()):
+        return _run_series(text, folder, options)
+
+
+def run_demo(folder: Path, scatter: float, options: RunOptions) -> list[Block]:
+    units, tests = Units(options.units), _single_tests(scatter)
+    series = parse_toml(template("campaign"), "demo")
+    series["test"]["simulation"]["scatter"], series["levels"] = scatter, list(STRESSES)
+    series["test"]["stop"]["max_cycles"] = 1_000_000
+    folder.mkdir(parents=True, exist_ok=True)
+    for taken in (folder / "campaign", *(folder / f"{test['specimen']['id']}.h5" for test in tests)):
+        refuse_existing(taken)
+    if options.serve is None:
+        # With no page to watch it on, the S-N campaign runs meanwhile on another core.
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+            campaign = pool.submit(_run_series_quietly, tomli_w.dumps(series), folder, options)
+            records = _run_singles(tests, folder, options) + campaign.result()
+        say(f"An S-N campaign (simulated) ran at {', '.join(STRESSES)}.")
+    else:
+        records = _run_singles(tests, folder, options) + _run_series(tomli_w.dumps(series), folder, options)
     tests.append(series["test"])
     report = folder / "report.html"
     sections, simulated = build_sections(records, FitOptions(), units)

@@ -124,8 +124,8 @@ class Bar:
             return 0
         if self.rate == 0:
             return 10**9
-        # Up to the onset nothing shows. After it the load may change by 0.05 % a stride.
-        stride = max(CRACK_ONSET - self._due, (0.001 if self._curve else 0.0025) * (1 - CRACK_ONSET))
+        # Up to the onset nothing shows. After it, a stride changes the stiffness by 0.5 % at most.
+        stride = max(CRACK_ONSET - self._due, (0.001 if self._curve else 0.005) * (1 - CRACK_ONSET))
         # The last hundred cycles before a fracture are all worked out.
         left = math.inf if self._curve else (1 - self._due) / self.rate - 110
         return int(max(0, min(stride / self.rate, left, 1e9)))

@@ -46,8 +46,9 @@ class Plot:
     @classmethod
     def new(cls, name: str, caption: str, x: str, y: str, log: str = "", simulated: bool = False) -> "Plot":
         with rc_context(_style()):
-            figure = Figure(figsize=(5.0, 3.7), layout="constrained")
-            axes = figure.add_subplot()
+            # Fixed margins give every plot the same frame, and draw in a third of the time of fitted ones.
+            figure = Figure(figsize=(5.0, 3.7))
+            axes = figure.add_axes((0.16, 0.13, 0.79, 0.81))
             axes.set_xlabel(x, parse_math=False)
             axes.set_ylabel(y, parse_math=False)
             axes.set(xscale="log" if "x" in log else "linear", yscale="log" if "y" in log else "linear")
@@ -55,7 +56,7 @@ class Plot:
             axes.set_axisbelow(True)
             axes.tick_params(which="both", direction="in", top=True, right=True)
             if simulated:
-                axes.set_title("SIMULATED", loc="right", fontsize=8, color="0.45")
+                axes.set_title("SIMULATED", loc="right", y=1, fontsize=8, color="0.45")
         return cls(name, caption, figure, axes)
 
     def plain_ticks(self, which: str) -> None:
@@ -74,6 +75,11 @@ class Plot:
             ).get_texts():
                 text.set_parse_math(False)
         return self
+
+    def legend_below(self) -> "Plot":
+        """For a chart with no free corner."""
+        self.axes.set_position((0.16, 0.24, 0.79, 0.70))
+        return self.legend(loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=2)
 
     def save(self, target: Path | io.BytesIO, kind: str) -> None:
         with rc_context(_style()), warnings.catch_warnings():

@@ -43,7 +43,7 @@ def loop_plots(record: Record, result: Result, units: Units) -> list[Plot]:
         plot.axes.plot(100 * loop["strain"], force, label=f"cycle {number:,} ({name})", **style)
         if "strain2" in loop and name not in ("first", "last"):
             plot.axes.plot(100 * loop["strain2"], force, ":", color=COLOURS[2], label="second strain channel")
-    return [plot.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=2)]
+    return [plot.legend_below()]
 
 
 def peak_plots(cycles: Table, result: Result, units: Units) -> list[Plot]:

@@ -47,8 +47,13 @@ class Instron:
         self._mode = "position"
         self._known: dict[str, float] = {}
         self._amplitude = 0.0
-        self.running_since: float | None = None
+        self._since: float | None = None
         self.counter_origin: float | None = None
+
+    @property
+    def running_since(self) -> float | None:
+        """While the start is on its way, and `_since` is infinite, the wave has run for no time."""
+        return self._since and min(self._since, time.monotonic())
 
     async def open(self) -> ControllerInfo:
         link, gauge_length = self._link, None
@@ -140,9 +145,10 @@ class Instron:
         await asyncio.sleep(1)
         self._amplitude, origin = wave.amplitude, await self._link.number("Q210") / 4
         if not finish.is_set():
-            self.counter_origin, self.running_since = origin, time.monotonic()
+            self.counter_origin, self._since = origin, math.inf
             await self._write("C200,1")
             await self._link.query("Q200")
+            self._since = time.monotonic()
         # The counter is not known to stop the wave, so we do, in the middle of the last cycle.
         while not finish.is_set():
             left = (cycles - 0.6 - (await self._link.number("Q210") / 4 - origin)) / wave.frequency
@@ -154,7 +160,7 @@ class Instron:
         await self._end_wave("C200,4", wave.period)
 
     async def _end_wave(self, command: str, seconds: float) -> None:
-        self.running_since = None
+        self._since = None
         await self._write(command)
         if command == "C200,0":
             await self._write("C1,0")

@@ -34,10 +34,16 @@ class ExternalCommand:
         self._mode: Mode | None = None
         self._since: float | None = None
         self._burst_end = 0.0
+        self._unbroken_until = 0.0
+        """If the next burst has begun by then, the rest before it counts as no pause."""
 
     @property
     def running_since(self) -> float | None:
-        return self._since if time.monotonic() < self._burst_end + 0.03 else None
+        now = time.monotonic()
+        if self._since is None or now > self._burst_end + 0.03:
+            return None
+        # A trigger that is late leaves the frame at rest, which must not be taken for a fault.
+        return self._since if now < self._unbroken_until else now
 
     async def open(self) -> ControllerInfo:
         identity = await self._link.query("*IDN?", like_marker=True)
@@ -115,11 +121,15 @@ class ExternalCommand:
                 size = min(longest, cycles)
                 await link.write(f"BURS:NCYC {size}")
                 await self.status()
-            self._since = self.running_since or time.monotonic()
-            self._burst_end = time.monotonic() + size / wave.frequency
+            sent = time.monotonic()
+            self._since, self._burst_end = self._since or sent, sent + size / wave.frequency
             await link.write("*TRG")
             await self.status()  # its reply shows that the trigger has arrived
-            self._burst_end = time.monotonic() + size / wave.frequency + TRIGGER_MARGIN
+            arrived = time.monotonic()
+            if arrived > self._unbroken_until:
+                self._since = arrived
+            self._unbroken_until = sent + (size + 0.5) / wave.frequency + 0.03
+            self._burst_end = arrived + size / wave.frequency + TRIGGER_MARGIN
             cycles -= size
             await self._burst_over()
         self._since = None

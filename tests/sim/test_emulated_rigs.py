@@ -172,3 +172,18 @@ def test_an_mts_in_the_wrong_mode_is_found_by_a_small_move(tmp_path):
         emulator.bench.frame.set_mode("load")
         assert run_on_rig(test, rig, status=3)["stop"]["cause"] == "mode"
         assert emulator.bench.cycles == 0
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_link_that_hesitates_is_no_sign_of_a_stuck_frame(tmp_path, kind):
+    test = settings(tmp_path, "sn", loading__frequency="40 Hz", stop__max_cycles=80)
+    with emulated(tmp_path, kind, test) as (emulator, rig):
+
+        def hesitate(_):
+            # As the Instron's wave is about to start, and between two of the generator's bursts.
+            starting = not emulator.bench.cycles and emulator.heard and emulator.heard[-1][1] == "Q212"
+            if starting or emulator.bench.cycles:
+                emulator.controller.delay = 0.06 * bool(starting or 20 < emulator.bench.cycles < 60)
+
+        emulator.bench.listeners.append(hesitate)
+        assert run_on_rig(test, rig)["outcome"] == "run-out"
