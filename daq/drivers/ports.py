@@ -111,7 +111,12 @@ class VisaPort:
         return bytes(self._call("read_raw"))
 
     def read_exactly(self, count: int) -> bytes:
-        return bytes(self._call("read_bytes", count))
+        # Or VISA would return at each sample that happens to hold a line feed.
+        self._resource.read_termination = None
+        try:
+            return bytes(self._call("read_bytes", count))
+        finally:
+            self._resource.read_termination = "\n"
 
     def close(self) -> None:
         self._call("close")
