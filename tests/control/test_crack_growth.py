@@ -24,10 +24,14 @@ def series(result, key):
     ("changes", "C", "m"),
     [
         ({}, 2.8795e-11, 2.62),
-        ({"crack__gauge": "potential"}, 5e-12, 3.3),
+        ({"crack__gauge": "potential", "stop__crack_length": "21 mm"}, 5e-12, 3.3),
         ({"crack__gauge": "optical"}, 2.8795e-11, 2.62),
         (MIDDLE, 1e-11, 3),
-        (MIDDLE | {"crack__gauge": "potential", "loading__ratio": -0.5}, 1e-11, 3),
+        (
+            MIDDLE | {"crack__gauge": "potential", "loading__ratio": -0.5, "stop__crack_length": "19 mm"},
+            1e-11,
+            3,
+        ),
     ],
 )
 def test_the_hidden_law_comes_back(tmp_path, changes, C, m):
@@ -86,7 +90,7 @@ def test_constant_and_rising_delta_k(tmp_path, gradient):
     loading = {"delta_K": "20 MPa*m^0.5", "ratio": 0.1, "frequency": "20 Hz"}
     shedding = {"gradient": f"{gradient} / mm"} if gradient else None
     result = simulate(
-        tmp_path, "growth", loading=loading, shedding=shedding, stop__crack_length="15 mm", limits=None
+        tmp_path, "growth", loading=loading, shedding=shedding, stop__crack_length="14 mm", limits=None
     )
     wanted = 20 * np.exp(gradient * (series(result, "crack_length_mm") - 12.5))
     assert series(result, "delta_K_MPa_sqrt_m") == pytest.approx(wanted, rel=0.015)

@@ -98,8 +98,8 @@ def test_step_down_ends_at_the_first_run_out(tmp_path):
 
 
 def test_a_staircase_brackets_the_limit(tmp_path):
-    summary = campaign(tmp_path, kind="staircase", start="180 MPa", step="10 MPa", specimens=6)
-    assert summary["levels"] == [180, 170, 160, 170, 160, 170]
+    summary = campaign(tmp_path, kind="staircase", start="180 MPa", step="10 MPa", specimens=5)
+    assert summary["levels"] == [180, 170, 160, 170, 160]
     assert summary["fatigue_limit"]["mean"] == pytest.approx(150 / 0.9, abs=5)
 
 

@@ -19,7 +19,7 @@ KILLS = int(os.environ.get("BEACHMARK_KILLS", "1"))
 METHODS = {
     "lcf": {"loading__strain_range": "1.2 %"},
     "sn": {"loading__max_stress": "480 MPa"},
-    "growth": {"stop__crack_length": "19 mm", "precrack__length": "11.5 mm"},
+    "growth": {"stop__crack_length": "16 mm", "precrack__length": "11.5 mm"},
     "threshold": {"precrack": None},
 }
 

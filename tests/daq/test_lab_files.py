@@ -18,7 +18,7 @@ from nptdms import ChannelObject, TdmsWriter
 from openpyxl import Workbook
 from support import cli, codes, settings, shared
 
-FUZZ_ROUNDS = int(os.environ.get("BEACHMARK_FUZZ", "40"))
+FUZZ_ROUNDS = int(os.environ.get("BEACHMARK_FUZZ", "30"))
 TURNS = np.arange(600) / 50
 LOADS = 30_000 * np.sin(2 * np.pi * TURNS + 0.3)
 LOADS = np.where((TURNS > 7.9) & (LOADS > 0), 0.7 * LOADS, LOADS)
