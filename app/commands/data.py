@@ -10,7 +10,7 @@ from .options import System, complain, expand, reduce_options
 
 
 def import_(
-    files: Annotated[list[Path], Argument(metavar="FILE...", help="One specimen's files.")],
+    files: Annotated[list[Path], Argument(metavar="FILE", help="One specimen's files.")],
     output: Annotated[Path, Option("--output", "-o", metavar="RUN.h5", help="The new record.")],
     specimen: Annotated[
         str | None, Option(metavar="NAME", help="Names it, or picks it from a table.")
@@ -25,7 +25,7 @@ def import_(
     units: shared.UnitSystem = System.SI,
     json: shared.Json = False,
 ) -> None:
-    """Make a record from a laboratory's files, and say how each column was read."""
+    """Make a record from a laboratory's files. Says how each column was read."""
     lab = reduce_options(locals()).lab
     from ..display import Units
     from ..importing import describe_import, import_record

@@ -73,7 +73,7 @@ def fit(
             metavar="MODEL", help="strain-life, paris, walker, forman, sn, corrosion or paris-frequency"
         ),
     ],
-    files: Annotated[list[Path], Argument(metavar="FILE...", help="Records, lab files or typed tables.")],
+    files: Annotated[list[Path], Argument(metavar="FILE", help="Records, lab files or typed tables.")],
     output: Annotated[
         Path | None, Option("--output", "-o", metavar="FILE.toml", help="Save the constants.")
     ] = None,
@@ -185,7 +185,7 @@ def predict(
     form: shared.TextFormat = shared.Format.TEXT,
     json: shared.Json = False,
 ) -> None:
-    """Predict a life at a notch or by crack growth, or work out a drilled hole's residual stress."""
+    """Predict a life at a notch or by crack growth. Also gives a drilled hole's residual stress."""
     from ..display import Units
     from ..prediction_text import describe_prediction
     from ..predictions import predict_file

@@ -39,7 +39,7 @@ class DecimalMark(StrEnum):
     COMMA = "comma"
 
 
-Files = Annotated[list[Path], Argument(metavar="FILE...", help="Records, or a laboratory's own files.")]
+Files = Annotated[list[Path], Argument(metavar="FILE", help="Records, or a laboratory's own files.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON value, in the units that its keys name.")]
 TextFormat = Annotated[
     Format, Option("--format", case_sensitive=False, help="How to print equations and tables.")

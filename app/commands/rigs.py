@@ -67,7 +67,7 @@ def emulate(
     polled: Annotated[bool, Option("--polled", help="An Instron with no sampler.")] = False,
     seed: Seed = 0,
 ) -> None:
-    """Serve a simulated rig, holding the test's specimen, on loopback until stopped."""
+    """Serve a simulated rig on loopback. It holds the test's specimen, and runs until stopped."""
     import time
 
     from ...analysis.base import InputError
@@ -113,7 +113,7 @@ def watch(
     serve: Annotated[int, Option(metavar="PORT", min=0, max=65535, help="The page's port; 0 for any.")] = 0,
     host: Host = LOOPBACK,
 ) -> None:
-    """Serve one page for all the rigs that publish to a broker, until stopped."""
+    """Serve one page for all the rigs on a broker. Runs until stopped."""
     import time
 
     from ...control.desk import Desk

@@ -147,7 +147,7 @@ def resume(
     units: UnitSystem = System.SI,
     json: Json = False,
 ) -> None:
-    """Carry on an interrupted test, or an ended one under other stop criteria."""
+    """Carry a test on. With --test, also an ended one, under other stop criteria."""
     outlets = _run_options(locals())
     from ..running import resume_record
 
