@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from ..analysis.base import InputError
 from .growth import CrackTest
 from .lcf import LcfTest
 from .schema import Problem, choose, parse_toml, read_text, validate
@@ -11,8 +12,16 @@ from .sn import SnTest
 Test = LcfTest | SnTest | CrackTest
 _MODELS: dict[str, type[Test]] = {"lcf": LcfTest, "sn": SnTest, "growth": CrackTest, "threshold": CrackTest}
 
+_OTHER_FILES = {
+    "controller": "a rig file. Give a test file here, and the rig file to --rig or `beachmark probe`",
+    "test": "a campaign file. Run it with `beachmark campaign`",
+    "kind": "a prediction file. Give it to `beachmark predict`",
+}
+
 
 def build_test(data: dict[str, Any], source: str, text: str = "", *, to_run: bool = True) -> Test:
+    if "method" not in data and (other := next((_OTHER_FILES[k] for k in _OTHER_FILES if k in data), None)):
+        raise InputError(f"{source}: has no method, and looks like {other}.")
     model = _MODELS[choose(data, "method", list(_MODELS), source, text)]
 
     def check(test: Test) -> list[Problem]:

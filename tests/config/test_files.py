@@ -6,7 +6,7 @@ from beachmark.config.testfile import load_test
 from beachmark.config.units import quantity
 from hypothesis import given
 from hypothesis import strategies as st
-from support import cli, settings
+from support import ROOT, cli, settings
 
 
 @pytest.mark.parametrize(
@@ -101,3 +101,10 @@ def test_a_test_file_however_it_was_saved(tmp_path, encoding):
     path = settings(tmp_path, "lcf", specimen__modulus="206000 N/mm²", loading__waveform="TRIANGLE")
     path.write_bytes(path.read_text(encoding="utf-8").replace("\n", "\r\n").encode(encoding))
     assert load_test(path).specimen.modulus == 206000
+
+
+@pytest.mark.parametrize(
+    ("kind", "remedy"), [("rig", "--rig"), ("campaign", "campaign`"), ("notch", "predict`")]
+)
+def test_another_kind_of_file_is_sent_to_its_command(kind, remedy):
+    assert remedy in cli("check", ROOT / f"app/templates/{kind}.toml", status=2).err
