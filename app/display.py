@@ -27,7 +27,7 @@ def figure(value: float | None, digits: int = 4) -> str:
         return NOTHING
     if 10**digits <= abs(value) < 1e10:
         return f"{float(f'{value:.{digits}g}'):,.0f}"
-    return f"{value:.{digits}g}"
+    return f"{value:z.{digits}g}"
 
 
 def count(value: float | None) -> str:

@@ -103,7 +103,7 @@ class TerminalReader:
     def _listen(self, question: Ask) -> None:
         time.sleep(0.3)  # the progress display has to clear first
         _forget_typed_ahead()
-        say(f"{question.prompt}, in mm. {self.desk.hint or ''}", "bold")
+        say(f"{question.prompt}.\nType both lengths in mm. {self.desk.hint or ''}", "bold")
         while (line := _next_line(lambda: self.desk.question is question)) is not None:
             try:
                 self.desk.answer(*read_faces(line))
