@@ -89,7 +89,9 @@ def _extremes(values: Array, starts: Array, counts: Array) -> tuple[Array, Array
     offset = np.arange(len(owner)) - np.repeat(local_starts, counts[suspect])
     first, size = starts[owner], counts[owner]
     here = values[first + offset]
-    before, after = values[first + np.abs(offset - 1)], values[first + size - 1 - np.abs(size - 2 - offset)]
+    # An end sample takes its one neighbour twice, and a lone sample takes itself.
+    before = values[first + np.minimum(np.abs(offset - 1), size - 1)]
+    after = values[first + np.maximum(size - 1 - np.abs(size - 2 - offset), 0)]
     with np.errstate(invalid="ignore"):
         spread = np.fmax.reduceat(here, local_starts) - np.fmin.reduceat(here, local_starts)
         limit = np.maximum(0.04, 3 / size) * np.repeat(spread, counts[suspect])

@@ -22,7 +22,6 @@ def length_plots(history: Table, result: Result, units: Units) -> list[Plot]:
         if rows.any():
             lengths = units.value(history["length"][rows], "length")
             plot.axes.plot(history["cycle"][rows], lengths, style, color=colour, ms=3, lw=1, label=label)
-    plot.axes.ticklabel_format(axis="x", scilimits=(0, 4), useMathText=True)
     return [plot.legend(loc="upper left")]
 
 

@@ -48,10 +48,12 @@ class Plot:
         with rc_context(_style()):
             # Fixed margins give every plot the same frame, and draw in a third of the time of fitted ones.
             figure = Figure(figsize=(5.0, 3.7))
-            axes = figure.add_axes((0.16, 0.13, 0.79, 0.81))
+            axes = figure.add_axes((0.18, 0.13, 0.77, 0.81))
             axes.set_xlabel(x, parse_math=False)
             axes.set_ylabel(y, parse_math=False)
             axes.set(xscale="log" if "x" in log else "linear", yscale="log" if "y" in log else "linear")
+            if "x" not in log:
+                axes.ticklabel_format(axis="x", scilimits=(-4, 4), useMathText=True)
             axes.grid(True, which="both", color="0.92", linewidth=0.6)
             axes.set_axisbelow(True)
             axes.tick_params(which="both", direction="in", top=True, right=True)
@@ -78,7 +80,7 @@ class Plot:
 
     def legend_below(self) -> "Plot":
         """For a chart with no free corner."""
-        self.axes.set_position((0.16, 0.24, 0.79, 0.70))
+        self.axes.set_position((0.18, 0.24, 0.77, 0.70))
         return self.legend(loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=2)
 
     def save(self, target: Path | io.BytesIO, kind: str) -> None:

@@ -64,3 +64,8 @@ def test_one_wild_sample_is_no_peak(wild, place):
     rows = measure_cycles({"load": load}, np.array([0, 100, 200]))
     assert rows["load_max"] == pytest.approx(1, abs=0.005)
     assert rows["load_min"] == pytest.approx(-1, abs=0.005)
+
+
+def test_a_cycle_of_one_missing_sample_has_no_peaks():
+    rows = measure_cycles({"load": np.array([1.0, 3.0, np.nan])}, np.array([0, 2]))
+    np.testing.assert_array_equal(rows["load_max"], [3, np.nan])
