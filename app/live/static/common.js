@@ -25,7 +25,7 @@ function timeLeft(seconds) {
 }
 
 export const remaining = (test) =>
-  typeof test.seconds_left === "number" ? `${test.foreseen ? "about" : "at most"} ${timeLeft(test.seconds_left)}` : "";
+  typeof test.seconds_left === "number" ? `${test.foreseen ? "about" : "at most"} ${timeLeft(test.seconds_left).replace(" ", "\u00a0")}` : "";
 
 export function stateBadge(test) {
   const ending = test.ending;
