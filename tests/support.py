@@ -3,6 +3,7 @@
 import contextlib
 import io
 import json
+import os
 import subprocess
 import sys
 import time
@@ -39,11 +40,17 @@ class Ran:
         return json.loads(self.out)
 
 
+def _main(arguments):
+    if sys.platform == "linux" and "--rig" not in arguments:
+        os.nice(10)  # for this thread only: work that runs flat out gives way to the real-time tests
+    main(arguments)
+
+
 def cli(*arguments, status=0):
     out, err = io.StringIO(), io.StringIO()
     with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err), pytest.raises(SystemExit) as ended:
         # In a thread, because Playwright keeps an event loop running in the main one.
-        ThreadPoolExecutor(1).submit(main, [str(argument) for argument in arguments]).result()
+        ThreadPoolExecutor(1).submit(_main, [str(argument) for argument in arguments]).result()
     ran = Ran(ended.value.code or 0, out.getvalue(), err.getvalue())
     assert status is None or ran.status == status, ran.err + ran.out
     return ran

@@ -55,15 +55,22 @@ class Acquisition:
         while self._meter:
             self._potential = await self._meter.read()
 
+    async def _next_block(self, sampler: Sampler) -> np.ndarray:
+        reading = asyncio.ensure_future(sampler.read())
+        try:
+            # Waited for in parts, so that a time when this process was frozen counts as one part only.
+            for _ in range(10):
+                await asyncio.wait([reading], timeout=(STALL_SECONDS + 2 / self._rate) / 10)
+                if reading.done():
+                    return reading.result()
+        finally:
+            reading.cancel()
+        raise Fault("stalled", "The sampler has stopped giving samples. Check its cable.")
+
     async def _from_sampler(self, sampler: Sampler) -> Table:
         volts, size = self._rest, self._averaged
         while len(volts) < size:
-            try:
-                async with asyncio.timeout(STALL_SECONDS + 2 / self._rate):
-                    block = await sampler.read()
-            except TimeoutError:
-                raise Fault("stalled", "The sampler has stopped giving samples. Check its cable.") from None
-            volts = np.concatenate((volts, block))
+            volts = np.concatenate((volts, await self._next_block(sampler)))
         count = len(volts) // size
         self._rest, volts = volts[count * size :], volts[: count * size].reshape(count, size, -1).mean(axis=1)
         samples = {"time": (self._taken + 1 + np.arange(count)) * size / self._rate}

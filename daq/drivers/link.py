@@ -84,6 +84,10 @@ class Link:
             await asyncio.sleep(wait)
 
         def job(port: Port) -> None:
+            # Another writer, or one that was cancelled, may have gone first. If no reply has yet shown
+            # that its lines were taken in, leave twice the room.
+            if pace:
+                time.sleep(max(0.0, self._paced_at + pace * (1 + self._unconfirmed) - time.monotonic()))
             for line in lines:
                 self._send(port, line)
             if pace:

@@ -7,8 +7,9 @@ from unittest import mock
 
 import numpy as np
 import pytest
-from beachmark.config.rig import ControllerSettings, MeterSettings, SamplerSettings
+from beachmark.config.rig import ControllerSettings, MeterSettings, SamplerSettings, parse_rig
 from beachmark.daq.drivers import registry
+from beachmark.daq.drivers.acquisition import Acquisition
 from beachmark.daq.drivers.instron import Instron, fault_in
 from beachmark.daq.drivers.link import Link
 from beachmark.daq.drivers.mts import ExternalCommand
@@ -310,3 +311,32 @@ def test_the_emulated_generator_doubles_its_voltage_unless_told_the_load(tmp_pat
         for line in ("FUNC DC", "VOLT:OFFS 0.1", "OUTP ON"):
             emulator.controller.handle(line)
         assert emulator.bench.command(np.ones(1)) == pytest.approx(0.02 * emulator.bench.frame.ranges["load"])
+
+
+def test_writers_that_meet_still_keep_the_pace():
+    port = Scripted("C203,2,0.1", "C200,4")
+
+    async def both():
+        link = Link(INSTRON, "link", opener=lambda _: time.sleep(0.05) or port)
+        await asyncio.gather(link.write("C203,2,0.1", pace=0.05), link.write("C200,4", pace=0.05))
+
+    asyncio.run(both())
+    assert port.times[1][0] - port.times[0][0] >= 0.05
+
+
+def test_a_frozen_pc_is_no_stalled_sampler():
+    class Sampler:
+        async def read(self):
+            asyncio.get_running_loop().call_soon(time.sleep, 1.1)
+            for _ in range(3):
+                await asyncio.sleep(0.01)
+            return np.ones((100, len(rig.inputs)))
+
+    async def first_block():
+        stream = Acquisition(rig, None, Sampler(), None, 10)
+        task = asyncio.create_task(stream.run())
+        await asyncio.wait([task, asyncio.create_task(stream.next_arrival())], return_when="FIRST_COMPLETED")
+        return stream.pending
+
+    rig = parse_rig(shared("examples/rig-mts.toml").read_text(encoding="utf-8"), "rig")
+    assert asyncio.run(first_block())

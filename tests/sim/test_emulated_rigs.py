@@ -99,17 +99,16 @@ def test_threshold(tmp_path, kind):
         ("instron", "growth", {"kind": "fracture", "cycle": 150}, "fracture", 0, 0.1),
         ("mts", "lcf", {"kind": "dead", "cycle": 6, "channel": "strain"}, "dead-channel", 3, 0.3),
         ("mts", "growth", {"kind": "overrun", "cycle": 20}, "overrun", 3, 0),
-        ("mts", "growth", {"kind": "stall", "cycle": 60}, "stalled", 3, 1.0),
+        ("mts", "growth", {"kind": "stall", "cycle": 60}, "stalled", 3, 0),
         ("mts", "growth", {"kind": "fracture", "cycle": 150}, "fracture", 0, 0.1),
     ],
 )
 def test_faults_on_the_wire(tmp_path, kind, start, fault, cause, status, evidence):
-    """`evidence` is how long the fault takes to show, in seconds."""
+    """`evidence` is how many seconds of samples it takes to show the fault."""
     changes = (FAST_LCF if start == "lcf" else FAST_GROWTH) | {"limits": None}
-    test, struck = settings(tmp_path, start, simulation__faults=[fault], **changes), []
+    test = settings(tmp_path, start, simulation__faults=[fault], **changes)
     with emulated(tmp_path, kind, test) as (emulator, rig):
         bench = emulator.bench
-        bench.listeners.append(lambda _: bench.frame.faults and struck.append(bench.time))
         rig.write_text(rig.read_text().replace("[controller]", '[controller]\ntimeout = "1 s"'))
         result = run_on_rig(test, rig, status=status)
         moving = emulator.controller.moving
@@ -119,9 +118,9 @@ def test_faults_on_the_wire(tmp_path, kind, start, fault, cause, status, evidenc
         assert "MAY STILL BE MOVING" in result["said"]
         return
     assert not moving
-    # In the frame's own time, with room for a busy test machine. Benchmarks give the real latency.
-    stops = [t for t, line in emulator.heard if t >= struck[0] and line.startswith(("C200,0", "VOLT "))]
-    assert stops[0] - struck[0] < evidence + 0.2 + 0.5
+    # In the samples' own cycles, which a busy test machine does not change.
+    hertz = 5 if start == "lcf" else 40
+    assert read_record(result["file"]).ending.cycle - fault["cycle"] <= (evidence + 0.2) * hertz
     if cause == "fracture":
         assert abs(bench.frame.true["position"]) < 8
         assert not bench.frame.trip
