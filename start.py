@@ -16,7 +16,7 @@ SCRIPTS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = str(SCRIPTS / ("python.exe" if os.name == "nt" else "python"))
 JOBS = {
     "demo": ("", [[str(SCRIPTS / "beachmark"), "demo"]]),
-    "test": ("[test]", [[PYTHON, "-m", "pytest", "-n", "4", "--dist", "worksteal"]]),
+    "test": ("[test]", [[PYTHON, "-m", "pytest", "-n", "4", "--maxschedchunk", "1"]]),
     "bench": ("[bench]", [[PYTHON, "benchmarks/run.py"]]),
     "lint": (
         "[dev]",

@@ -17,3 +17,11 @@ def pytest_runtest_makereport():
     if report.skipped and os.environ.get("CI"):
         report.outcome, report.longrepr = "failed", f"No test may be skipped in CI: {report.longrepr}"
     return report
+
+
+def pytest_collection_modifyitems(items):
+    """Spread the real-time tests over the first part of the run, so that no core idles at its end."""
+    waiting = [item for item in items if item.path.name == "test_emulated_rigs.py"]
+    items[:] = [item for item in items if item not in waiting]
+    for number, item in enumerate(waiting):
+        items.insert(12 * number, item)

@@ -1,7 +1,6 @@
 """Each fault, at several points of a test, on the simulator's own clock."""
 
 import errno
-import time
 
 import pytest
 from beachmark.control.amplitude import Regulator
@@ -52,10 +51,10 @@ def test_an_exception_of_our_own_ends_at_zero_load(tmp_path, monkeypatch):
 
 
 def test_a_full_disk_stops_the_test_and_the_record_says_so(tmp_path, monkeypatch):
-    append, began = JournalWriter._append, time.monotonic()
+    append = JournalWriter._append
 
     def full_until_the_reserve_goes(writer, data):
-        if time.monotonic() > began + 0.5 and writer._reserve.exists():
+        if writer._size > 100_000 and writer._reserve.exists():
             append(writer, b"")
             writer._file.write(data[:50])
             raise OSError(errno.ENOSPC, "No space left on device")
