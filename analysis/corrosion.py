@@ -20,21 +20,21 @@ class StrengthReduction:
         return max(1.0, self.coefficient * minutes**self.exponent) if minutes > self.onset else 1.0
 
 
-def fit_strength_reduction(minutes: Array, factor: Array) -> tuple[StrengthReduction, LinearFit, Array]:
-    """The broken line that fits best, its sloping part, and which points lie on that part."""
+def fit_strength_reduction(minutes: Array, factor: Array) -> tuple[StrengthReduction, LinearFit]:
+    """The broken line that fits best, and its sloping part."""
     x, y, best = np.log10(minutes), np.log10(factor), None
     for start in np.unique(x):
         late = x >= start
         if late.sum() >= 3 and np.ptp(x[late]) > 0.1 and (line := least_squares(y[late], x[late])).slope > 0:
             error = float(np.sum((y - np.maximum(line.at(x), 0)) ** 2))
-            best = (error, line, late) if best is None or error < best[0] - 1e-12 else best
+            best = (error, line) if best is None or error < best[0] - 1e-12 else best
     if best is None:
         raise InputError(
             "Three corroded specimens whose strength falls with their test time are needed. Add some."
         )
-    _, line, late = best
+    _, line = best
     onset = 10 ** np.clip(-line.intercept / line.slope, -6, 12)
-    return StrengthReduction(10**line.intercept, line.slope, float(onset)), line, late
+    return StrengthReduction(10**line.intercept, line.slope, float(onset)), line
 
 
 def frequency_coefficient(A: float, B: float, frequency: float) -> float:

@@ -15,10 +15,10 @@ from ..daq.record.store import read_record
 from .display import Units
 from .document import Block, Heading, Paragraph
 from .filenames import safe_name
-from .inputs import reduce_file
+from .inputs import reduce_records
 from .plain_json import jsonable
 from .prompts import ask
-from .results.describe import describe_series
+from .results.describe import describe_series, title
 from .results.options import Result
 from .running import RunOptions, exit_status, resume_record, run_text
 from .terminal import say
@@ -54,25 +54,28 @@ def run_campaign(campaign: Campaign, folder: Path, options: RunOptions) -> tuple
         own = replace(options, seed=1000 * options.seed + number, yes=options.yes and not started)
         if not options.rig:
             own = replace(own, name=options.name or f"Simulator {campaign.test['specimen']['id']}")
-        stop = None
-        if not path.exists():
+        stop, record = None, read_record(path) if path.exists() else None
+        if record is None:
             if options.rig and not own.yes:
                 level = _agree_level(campaign, number, level)
             stop = run_text(campaign.test_text(number, level), f"specimen {number}", path, own)
-        elif not (ending := read_record(path).ending) or ending.data["outcome"] == "interrupted":
+        elif not record.ending or record.ending.data["outcome"] == "interrupted":
             stop = resume_record(path, None, own)
-        test = read_record(path).test
+        if stop or record is None:
+            record = read_record(path)
+        test = record.test
         if (
             not test
             or test.method != campaign.test["method"].lower()
             or not getattr(test.loading, campaign.key, None)
         ):
             raise InputError(f"{path} belongs to another campaign. Choose another folder with -o.")
-        results += reduce_file(path)
+        results += reduce_records([record], path)
         if stop:
             started = True
-            name = f"{test.specimen.id}{' (simulated)' if results[-1]['simulated'] else ''}"
-            say(f"{name} at {campaign.level_text(getattr(test.loading, campaign.key))}: {stop.message}")
+            say(
+                f"{title(results[-1])} at {campaign.level_text(getattr(test.loading, campaign.key))}: {stop.message}"
+            )
             if status := exit_status(stop):
                 say(
                     f"{stop.data['frame']} The same command resumes this specimen; move {path.name} away to repeat it."

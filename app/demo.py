@@ -5,7 +5,6 @@ import io
 import multiprocessing
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
@@ -20,15 +19,12 @@ from .document import Block, Heading, Paragraph
 from .fits.points import FitOptions
 from .report import build_sections, render
 from .running import RunOptions, exit_status, run_text
+from .starters import template
 from .terminal import say
 
 STRAIN_RANGES = ("4 %", "2.5 %", "1.5 %", "1 %")
 WATCHING_SPEED = {"lcf": 400, "growth": 400, "threshold": 10_000, "sn": 3000}
 STRESSES = ("480 MPa", "370 MPa", "280 MPa", "150 MPa")
-
-
-def template(kind: str) -> str:
-    return (files("beachmark.app") / "templates" / f"{kind}.toml").read_text(encoding="utf-8")
 
 
 def free_folder(folder: Path) -> Path:

@@ -81,5 +81,8 @@ class Units:
     def text(self, internal: float | None, kind: str, digits: int = 4) -> str:
         return NOTHING if internal is None else f"{self.number(internal, kind, digits)} {self.name(kind)}"
 
+    def between(self, pair: Sequence[float], kind: str, digits: int = 4) -> str:
+        return f"{self.number(pair[0], kind, digits)} to {self.text(pair[1], kind, digits)}"
+
     def label(self, title: str, kind: str) -> str:
         return f"{title} ({self.name(kind)})"

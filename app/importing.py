@@ -49,7 +49,7 @@ def describe_import(summary: Result, units: Units) -> list[Block]:
             values = ""
             if pair := table.get("ranges", {}).get(column["quantity"]):
                 kind = KINDS[column["quantity"]] or ""
-                values = f"{units.number(pair[0], kind, 8)} to {units.text(pair[1], kind, 8)}"
+                values = units.between(pair, kind, 8)
             taken = column["quantity"] or f"ignored: {column['ignored']}"
             rows.append([column["header"], taken, column["unit"] or "", values])
         blocks += [

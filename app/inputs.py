@@ -22,9 +22,14 @@ PARALLEL_BYTES = 8 << 20  # below this, starting processes takes longer than the
 Item = TypeVar("Item")
 
 
+def names_a_record(path: Path) -> bool:
+    """A damaged record too, so that it is refused as a record and not as a table."""
+    return is_record(path) or path.suffix.lower() in (".h5", ".hdf5")
+
+
 def load(path: Path, options: ReduceOptions) -> list[Record]:
     """The record in a file, or the records that a laboratory's file gives."""
-    if is_record(path) or path.suffix.lower() in (".h5", ".hdf5"):
+    if names_a_record(path):
         return [read_record(path)]
     return import_files([path], options.lab)
 
@@ -32,7 +37,12 @@ def load(path: Path, options: ReduceOptions) -> list[Record]:
 def reduce_file(path: str | Path, options: ReduceOptions | None = None) -> list[Result]:
     """One result for each specimen in a record or a laboratory's file."""
     options = options or ReduceOptions()
-    records = load(Path(path), options)
+    return reduce_records(load(Path(path), options), path, options)
+
+
+def reduce_records(
+    records: list[Record], path: str | Path, options: ReduceOptions | None = None
+) -> list[Result]:
     try:
         return [jsonable(reduce_record(record, options) | {"file": str(path)}) for record in records]
     except InputError as error:

@@ -14,10 +14,6 @@ Facts = list[tuple[str, str | None]]
 _DIMENSIONS = ("diameter", "outer_diameter", "inner_diameter", "wall_thickness", "width", "thickness")
 
 
-def _between(pair: tuple[float, float], kind: str, units: Units) -> str:
-    return f"{units.number(pair[0], kind)} to {units.text(pair[1], kind)}"
-
-
 def _strain_facts(test: LcfTest, units: Units) -> Facts:
     loading, area = test.loading, test.specimen.area
     if not (loading.span and loading.hertz and test.specimen.modulus):
@@ -27,7 +23,7 @@ def _strain_facts(test: LcfTest, units: Units) -> Facts:
     check = f"{units.text(test.check_stress, 'stress')} ({units.text(test.check_stress * area, 'load')})"
     return [
         ("modulus check", f"at {check}, within {units.text(test.modulus_check.tolerance, 'fraction')}"),
-        ("strain", f"{_between(loading.peaks, 'strain', units)}, {loading.waveform}, R = {loading.ratio:g}"),
+        ("strain", f"{units.between(loading.peaks, 'strain')}, {loading.waveform}, R = {loading.ratio:g}"),
         ("rate", f"{figure(200 * loading.span * loading.hertz)} %/s, {figure(loading.hertz)} Hz"),
         ("holds", holds if loading.hold_at_max or loading.hold_at_min else None),
         ("stop", f"{test.stop.rule}; or fracture"),
@@ -74,7 +70,7 @@ def _crack_facts(test: CrackTest, units: Units) -> Facts:
         ),
         (
             "first load",
-            f"{_between((low, high), 'load', units)}, {loading.waveform}, {figure(test.hertz)} Hz",
+            f"{units.between((low, high), 'load')}, {loading.waveform}, {figure(test.hertz)} Hz",
         ),
         ("first ΔK", f"{units.text(delta_k(geometry, high, low, start), k)}, R = {low / high:.3g}"),
         ("schedule", schedule),
@@ -95,9 +91,9 @@ def _stress_facts(test: SnTest, units: Units) -> Facts:
     return [
         (
             "load",
-            f"{_between((low, high), 'load', units)}, {test.loading.waveform}, R = {test.loading.ratio:g}",
+            f"{units.between((low, high), 'load')}, {test.loading.waveform}, R = {test.loading.ratio:g}",
         ),
-        ("nominal stress", _between((low / area, high / area), "stress", units)),
+        ("nominal stress", units.between((low / area, high / area), "stress")),
         ("frequency", f"{figure(test.hertz)} Hz"),
         (
             "initiation",
@@ -135,7 +131,7 @@ def plan(test: Test, units: Units, rig_limits: Limits | None = None) -> Grid:
         ("soak", duration(conditions.soak) if conditions.soak else None),
         ("notes", conditions.notes),
         *_method_facts(test, units),
-        *((f"{name} limits", _between(pair, CHANNEL_KINDS[name], units)) for name, pair in limits.items()),
+        *((f"{name} limits", units.between(pair, CHANNEL_KINDS[name])) for name, pair in limits.items()),
         ("limits", None if limits else "none set; only the transducers' ranges"),
     )
 

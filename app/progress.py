@@ -27,9 +27,7 @@ def status_line(monitor: Monitor, units: Units, speed: float | None) -> str:
     ]
     if length(rows):
         kind = "stress" if "stress_max" in rows else "load"
-        parts.append(
-            f"{units.number(rows[f'{kind}_min'][-1], kind)} to {units.text(rows[f'{kind}_max'][-1], kind)}"
-        )
+        parts.append(units.between((rows[f"{kind}_min"][-1], rows[f"{kind}_max"][-1]), kind))
     parts.append(status.distance)
     left = monitor.seconds_left
     if left is not None:

@@ -101,8 +101,7 @@ def _confirm(test: Test, rig: Rig, options: RunOptions, question: str) -> None:
         [Heading(f'About to move "{rig.name}"'), plan(test, units, rig.limits), *warnings(doubts(test))],
         errors=True,
     )
-    mode = "strain" if test.method == "lcf" else "load"
-    by_hand = f" Is it in {mode} control on its external input?" if rig.controller.kind == "mts" else ""
+    by_hand = f" Is it in {test.mode} control on its external input?" if rig.controller.kind == "mts" else ""
     if not options.yes:
         confirm(
             f"If this PC fails, only the controller's own limits protect the frame. Are they armed?{by_hand}"

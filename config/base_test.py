@@ -1,6 +1,6 @@
 """What the test files of all methods have in common."""
 
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 from pydantic import Field
 
@@ -19,6 +19,8 @@ class BaseTest(Section):
     limits: Limits = Field(default_factory=Limits)
     simulation: Simulation = Field(default_factory=Simulation)
 
+    mode: ClassVar[Literal["load", "strain"]] = "load"
+    """The channel in control."""
     shapes: ClassVar[tuple[str, ...]] = ("round", "flat", "tubular")
     run_keys: ClassVar[tuple[tuple[str, ...], ...]] = ()
     """Running needs exactly one key of each group. A file that describes a lab's data needs none."""

@@ -22,6 +22,7 @@ from .schema import (
     Ratio,
     Section,
     choice_key,
+    failing,
     lookup,
     measured,
     one_of,
@@ -214,7 +215,7 @@ class CrackTest(BaseTest):
                 "cannot rise under a max_K.",
             ),
         ]
-        return super().problems() + [(key, message) for key, failed, message in checks if failed]
+        return super().problems() + failing(checks)
 
     def envelope(self) -> Envelope:
         low, high = self.first_loads(self.start_length)

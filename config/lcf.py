@@ -79,6 +79,7 @@ class LcfTest(BaseTest):
     modulus_check: ModulusCheck = Field(default_factory=ModulusCheck)
     stop: LifeStop = Field(default_factory=LifeStop)
 
+    mode = "strain"
     run_keys = (
         ("specimen.gauge_length",),
         ("specimen.modulus",),

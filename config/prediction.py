@@ -25,6 +25,7 @@ from .schema import (
     SignedStress,
     Stress,
     choose,
+    failing,
     lookup,
     one_of,
     parse_toml,
@@ -174,7 +175,7 @@ class GrowthCase(Case):
                 "ignores R. Use forman.",
             ),
         ]
-        return [(key, message) for key, failed, message in checks if failed]
+        return failing(checks)
 
 
 class Depth(Section):

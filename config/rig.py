@@ -13,6 +13,7 @@ from .schema import (
     Problem,
     Section,
     choice_key,
+    failing,
     measured,
     parse_toml,
     read_text,
@@ -138,7 +139,7 @@ class Rig(Section):
                 "contradicts channels.potential.",
             ),
         ]
-        return [(key, message) for key, failed, message in checks if failed]
+        return failing(checks)
 
 
 def parse_rig(text: str, source: str = "rig file") -> Rig:
@@ -152,8 +153,7 @@ def load_rig(path: str | Path) -> Rig:
 
 def check_rig(test: Test, rig: Rig, source: str, ranges: dict[str, float] | None = None) -> None:
     """Refuse a test that the rig cannot run. `ranges` are the real ones, once the rig is connected."""
-    ranges, problems = rig.ranges if ranges is None else ranges, []
-    mode = "strain" if test.method == "lcf" else "load"
+    ranges, problems, mode = rig.ranges if ranges is None else ranges, [], test.mode
     for name in sorted(test.channels - {"position"} | set(test.limits.within())):
         if name not in ranges:
             problems.append(f"it has no {name} channel. Add one under [channels], with a [sampler].")

@@ -4,7 +4,7 @@ import difflib
 import re
 import tomllib
 import typing
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
 
@@ -125,6 +125,11 @@ def lookup(data: Any, key: str) -> Any:
     for part in key.split("."):
         data = data.get(part) if isinstance(data, dict) else None
     return data
+
+
+def failing(checks: Iterable[tuple[str, object, str]]) -> list[Problem]:
+    """The problems among (key, whether it is wrong, message)."""
+    return [(key, message) for key, failed, message in checks if failed]
 
 
 def one_of(data: dict[str, Any], *keys: str, needed: bool = True) -> list[Problem]:

@@ -6,7 +6,19 @@ from pydantic import BeforeValidator, Field
 
 from ..analysis.life import Criterion
 from .base_test import BaseTest, Envelope
-from .schema import Count, Fraction, Frequency, Length, Load, Problem, Section, Stress, any_ratio, measured
+from .schema import (
+    Count,
+    Fraction,
+    Frequency,
+    Length,
+    Load,
+    Problem,
+    Section,
+    Stress,
+    any_ratio,
+    failing,
+    measured,
+)
 
 LEVEL_KEYS = ("max_stress", "max_load", "stress_range", "load_range", "stress_amplitude")
 
@@ -84,7 +96,7 @@ class SnTest(BaseTest):
                 "is below the test's peak stress. Check both.",
             ),
         ]
-        return super().problems() + [(key, message) for key, failed, message in checks if failed]
+        return super().problems() + failing(checks)
 
     def envelope(self) -> Envelope:
         low, high = self.loads

@@ -82,13 +82,12 @@ def demo(
 
 def new(kind: Annotated[str, Argument(metavar="KIND", help=f"One of: {', '.join(KINDS)}.")]) -> None:
     """Print a commented file to start from."""
-    from importlib.resources import files
-
     from ...analysis.base import InputError
+    from ..starters import template
 
     if kind.lower() not in KINDS:
         raise InputError(f'"{kind}" is no kind of file. Choose one of: {", ".join(KINDS)}.')
-    print((files("beachmark.app") / "templates" / f"{kind.lower()}.toml").read_text(encoding="utf-8"), end="")
+    print(template(kind.lower()), end="")
 
 
 def check(test: TestPath, rig: RigPath = None, units: UnitSystem = System.SI, json: Json = False) -> None:

@@ -75,7 +75,7 @@ def _fit_lives(points: list[Point], options: FitOptions) -> Result:
         cycles / column(wet, "frequency_Hz") / 60,
         10 ** line.inverted().at(np.log10(cycles)) / column(wet, "S"),
     )
-    reduction, sloping, _ = fit_strength_reduction(minutes, ratio)
+    reduction, sloping = fit_strength_reduction(minutes, ratio)
     unused = [point for point in points if point not in air and point not in wet]
     return {
         "coefficient": reduction.coefficient,

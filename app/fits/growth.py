@@ -18,6 +18,7 @@ from ..results.options import Result
 from .points import FitOptions, Model, Point, column, fit_groups, rows_of
 
 DELTA_K, RATE = "delta_K_MPa_sqrt_m", "rate_m_per_cycle"
+OUT_OF_RANGE = "outside the chosen range of rates"
 
 
 def _from_result(result: Result, options: FitOptions) -> list[Point]:
@@ -68,7 +69,7 @@ def _mean_by_specimen(points: list[Point], key: str) -> float | None:
 
 def in_range(points: list[Point], options: FitOptions) -> list[Point]:
     low, high = options.rates or (0, np.inf)
-    outside = {"left_out": "outside the chosen range of rates"}
+    outside = {"left_out": OUT_OF_RANGE}
     return [p if "left_out" in p or low <= p[RATE] <= high else p | outside for p in points]
 
 

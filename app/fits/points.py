@@ -11,10 +11,9 @@ from ...analysis.base import Array, InputError, Notice, Table, length
 from ...analysis.mean_stress import MeanStressRule
 from ...daq.importers.columns import Columns
 from ...daq.importers.records import identify, lists_lives, records_of
-from ...daq.record.store import is_record
 from ..display import Units
 from ..document import Block
-from ..inputs import load
+from ..inputs import load, names_a_record
 from ..plain_json import jsonable
 from ..results import reduce_record
 from ..results.options import ReduceOptions, Result
@@ -102,7 +101,7 @@ def _is_machine_data(table: Columns) -> bool:
 def gather(model: Model, options: FitOptions, path: Path) -> tuple[list[Point], list[Result]]:
     """A file's points, and the results that they came from if it is no typed table."""
     lab = options.reduce.lab
-    if is_record(path) or path.suffix.lower() in (".h5", ".hdf5"):
+    if names_a_record(path):
         records = load(path, options.reduce)
     else:
         tables = identify([path], lab)

@@ -47,7 +47,7 @@ def checklist(record: Record, result: Result) -> Grid:
     if result["method"] == "threshold":
         few = any(warning["code"] == "few-threshold-points" for warning in result["warnings"])
         checks["Five or more rates define the threshold"] = not few
-    if "source_files" not in record.meta:
+    if not record.imported:
         checks["It ran without a restart"] = not any(event.kind == "resume" for event in record.events)
     checks["The record is whole"] = not record.notices
     return Grid(["check", "result"], [[name, _WORDS[value]] for name, value in checks.items()])

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...analysis.base import Table, length, take
 from ..display import Units
-from ..fits.growth import DELTA_K, RATE, law_of
+from ..fits.growth import DELTA_K, OUT_OF_RANGE, RATE, law_of
 from ..fits.points import Point, column
 from ..results.options import Result
 from .figures import COLOURS, MARKERS, Plot
@@ -47,9 +47,9 @@ def _rate_plot(points: list[Point], threshold: float | None, simulated: bool, un
         for name, colour, marker in zip(names, COLOURS, MARKERS, strict=False):
             draw([point for point in used if point[key] == name], marker, color=colour, label=f" {name}")
     left = [point for point in points if "left_out" in point]
-    if outside := [point for point in left if "chosen range" in point["left_out"]]:
+    if outside := [point for point in left if point["left_out"] == OUT_OF_RANGE]:
         draw(outside, "o", color="0.6", fillstyle="none", label=" not fitted")
-    if invalid := [point for point in left if "chosen range" not in point["left_out"]]:
+    if invalid := [point for point in left if point["left_out"] != OUT_OF_RANGE]:
         draw(invalid, "x", color="#b3261e", label=" invalid")
     if threshold:
         label = f" threshold {units.number(threshold, 'stress intensity', 3)}"

@@ -46,7 +46,7 @@ class Plot:
     @classmethod
     def new(cls, name: str, caption: str, x: str, y: str, log: str = "", simulated: bool = False) -> "Plot":
         with rc_context(_style()):
-            # Fixed margins give every plot the same frame, and draw in a third of the time of fitted ones.
+            # Fixed margins give every plot the same frame, and spare the extra drawing pass of fitted ones.
             figure = Figure(figsize=(5.0, 3.7))
             axes = figure.add_axes((0.18, 0.13, 0.77, 0.81))
             axes.set_xlabel(x, parse_math=False)

@@ -174,7 +174,7 @@ def crack_result(record: Record, options: ReduceOptions, notices: list[Notice]) 
     if "rate" in record.crack and not (options.lab.test or record.test):
         return _as_given(record.crack, notices)
     test, history, ending = crack_test(record, options), crack_history(record, options), record.ending
-    imported = "source_files" in record.meta
+    imported = record.imported
     notices += test.notices()
     proper = take(history, history["precrack"] == 0) if "precrack" in history else history
     dense = None if imported else test.crack.gauge != "optical"

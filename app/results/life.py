@@ -11,6 +11,8 @@ from ...config.lcf import LcfTest
 from ...daq.record.model import Record
 from .options import ReduceOptions, Result
 
+NO_CYCLES = Notice("no-cycles", "The data hold no cycles, so there is no life to report.")
+
 
 def chosen_criterion(record: Record, options: ReduceOptions) -> Criterion:
     test = options.lab.test or record.test
@@ -90,12 +92,12 @@ def life_result(record: Record, options: ReduceOptions, notices: list[Notice]) -
         "modulus_MPa": modulus,
     }
     if not length(cycles):
-        notices.append(Notice("no-cycles", "The data hold no cycles, so there is no life to report."))
+        notices.append(NO_CYCLES)
         return result
     tracker = LifeTracker(rule)
     life, last = tracker.update(cycles), int(cycles["cycle"][-1])
     cause = ending.data["cause"] if ending else None
-    imported = "source_files" in record.meta
+    imported = record.imported
     # A short run counts at the end of a laboratory's file, but not where a fault ended our own.
     if life is None and (imported or cause == "fracture"):
         life = tracker.unconfirmed

@@ -6,7 +6,7 @@ from ...analysis.base import Notice, finite, length, take
 from ...analysis.life import find_life, fracture_cycle
 from ...config.sn import SnTest
 from ...daq.record.model import Record
-from .life import loop_result, with_stresses
+from .life import NO_CYCLES, loop_result, with_stresses
 from .options import ReduceOptions, Result
 
 
@@ -37,7 +37,7 @@ def stress_result(record: Record, options: ReduceOptions, notices: list[Notice])
     test, cycles, ending = options.lab.test or record.test, with_stresses(record, options), record.ending
     test = test if isinstance(test, SnTest) else record.test
     assert isinstance(test, SnTest)
-    imported, cause = "source_files" in record.meta, ending.data["cause"] if ending else None
+    imported, cause = record.imported, ending.data["cause"] if ending else None
     result: Result = {
         "outcome": "interrupted",
         "criterion": None,
@@ -46,7 +46,7 @@ def stress_result(record: Record, options: ReduceOptions, notices: list[Notice])
     }
     result |= {"cycles_to_initiation": None, "initiation_by": None, "loading": None}
     if not length(cycles):
-        notices.append(Notice("no-cycles", "The data hold no cycles, so there is no life to report."))
+        notices.append(NO_CYCLES)
         return result
     last, crack, stop = int(cycles["cycle"][-1]), record.crack, test.stop
 

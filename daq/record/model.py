@@ -68,6 +68,10 @@ class Record:
     def crack(self) -> Table:
         return self.tables.get("crack", {})
 
+    @property
+    def imported(self) -> bool:
+        return "source_files" in self.meta
+
     @cached_property
     def test(self) -> Test | None:
         """The test file in force at the end, if there is one."""

@@ -37,7 +37,7 @@ class Emulator:
         self.controller: InstronEmulator | GeneratorEmulator = (
             InstronEmulator(self.bench, test.specimen.gauge_length or 25.0)
             if kind == "instron"
-            else GeneratorEmulator(self.bench, "strain" if test.method == "lcf" else "load")
+            else GeneratorEmulator(self.bench, test.mode)
         )
         self._wiring = dict(
             zip(range(101, 105), (name for name in frame.ranges if name in _UNITS), strict=False)
