@@ -81,6 +81,29 @@ def test_the_files_that_users_wrote_for_the_second_release_are_read():
     assert (choices.layout(["V1", "V2"]).decimal, choices.left_out[0].file) == ("comma", "lcf.h5")
 
 
+@pytest.fixture
+def third_release(tmp_path):
+    """A workbench's folder."""
+    return shutil.copytree(ROOT / "tests/released/3cb1e22", tmp_path / "lab")
+
+
+def test_a_folder_of_the_third_release_keeps_its_records_and_decisions(third_release):
+    names = ("lcf", "broken", "link-lost", "dead-cell")
+    lcf, broken, *faults = cli("reduce", *(third_release / f"{name}.h5" for name in names), "--json").json
+    assert (lcf["cycles_to_failure"], "90 %" in lcf["criterion"]) == (101, True)
+    assert (broken["cycles_to_failure"], broken["examination"]["location"]) == (30, "gauge")
+    assert [result["stop"]["cause"] for result in faults] == ["link", "dead-channel"]
+    assert read_choices(Folder(third_release)).left_out[0].specimen == "SN-2"
+    assert load_rig(third_release / "rig.toml").controller.kind == "instron"
+
+
+@pytest.mark.parametrize(("name", "last"), [("killed", 108), ("link-lost", 60)])
+def test_an_unfinished_test_of_the_third_release_resumes(third_release, name, last):
+    cli("check", third_release / f"{name}.toml")
+    result = cli("resume", third_release / f"{name}.h5", "--json").json
+    assert result["last_cycle"] == pytest.approx(last, abs=1)
+
+
 def test_each_folder_has_every_method_and_model_in_its_table():
     for table in (control.METHODS, build.METHODS, REDUCERS, RULES, text.METHODS, report.METHODS):
         assert set(table) == set(testfile.METHODS)
