@@ -1,7 +1,6 @@
 """The stream of samples from a real rig: scaled, averaged down, and stamped with their cycle."""
 
 import asyncio
-import time
 from collections import deque
 from collections.abc import Callable
 
@@ -12,6 +11,7 @@ from ...analysis.base import Array, Table, join
 from ...analysis.cycles.counting import CycleCounter
 from ...analysis.failure.judging import RAIL
 from ...config.rig import FULL_SCALE_VOLTS, POLL_RATE, Rig
+from ..clock import CLOCK, Clock
 from ..machine import Fault
 from .furnace import FurnaceLoop
 from .interfaces import Controller, Sampler
@@ -37,16 +37,18 @@ class Acquisition:
         sampler: Sampler | None,
         meter: PotentialDrop | None,
         hertz: float,
+        clock: Clock = CLOCK,
     ) -> None:
+        self.clock = clock
         self._rig, self._controller, self._sampler, self._meter = rig, controller, sampler, meter
         self._rate = rig.sampler.rate if rig.sampler else POLL_RATE
         self._averaged = max(1, int(self._rate / max(MOST_SAMPLES_PER_CYCLE * hertz, SLOWEST_RATE)))
         self._rest = np.zeros((0, len(rig.inputs)))
         self._taken = 0
         self._potentials: list[tuple[float, float]] = []
-        """Readings, each with the time.monotonic() at which it was taken."""
+        """Readings, each with the clock's time at which it was taken."""
         self.furnace: FurnaceLoop | None = None
-        self._origin = np.inf  # time.monotonic() at sample time 0
+        self._origin = np.inf  # the clock's time at sample time 0
         self._arrival = asyncio.Event()
         self._counting: tuple[str, CycleCounter] | None = None
         self._counted: Array | None = None
@@ -70,8 +72,8 @@ class Acquisition:
 
     async def follow_meter(self) -> None:
         while self._meter:
-            began, volts = time.monotonic(), await self._meter.read()
-            self._potentials.append(((began + time.monotonic()) / 2, volts))
+            began, volts = self.clock.now(), await self._meter.read()
+            self._potentials.append(((began + self.clock.now()) / 2, volts))
 
     def _potential_at(self, times: Array) -> Array:
         """The reading in force when each sample was taken, however long that has queued."""
@@ -109,9 +111,9 @@ class Acquisition:
     async def _from_controller(self) -> Table:
         if self.latest:
             await asyncio.sleep(
-                max(0.0, self._origin + self.latest["time"][-1] + 1 / POLL_RATE - time.monotonic())
+                max(0.0, self._origin + self.latest["time"][-1] + 1 / POLL_RATE - self.clock.now())
             )
-        self._origin = min(self._origin, now := time.monotonic())
+        self._origin = min(self._origin, now := self.clock.now())
         readings = {"time": now - self._origin} | await self._controller.poll()
         return {name: np.array([value]) for name, value in readings.items()}
 
@@ -124,7 +126,7 @@ class Acquisition:
                 times = samples["time"]
                 if self._sampler:
                     drift = CLOCK_DRIFT * len(times) * self._averaged / self._rate
-                    self._origin = min(self._origin + drift, time.monotonic() - times[-1])
+                    self._origin = min(self._origin + drift, self.clock.now() - times[-1])
                 if self._meter:
                     samples["potential"] = self._potential_at(times)
                 if self.furnace and "temperature" not in samples:
@@ -172,8 +174,8 @@ class Acquisition:
         self.count += bool(whole and self._counting and self._counting[1].nearly_complete)
         self._counting = None
 
-    def sample_time(self, monotonic: float) -> float:
-        return monotonic - self._origin
+    def sample_time(self, moment: float) -> float:
+        return moment - self._origin
 
     def reading(self, channel: str) -> float:
         return float(np.median(self.latest[channel][-15:])) if channel in self.latest else 0.0
@@ -196,6 +198,6 @@ class Acquisition:
 
     async def catch_up(self) -> None:
         """Wait until the samples show the present, if any still come."""
-        moment = time.monotonic() + 0.03
+        moment = self.clock.now() + 0.03
         while not self.failed and not (self.latest and self.latest["time"][-1] >= self.sample_time(moment)):
             await asyncio.sleep(0.005)

@@ -7,7 +7,6 @@ regenerates: if nothing more is written, it stops and keeps its last voltage.
 import asyncio
 import re
 import threading
-import time
 from collections.abc import Iterator
 from typing import Any
 
@@ -18,6 +17,7 @@ from ...config.instruments import ControllerSettings, SamplerSettings
 from ...config.rig import FULL_SCALE_VOLTS
 from ..machine import Fault, Mode
 from ..segments import Segment
+from .host import PC, Host
 from .interfaces import ControllerInfo, ControllerStatus
 from .link import WireLog
 from .ni import VOLTS, NiDevice
@@ -41,12 +41,12 @@ class AnalogCommand:
 
     counter_origin = running_since = None
 
-    def __init__(self, settings: ControllerSettings, log: WireLog | None = None) -> None:
-        self._ni, self._settings = NiDevice(settings, "link", log), settings
+    def __init__(self, settings: ControllerSettings, log: WireLog | None = None, host: Host = PC) -> None:
+        self._ni, self._settings = NiDevice(settings, "link", log, host), settings
         self._task: Any = None
         self._stream: Any = None
         self._lock, self._closing = threading.Lock(), threading.Event()
-        self._writer = threading.Thread(target=self._keep_ahead, name="command", daemon=True)
+        self._host, self._writing = host, False
         self._synthesizer = Synthesizer(1, 0, 0)
         self._written = np.zeros(1)  # the latest samples, of which some have yet to go out
         self._origin = self._generated = 0  # of the present task; and in all
@@ -126,7 +126,8 @@ class AnalogCommand:
 
         await self.forget_old_tasks()
         await ni.run(job)
-        self._writer.start()
+        self._writing = True
+        self._host.thread("command", self._keep_ahead)
 
     @property
     def _lead(self) -> int:
@@ -210,9 +211,11 @@ class AnalogCommand:
                         raise Fault(
                             "link", "The device's clock has stopped, and the command stays where it is."
                         )
-                    time.sleep(self._settings.lead / WRITES_IN_LEAD)
+                    self._host.sleep(self._settings.lead / WRITES_IN_LEAD)
         except Exception as error:
             self._dead = error
+        finally:
+            self._writing = False
 
     def stamps(self, indices: Array) -> tuple[Array, int]:
         with self._lock:
@@ -275,6 +278,6 @@ class AnalogCommand:
 
     async def close(self) -> None:
         self._closing.set()
-        if self._writer.is_alive():
-            await asyncio.to_thread(self._writer.join)
+        while self._writing:
+            await asyncio.sleep(0.01)
         await self._ni.close(self._task)

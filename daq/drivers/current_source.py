@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from ...config.instruments import SourceSettings
 from ..machine import Fault
+from .host import PC, Host
 from .link import Link, WireLog
 from .scpi import identify, require_no_error
 
@@ -36,9 +37,9 @@ _MODELS = {
 
 class CurrentSource:
     def __init__(
-        self, settings: SourceSettings, log: WireLog | None = None, link: Link | None = None
+        self, settings: SourceSettings, log: WireLog | None = None, link: Link | None = None, host: Host = PC
     ) -> None:
-        self._link, self.settings = link or Link(settings, "sampler", log), settings
+        self._link, self.settings = link or Link(settings, "sampler", log, host=host), settings
         self._model, self._on = _MODELS[settings.kind], False
 
     async def open(self) -> str:

@@ -2,17 +2,15 @@
 
 import asyncio
 import math
-import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from ...analysis.base import InputError
 from ...config.instruments import FurnaceSettings
 from ...config.units import temperature
 from ..machine import Fault
+from .host import PC, Host
 from .link import WireLog
-from .ports import open_serial
 
 PROCESS_VALUE, SETPOINT, POWER, STATUS = 1, 2, 3, 75
 HIGHEST_SETPOINT, LOWEST_SETPOINT, AUTO_MANUAL, RESOLUTION = 111, 112, 273, 12550
@@ -31,8 +29,9 @@ def _as_float(register: int) -> int:
 
 
 class Eurotherm:
-    def __init__(self, settings: FurnaceSettings, log: WireLog | None = None) -> None:
-        self._settings, self._log, self._thread = settings, log, ThreadPoolExecutor(1, "eurotherm")
+    def __init__(self, settings: FurnaceSettings, log: WireLog | None = None, host: Host = PC) -> None:
+        self._settings, self._log, self._thread = settings, log, host.worker("eurotherm")
+        self._host = host
         self._instrument: Any = None
         self._zero, hundred = (temperature(f"{degrees} {settings.unit}") for degrees in (0, 100))
         self._degree = (hundred - self._zero) / 100
@@ -43,7 +42,9 @@ class Eurotherm:
         import minimalmodbus
 
         if not self._instrument:
-            self._instrument = minimalmodbus.Instrument(open_serial(self._settings), self._settings.address)
+            self._instrument = minimalmodbus.Instrument(
+                self._host.open_serial(self._settings), self._settings.address
+            )
         return self._instrument
 
     async def _run(self, what: str, job: Callable[[Any], Any]) -> Any:
@@ -54,7 +55,7 @@ class Eurotherm:
                 return job(self._connected())
 
         try:
-            reply = await asyncio.get_running_loop().run_in_executor(self._thread, twice)
+            reply = await self._thread.run(twice)
         except (OSError, ValueError) as error:
             message = f"The furnace at {self._settings.resource} does not answer ({error}). "
             message += "Check its cable, its address, the baud rate and the parity."
@@ -138,9 +139,9 @@ class Eurotherm:
             await self._run(
                 f"write {AUTO_MANUAL} 0", lambda device: device.write_register(AUTO_MANUAL, 0, 0, 6)
             )
-        deadline = time.monotonic() + OFF_SECONDS
+        deadline = self._host.now() + OFF_SECONDS
         while await self._number(POWER) > 0:
-            if time.monotonic() > deadline:
+            if self._host.now() > deadline:
                 raise Fault(
                     "furnace", "The furnace's heater still has power, though its setpoint is at its lowest."
                 )
@@ -150,5 +151,5 @@ class Eurotherm:
 
     async def close(self) -> None:
         if self._instrument:
-            self._thread.submit(self._instrument.serial.close)
-        self._thread.shutdown(wait=False)
+            self._thread.start(self._instrument.serial.close)
+        self._thread.close()

@@ -1,9 +1,9 @@
 """Driving any furnace: the ramp, its upper limit, and its faults."""
 
 import asyncio
-import time
 
 from ...config.instruments import FurnaceSettings
+from ..clock import CLOCK, Clock
 from ..machine import Fault, Heat
 from .interfaces import ConfirmingFurnace, Furnace
 
@@ -17,8 +17,8 @@ OFF = 0.0
 class FurnaceLoop:
     """A fault is reported once, so that the samples can still guide the unloading."""
 
-    def __init__(self, furnace: Furnace, settings: FurnaceSettings) -> None:
-        self._furnace, self._highest = furnace, settings.highest
+    def __init__(self, furnace: Furnace, settings: FurnaceSettings, clock: Clock = CLOCK) -> None:
+        self._furnace, self._highest, self._clock = furnace, settings.highest, clock
         self.temperature = float("nan")
         self._ramp: tuple[Heat, float, float] | None = None  # with the temperature and the time at its start
         self._setpoint: float | None = None
@@ -33,7 +33,7 @@ class FurnaceLoop:
         self.temperature = await self._furnace.read()
 
     def send(self, command: Heat) -> None:
-        self._ramp = command, self.temperature, time.monotonic()
+        self._ramp = command, self.temperature, self._clock.now()
 
     def take_fault(self) -> Fault | None:
         return self._faults.pop(0) if self._faults else None
@@ -46,7 +46,7 @@ class FurnaceLoop:
             wanted = (
                 OFF
                 if heat.target is None
-                else min(heat.target, self._highest, start + heat.rate * (time.monotonic() - since))
+                else min(heat.target, self._highest, start + heat.rate * (self._clock.now() - since))
             )
             if wanted != self._setpoint and (
                 self._setpoint is None

@@ -3,10 +3,10 @@
 import asyncio
 import contextlib
 import math
-import time
 
 from ...config.instruments import ControllerSettings
 from ..machine import Fault, Mode, Wave
+from .host import PC, Host
 from .interfaces import ControllerInfo, ControllerStatus
 from .link import Link, WireLog
 
@@ -44,10 +44,14 @@ class Instron:
     name = "Instron 8500/8800"
 
     def __init__(
-        self, settings: ControllerSettings, log: WireLog | None = None, link: Link | None = None
+        self,
+        settings: ControllerSettings,
+        log: WireLog | None = None,
+        link: Link | None = None,
+        host: Host = PC,
     ) -> None:
-        self._link = link or Link(settings, "link", log, MARKER)
-        self._pace = settings.pace
+        self._link = link or Link(settings, "link", log, MARKER, host=host)
+        self._pace, self._host = settings.pace, host
         self._ranges: dict[str, float] = {}
         self._mode = "position"
         self._known: dict[str, float] = {}
@@ -60,7 +64,7 @@ class Instron:
     @property
     def running_since(self) -> float | None:
         """While the start is on its way, and `_since` is infinite, the wave has run for no time."""
-        return self._since and min(self._since, time.monotonic())
+        return self._since and min(self._since, self._host.now())
 
     async def open(self) -> ControllerInfo:
         link, gauge_length = self._link, None
@@ -127,9 +131,9 @@ class Instron:
         self._mode = channel
 
     async def _wait_until_still(self, question: str, moving: tuple[int, ...], seconds: float) -> None:
-        deadline = time.monotonic() + seconds + 5
+        deadline = self._host.now() + seconds + 5
         while await self._link.number(question) in moving:
-            if time.monotonic() > deadline:
+            if self._host.now() > deadline:
                 raise Fault(
                     "command", f"The controller is still moving when it should have stopped ({question})."
                 )
@@ -164,7 +168,7 @@ class Instron:
             self.counter_origin, self._since = origin, math.inf
             await self._write("C200,1")
             await self._link.query("Q200")
-            self._since = time.monotonic()
+            self._since = self._host.now()
         # The counter is not known to stop the wave, so we do, in the middle of the last cycle.
         while not finish.is_set():
             left = (cycles - 0.6 - (await self._link.number("Q210") / 4 - origin)) / wave.frequency

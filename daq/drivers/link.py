@@ -3,20 +3,17 @@
 import asyncio
 import contextlib
 import re
-import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
 from ...config.instruments import Instrument
 from ..machine import Fault
-from .ports import Port, open_port
+from .host import PC, Host
+from .ports import Port
 
 WireLog = Callable[[str], None]
 IDENTITY = ("*IDN?", r"[A-Za-z][^,]*,[^,]*,[^,]*,.*")
 """IEEE 488.2's identity query, and what its reply looks like."""
-CLOCK_TICK = time.get_clock_info("monotonic").resolution
-"""16 ms on Windows before Python 3.13, where a timed wait can end that much too early."""
 Reply = TypeVar("Reply")
 
 
@@ -33,12 +30,13 @@ class Link:
         cause: str,
         log: WireLog | None = None,
         marker: tuple[str, str] = IDENTITY,
-        opener: Callable[[Instrument], Port] = open_port,
+        opener: Callable[[Instrument], Port] | None = None,
+        host: Host = PC,
     ) -> None:
         """`cause` is the cause of the faults that this link raises."""
         self._settings, self._cause, self._log, self._ending = settings, cause, log, settings.line.ending
-        self._marker, self._opener = marker, opener
-        self._thread = ThreadPoolExecutor(1, f"link-{settings.kind}")
+        self._marker, self._opener, self._host = marker, opener or host.open_port, host
+        self._thread = host.worker(f"link-{settings.kind}")
         self._port: Port | None = None
         self._in_step = True
         self._ever_lost = False
@@ -51,7 +49,7 @@ class Link:
 
         name = f"The {self._settings.kind} at {self._settings.resource}"
         try:
-            return await asyncio.get_running_loop().run_in_executor(self._thread, with_port)
+            return await self._thread.run(with_port)
         except TimeoutError:
             raise Fault(
                 self._cause,
@@ -81,19 +79,19 @@ class Link:
 
     async def write(self, *lines: str, pace: float = 0.0) -> None:
         """Send lines together, once, at least `pace` seconds after the last paced lines."""
-        pace = pace and pace + CLOCK_TICK
-        while pace and (wait := self._paced_at + pace - time.monotonic()) > 0:
+        pace = pace and pace + self._host.tick
+        while pace and (wait := self._paced_at + pace - self._host.now()) > 0:
             await asyncio.sleep(wait)
 
         def job(port: Port) -> None:
             # Another writer, or one that was cancelled, may have gone first. If no reply has yet shown
             # that its lines were taken in, leave twice the room.
             if pace:
-                time.sleep(max(0.0, self._paced_at + pace * (1 + self._unconfirmed) - time.monotonic()))
+                self._host.sleep(max(0.0, self._paced_at + pace * (1 + self._unconfirmed) - self._host.now()))
             for line in lines:
                 self._send(port, line)
             if pace:
-                self._paced_at, self._unconfirmed = time.monotonic(), True
+                self._paced_at, self._unconfirmed = self._host.now(), True
 
         await self._run(job)
 
@@ -110,7 +108,7 @@ class Link:
             reply = self._receive(port)  # the late reply to an earlier marker
         self._in_step = True
         if self._unconfirmed:  # a busy instrument may only now have taken the paced lines in
-            self._paced_at, self._unconfirmed = time.monotonic(), False
+            self._paced_at, self._unconfirmed = self._host.now(), False
         return reply
 
     async def query(self, question: str, *, like_marker: bool = False) -> str:
@@ -162,4 +160,4 @@ class Link:
         if self._port:
             with contextlib.suppress(Fault):
                 await self._run(lambda port: port.close())
-        self._thread.shutdown(wait=False)
+        self._thread.close()

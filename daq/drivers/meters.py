@@ -16,7 +16,7 @@ from .analog import AnalogCommand
 from .interfaces import Controller
 from .link import WireLog
 from .locks import in_use, meters_lock
-from .registry import driver, instruments
+from .registry import instrument, instruments
 from .zeros import LARGEST, Zero, wiring_of
 
 KEPT_SECONDS = 10.0
@@ -106,7 +106,7 @@ class Meters:
         """A furnace may well be switched off, and then has no reading."""
         if not (settings := self.rig.furnace):
             return await asyncio.Event().wait()  # pyright: ignore[reportReturnType]
-        furnace = driver("furnace", settings.kind)(settings, self._log)
+        furnace = instrument("furnace", settings, self._log)
         try:
             while True:
                 try:
@@ -122,8 +122,8 @@ class Meters:
         rig = self.rig
         controller, sampler, _ = instruments(rig, self._log)
         async with contextlib.AsyncExitStack() as stack:
-            for instrument in filter(None, (controller, sampler)):
-                stack.push_async_callback(instrument.close)
+            for each in filter(None, (controller, sampler)):
+                stack.push_async_callback(each.close)
             info = await controller.open()
             if isinstance(controller, AnalogCommand):
                 await controller.forget_old_tasks()

@@ -1,7 +1,6 @@
 """Carries out a test's commands on a real controller, one after another, while sampling goes on."""
 
 import asyncio
-import time
 from collections import deque
 from dataclasses import replace
 from typing import Any
@@ -216,7 +215,7 @@ class Motion:
     async def _by_ramps(self, wave: Wave, cycles: int) -> None:
         """Neither controller has a sourced trapezoid, so a triangle with holds is made of ramps."""
         quarter = 0.25 / wave.frequency
-        self._ramping_since, self._stream.paused = time.monotonic(), False
+        self._ramping_since, self._stream.paused = self._stream.clock.now(), False
         try:
             while cycles > 0 and not self._finish.is_set():
                 await self._controller.ramp(wave.mean + wave.amplitude, quarter)

@@ -7,18 +7,19 @@ its output rests at the offset.
 
 import asyncio
 import math
-import time
 
 from ...config.instruments import ControllerSettings
 from ...config.rig import FULL_SCALE_VOLTS
 from ..machine import Fault, Mode, Wave
+from .host import PC, Host
 from .interfaces import ControllerInfo, ControllerStatus
-from .link import CLOCK_TICK, Link, WireLog
+from .link import Link, WireLog
 from .scpi import forget_errors, identify, require_no_error
 
 BURST_SECONDS = 0.4
 STRAIN_BURST_CYCLES = 2  # so that a life criterion stops the frame within five cycles
-TRIGGER_MARGIN = 0.008 + 2 * CLOCK_TICK  # a trigger inside a burst is ignored
+TRIGGER_MARGIN = 0.008
+"""Seconds, beside two ticks of the clock. A trigger inside a burst is ignored."""
 OFFSET_STEP = 0.02  # V
 FADE_STEPS = 25
 
@@ -27,9 +28,14 @@ class ExternalCommand:
     counter_origin = None
 
     def __init__(
-        self, settings: ControllerSettings, log: WireLog | None = None, link: Link | None = None
+        self,
+        settings: ControllerSettings,
+        log: WireLog | None = None,
+        link: Link | None = None,
+        host: Host = PC,
     ) -> None:
-        self._link, self._settings = link or Link(settings, "link", log), settings
+        self._link, self._settings = link or Link(settings, "link", log, host=host), settings
+        self._host = host
         self._least = self._scale = self._zero = self._offset = self._volts = 0.0
         self._mode: Mode | None = None
         self._since: float | None = None
@@ -39,7 +45,7 @@ class ExternalCommand:
 
     @property
     def running_since(self) -> float | None:
-        now = time.monotonic()
+        now = self._host.now()
         if self._since is None or now > self._burst_end + 0.03:
             return None
         # A trigger that is late leaves the frame at rest, which must not be taken for a fault.
@@ -73,7 +79,7 @@ class ExternalCommand:
             self._least = await link.number("VOLT? MIN")
             await self._fade()
             if await link.number("BURS:STAT?"):
-                self._burst_end = time.monotonic() + await link.number("BURS:NCYC?") / await link.number(
+                self._burst_end = self._host.now() + await link.number("BURS:NCYC?") / await link.number(
                     "FREQ?"
                 )
         await link.write("TRIG:SOUR BUS", "FUNC SIN", "BURS:MODE TRIG", "BURS:PHAS 0", "BURS:STAT ON")
@@ -111,18 +117,18 @@ class ExternalCommand:
         start, end = self._offset, self._to_volts(target)
         if abs(end) + self._volts / 2 > FULL_SCALE_VOLTS:  # the last wave's amplitude counts, even at rest
             await self._fade()
-        began = time.monotonic()
+        began = self._host.now()
         # With no time given the specimen has broken, and larger steps load nothing.
         fewest = math.ceil(abs(end - start) / (OFFSET_STEP if seconds else 10 * OFFSET_STEP))
         steps = max(1, fewest, min(int(100 * seconds), math.ceil(abs(end - start) / 0.0005)))
         for step in range(1, steps + 1):
-            await asyncio.sleep(max(0.002, began + seconds * step / steps - time.monotonic()))
+            await asyncio.sleep(max(0.002, began + seconds * step / steps - self._host.now()))
             self._offset = start + (end - start) * step / steps
             await self._link.write(f"VOLT:OFFS {self._offset:.5f}")
         await self.status()
 
     async def _burst_over(self) -> None:
-        await asyncio.sleep(max(0.0, self._burst_end - time.monotonic()))
+        await asyncio.sleep(max(0.0, self._burst_end - self._host.now()))
 
     async def cycle(self, wave: Wave, cycles: int, finish: asyncio.Event) -> None:
         link = self._link
@@ -141,15 +147,15 @@ class ExternalCommand:
                 size = min(longest, cycles)
                 await link.write(f"BURS:NCYC {size}")
                 await self.status()
-            sent = time.monotonic()
+            sent = self._host.now()
             self._since, self._burst_end = self._since or sent, sent + size / wave.frequency
             await link.write("*TRG")
             await self.status()  # its reply shows that the trigger has arrived
-            arrived = time.monotonic()
+            arrived = self._host.now()
             if arrived > self._unbroken_until:
                 self._since = arrived
             self._unbroken_until = sent + (size + 0.5) / wave.frequency + 0.03
-            self._burst_end = arrived + size / wave.frequency + TRIGGER_MARGIN
+            self._burst_end = arrived + size / wave.frequency + TRIGGER_MARGIN + 2 * self._host.tick
             cycles -= size
             await self._burst_over()
         self._since = None

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ...config.instruments import MeterSettings
+from .host import PC, Host
 from .link import Link, WireLog
 from .scpi import identify, require_no_error
 
@@ -46,8 +47,10 @@ _MODELS = {
 
 
 class Nanovoltmeter:
-    def __init__(self, settings: MeterSettings, log: WireLog | None = None, link: Link | None = None) -> None:
-        self._link, self._settings = link or Link(settings, "sampler", log), settings
+    def __init__(
+        self, settings: MeterSettings, log: WireLog | None = None, link: Link | None = None, host: Host = PC
+    ) -> None:
+        self._link, self._settings = link or Link(settings, "sampler", log, host=host), settings
         self._model = _MODELS[settings.kind]
 
     async def open(self) -> str:

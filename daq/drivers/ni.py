@@ -1,10 +1,8 @@
 """NI-DAQmx devices, on this PC or behind NI's gRPC Device Server, and their inputs as a sampler."""
 
-import asyncio
 import contextlib
 import re
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from typing import Any
 
@@ -14,6 +12,7 @@ from ...analysis.base import Array, InputError
 from ...config.instruments import Instrument, SamplerSettings
 from ...config.rig import FULL_SCALE_VOLTS
 from ..machine import Fault
+from .host import PC, Host
 from .link import WireLog
 from .samplers import BLOCK_SECONDS, OVERRUN
 
@@ -29,34 +28,23 @@ _TERMINALS = {
 }
 
 
-def _channel(server: str, timeout: float) -> Any:
-    """A gRPC channel whose calls cannot hang, and which goes through no proxy."""
-    import grpc
-
-    class Deadline(grpc.UnaryUnaryClientInterceptor):
-        def intercept_unary_unary(self, continuation: Any, client_call_details: Any, request: Any) -> Any:
-            return continuation(client_call_details._replace(timeout=timeout + 1), request)
-
-    return grpc.intercept_channel(grpc.insecure_channel(server, [("grpc.enable_http_proxy", 0)]), Deadline())
-
-
 class NiDevice:
     """One user's way to a device. `cause` is the cause of the faults that it raises."""
 
-    def __init__(self, settings: Instrument, cause: str, log: WireLog | None) -> None:
+    def __init__(self, settings: Instrument, cause: str, log: WireLog | None, host: Host) -> None:
         try:
             import nidaqmx.stream_readers
             import nidaqmx.stream_writers
             import nidaqmx.system
 
-            self._grpc = _channel(settings.server, settings.timeout) if settings.server else None
+            self._grpc = host.open_channel(settings.server, settings.timeout) if settings.server else None
         except ImportError:
             raise InputError('NI-DAQmx needs the extra "ni": pip install ".[ni]".') from None
         if not re.fullmatch(r"[\w-]+", settings.resource):
             raise InputError('NI-DAQmx needs a resource like "Dev1". Correct the rig file.')
         self.library: Any = nidaqmx
         self.name, self._cause, self._log = settings.resource, cause, log
-        self._thread = ThreadPoolExecutor(1, "ni-daqmx")
+        self._thread = host.worker("ni-daqmx")
 
     def _options(self) -> Any:
         return self._grpc and self.library.GrpcSessionOptions(self._grpc, "")
@@ -102,18 +90,18 @@ class NiDevice:
 
     async def run(self, job: Callable[[], Any]) -> Any:
         with self.errors_as_faults():
-            return await asyncio.get_running_loop().run_in_executor(self._thread, job)
+            return await self._thread.run(job)
 
     async def close(self, task: Any) -> None:
         if task is not None:
             with contextlib.suppress(Fault):
                 await self.run(task.close)
-        self._thread.shutdown(wait=False)
+        self._thread.close()
 
 
 class NiDaqmx:
-    def __init__(self, settings: SamplerSettings, log: WireLog | None = None) -> None:
-        self._ni, self._settings = NiDevice(settings, "sampler", log), settings
+    def __init__(self, settings: SamplerSettings, log: WireLog | None = None, host: Host = PC) -> None:
+        self._ni, self._settings = NiDevice(settings, "sampler", log, host), settings
         self._task: Any = None
         self._reader: Any = None
         self._inputs = 0

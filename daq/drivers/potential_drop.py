@@ -4,6 +4,7 @@ from ...analysis.cracks.gauges import corrected_potential
 from ...config.instruments import MeterSettings, SourceSettings
 from ..machine import Fault
 from .current_source import CurrentSource
+from .host import PC, Host
 from .link import WireLog
 from .nanovoltmeter import Nanovoltmeter
 
@@ -14,10 +15,10 @@ LINE_SECONDS = 0.02
 
 class PotentialDrop:
     def __init__(
-        self, meter: MeterSettings, source: SourceSettings | None, log: WireLog | None = None
+        self, meter: MeterSettings, source: SourceSettings | None, log: WireLog | None = None, host: Host = PC
     ) -> None:
-        self._meter, self._settings = Nanovoltmeter(meter, log), meter
-        self._source = source and CurrentSource(source, log)
+        self._meter, self._settings = Nanovoltmeter(meter, log, host=host), meter
+        self._source = source and CurrentSource(source, log, host=host)
         self._instruments = [self._source, self._meter] if self._source else [self._meter]
 
     @property

@@ -8,14 +8,14 @@ from ...config.rig import Rig
 from ..machine import Fault
 from .link import WireLog
 from .locks import rig_lock
-from .registry import driver, instruments
+from .registry import instrument, instruments
 
 _KEYS = {"load": "load_N", "position": "position_mm"}
 
 
 async def _furnace(settings: FurnaceSettings, log: WireLog | None) -> str:
     """A silent furnace is no fault of the rig: it is switched off between hot tests."""
-    furnace = driver("furnace", settings.kind)(settings, log)
+    furnace = instrument("furnace", settings, log)
     try:
         return await furnace.open()
     except Fault as fault:
@@ -29,8 +29,8 @@ async def probe(rig: Rig, log: WireLog | None = None) -> dict[str, Any]:
     controller, sampler, meter = instruments(rig, log)
     async with contextlib.AsyncExitStack() as stack:
         stack.enter_context(rig_lock(rig))
-        for instrument in filter(None, (controller, sampler, meter)):
-            stack.push_async_callback(instrument.close)
+        for each in filter(None, (controller, sampler, meter)):
+            stack.push_async_callback(each.close)
         info, status = await controller.open(), await controller.status()
         readings = await controller.poll()
         return {

@@ -4,11 +4,13 @@ from importlib.metadata import entry_points
 from typing import Any
 
 from ...analysis.base import InputError
+from ...config.instruments import Instrument
 from ...config.rig import Rig
 from ...config.schema import choice_key
 from .analog import AnalogCommand
 from .arby import Instron8800MT
 from .eurotherm import Eurotherm
+from .host import PC, Host
 from .instron import Instron
 from .interfaces import Controller, Sampler
 from .link import WireLog
@@ -56,9 +58,17 @@ def check_drivers(rig: Rig) -> None:
         driver("furnace", rig.furnace.kind)
 
 
-def instruments(rig: Rig, log: WireLog | None) -> tuple[Controller, Sampler | None, PotentialDrop | None]:
+def instrument(role: str, settings: Instrument, log: WireLog | None, host: Host = PC) -> Any:
+    """Another package's driver has its own clock and its own way to its instrument."""
+    made = driver(role, settings.kind)
+    return made(settings, log, host=host) if settings.kind in _OURS[role] else made(settings, log)
+
+
+def instruments(
+    rig: Rig, log: WireLog | None, host: Host = PC
+) -> tuple[Controller, Sampler | None, PotentialDrop | None]:
     return (
-        driver("controller", rig.controller.kind)(rig.controller, log),
-        driver("sampler", rig.sampler.kind)(rig.sampler, log) if rig.sampler else None,
-        PotentialDrop(rig.nanovoltmeter, rig.current_source, log) if rig.nanovoltmeter else None,
+        instrument("controller", rig.controller, log, host),
+        instrument("sampler", rig.sampler, log, host) if rig.sampler else None,
+        PotentialDrop(rig.nanovoltmeter, rig.current_source, log, host) if rig.nanovoltmeter else None,
     )

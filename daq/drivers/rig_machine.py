@@ -13,13 +13,13 @@ from ..machine import NEVER, Block, Command, Fault, Heat, MachineInfo
 from .acquisition import Acquisition
 from .analog import AnalogCommand
 from .furnace import FurnaceLoop
+from .host import PC, Host
 from .instron import Instron
 from .interfaces import ControllerStatus
 from .lag import LagWatch
 from .link import WireLog
-from .locks import rig_lock
 from .motion import Motion
-from .registry import driver, instruments
+from .registry import instrument, instruments
 from .streamed_motion import StreamedMotion
 from .zeros import DISAGREE, ZERO_ERROR, Zero
 
@@ -43,14 +43,15 @@ class RigMachine:
         *,
         trial_hertz: float | None = None,
         zeros: dict[str, Zero] | None = None,
+        host: Host = PC,
     ) -> None:
         """`trial_hertz` is for commissioning, which samples for its own fastest wave and judges each move itself."""
         if not (test.conditions.hot or test.limits.temperature):
             rig = rig.model_copy(update={"furnace": None})  # which may well be switched off
         self._rig, self._test, self._wary = rig, test, trial_hertz is None
-        self._lag = LagWatch()
+        self._host, self._lag = host, LagWatch()
         self.identities: dict[str, str] = {}
-        self._controller, sampler, meter = instruments(rig, log)
+        self._controller, sampler, meter = instruments(rig, log, host)
         self._others: dict[str, Any] = {
             role: one for role, one in (("sampler", sampler), ("nanovoltmeter", meter)) if one
         }
@@ -59,9 +60,9 @@ class RigMachine:
             meter and meter.seconds * test.hertz > SLOW_METER and "potential" in test.channels
         )
         if rig.furnace:
-            self._others["furnace"] = furnace = driver("furnace", rig.furnace.kind)(rig.furnace, log)
-            self._furnace = FurnaceLoop(furnace, rig.furnace)
-        self._stream = Acquisition(rig, self._controller, sampler, meter, trial_hertz or test.fastest)
+            self._others["furnace"] = furnace = instrument("furnace", rig.furnace, log, host)
+            self._furnace = FurnaceLoop(furnace, rig.furnace, host)
+        self._stream = Acquisition(rig, self._controller, sampler, meter, trial_hertz or test.fastest, host)
         self._stream.zeros = {name: zero.offset for name, zero in (zeros or {}).items()}
         if isinstance(self._controller, Instron):
             self._controller.zeros = {name: zero.own or 0.0 for name, zero in (zeros or {}).items()}
@@ -72,9 +73,9 @@ class RigMachine:
 
     async def open(self, saved: dict[str, Any] | None = None, count: int = 0) -> MachineInfo:
         rig, controller, stream = self._rig, self._controller, self._stream
-        self._cleanup.enter_context(rig_lock(rig))
-        for instrument in (*self._others.values(), controller):
-            self._cleanup.push_async_callback(instrument.close)
+        self._cleanup.enter_context(self._host.claim(rig))
+        for each in (*self._others.values(), controller):
+            self._cleanup.push_async_callback(each.close)
         info = await controller.open()
         ranges = (
             rig.ranges
@@ -103,8 +104,8 @@ class RigMachine:
             )
         stream.count, notes = (count, []) if saved is None else await self._account(saved, count, status)
         self.identities = {"controller": info.identity}
-        for role, instrument in self._others.items():
-            self.identities[role] = await instrument.open()
+        for role, each in self._others.items():
+            self.identities[role] = await each.open()
         self._motion = Motion(controller, stream, ranges, info.switches_mode, self._wary)
         if isinstance(controller, AnalogCommand) and rig.sampler:
             await controller.arm(rig.sampler, stream.count, self._test.limits.within(rig.limits))
@@ -238,7 +239,7 @@ class RigMachine:
         return Block(samples, stream.count, motion.busy, motion.steady_from, motion.running_since, notes)
 
     def _check_lag(self, oldest: float) -> tuple[str, ...]:
-        now = time.monotonic()
+        now = self._host.now()
         try:
             return self._lag.check(self._stream.sample_time(now) - oldest, now) if self._motion.busy else ()
         except Fault:

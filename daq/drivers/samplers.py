@@ -9,20 +9,22 @@ from ...analysis.base import Array, InputError
 from ...config.instruments import SamplerSettings
 from ...config.rig import FULL_SCALE_VOLTS
 from ..machine import Fault
-from .link import CLOCK_TICK, Link, WireLog
+from .host import PC, Host
+from .link import Link, WireLog
 from .scpi import identify
 
 BLOCK_SECONDS = 0.02
 OVERRUN = ("overrun", "The sampler overran, and samples were lost. Lower its rate, or relieve the PC.")
-POLLED_SECONDS = max(BLOCK_SECONDS, 3 * CLOCK_TICK)
+TICKS_IN_A_BLOCK = 3
 """A block that has to be asked for takes two exchanges and a wait, and on Windows each can last a clock's tick."""
 
 
 class KeysightU2500:
     def __init__(
-        self, settings: SamplerSettings, log: WireLog | None = None, link: Link | None = None
+        self, settings: SamplerSettings, log: WireLog | None = None, link: Link | None = None, host: Host = PC
     ) -> None:
-        self._link, self._rate = link or Link(settings, "sampler", log), settings.rate
+        self._link, self._rate = link or Link(settings, "sampler", log, host=host), settings.rate
+        self._block_seconds = max(BLOCK_SECONDS, TICKS_IN_A_BLOCK * host.tick)
         self._order: list[int] = []
 
     async def open(self) -> str:
@@ -42,7 +44,7 @@ class KeysightU2500:
             f"ROUT:CHAN:RANG 10,(@{chosen})",
             f"ROUT:CHAN:POL BIP,(@{chosen})",
             f"ACQ:SRAT {self._rate:.0f}",
-            f"WAV:POIN {max(1, round(POLLED_SECONDS * self._rate))}",
+            f"WAV:POIN {max(1, round(self._block_seconds * self._rate))}",
             "RUN",
         )
 
@@ -50,7 +52,7 @@ class KeysightU2500:
         while (state := await self._link.query("WAV:STAT?")) != "DATA":
             if state == "OVER":
                 raise Fault(*OVERRUN)
-            await asyncio.sleep(POLLED_SECONDS / 3)
+            await asyncio.sleep(self._block_seconds / 3)
         data = await self._link.query_block("WAV:DATA?")
         if len(data) % (2 * len(self._order)):
             raise Fault("sampler", "The sampler sent a block that does not hold whole samples.")

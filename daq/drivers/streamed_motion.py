@@ -1,7 +1,6 @@
 """Carries out a test's commands on a streamed command, which changes its level without a pause."""
 
 import asyncio
-import time
 from collections.abc import Iterator
 
 from ..machine import Fault, Spectrum, Wave
@@ -39,7 +38,7 @@ class StreamedMotion(Motion):
     def _cycles(self, until: int) -> Iterator[Segment]:
         number = self._command.count
         while (wave := self._wave) and number < until and not self._finishing:
-            if time.monotonic() - self._watched_at > UNWATCHED_SECONDS:
+            if self._stream.clock.now() - self._watched_at > UNWATCHED_SECONDS:
                 self._unwatched = True
                 return
             number += 1
@@ -52,12 +51,12 @@ class StreamedMotion(Motion):
 
     async def _run_wave(self, first: Wave | Spectrum) -> None:
         self._wave, self._finishing, self._unwatched = first, False, False
-        self._in_force, self._watched_at = (None, 0), time.monotonic()
+        self._in_force, self._watched_at = (None, 0), self._stream.clock.now()
         playing = asyncio.ensure_future(self._command.play(self._cycles(first.until)))
         try:
             while not playing.done():
                 await asyncio.wait([playing], timeout=0.02)
-                self._watched_at = time.monotonic()
+                self._watched_at = self._stream.clock.now()
                 wave, number = self._in_force
                 if wave is self._wave:
                     self.steady_from = number

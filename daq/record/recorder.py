@@ -1,6 +1,5 @@
 """Keeps a running test: thins it, journals it, and folds it into the HDF5 file at the end."""
 
-import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 from ...analysis.base import InputError, Table, join, length
 from ...config.paths import file_trouble
 from ..assembler import Cycles
+from ..clock import CLOCK, Clock
 from ..machine import Fault
 from .folding import fold
 from .hdf5 import TABLES, write_hdf5
@@ -23,13 +23,13 @@ COMMIT_SECONDS = 0.5
 class Recorder:
     """Nothing here waits for the disk, except `close`. The caller holds the record's lock."""
 
-    def __init__(self, path: Path, record: Record) -> None:
+    def __init__(self, path: Path, record: Record, clock: Clock = CLOCK) -> None:
         """`record` is a new one, or the one to carry on. The journal starts with all of it."""
-        self.path = path
+        self.path, self._clock = path, clock
         meta = {key: value for key, value in record.meta.items() if key != "in_progress"}
         first = Frame(record.tables, record.events, meta, record.state)
         try:
-            self._writer = JournalWriter(journal_path(path), first)
+            self._writer = JournalWriter(journal_path(path), first, clock)
             if not path.exists():
                 write_hdf5(Record(meta | {"in_progress": True}), path)
         except OSError as error:
@@ -37,7 +37,7 @@ class Recorder:
         self._rows, self._loops = RowThinner(), LoopKeeper()
         self._parts: dict[str, list[Table]] = {name: [] for name in (*TABLES, "trips")}
         self._events: list[Event] = []
-        self._committed = time.monotonic()
+        self._committed = self._clock.now()
 
     @property
     def fault(self) -> Fault | None:
@@ -70,9 +70,9 @@ class Recorder:
 
     def commit(self, state: Callable[[], dict[str, Any]], *, now: bool = False) -> None:
         """Hand everything so far to the disk, with the state that goes with it, if that is due."""
-        if not now and time.monotonic() - self._committed < COMMIT_SECONDS:
+        if not now and self._clock.now() - self._committed < COMMIT_SECONDS:
             return
-        self._committed = time.monotonic()
+        self._committed = self._clock.now()
         tables = {name: table for name, parts in self._parts.items() if length(table := join(parts))}
         self._writer.put(Frame(tables, self._events, state=state(), tail=self._rows.tail()))
         self._parts, self._events = {name: [] for name in self._parts}, []

@@ -3,11 +3,10 @@
 import contextlib
 import errno
 import os
-import queue
 import shutil
-import threading
 from pathlib import Path
 
+from ..clock import CLOCK, Clock
 from ..machine import Fault
 from .journal import Frame, frames, replacing_journal
 from .sharing import Held, discard
@@ -21,7 +20,7 @@ COMPACT_BYTES = 64 << 20
 class JournalWriter:
     """Appends and syncs each frame. Trouble shows in `fault`; frames not yet written stay queued."""
 
-    def __init__(self, path: Path, first: Frame) -> None:
+    def __init__(self, path: Path, first: Frame, clock: Clock = CLOCK) -> None:
         self.path = path
         self.fault: Fault | None = None
         # Given up when the disk fills, to make room for the frames that say so.
@@ -31,30 +30,27 @@ class JournalWriter:
             self._size = file.write(first.encode())
         self._compact_at = self._size + COMPACT_BYTES
         self._file = path.open("r+b", buffering=0)
-        self._queue: queue.SimpleQueue[Frame | None] = queue.SimpleQueue()
         self._unwritten: list[Frame] = []
-        self.given = self.saved = 0  # frames
-        self._thread = threading.Thread(target=self._work, name="journal", daemon=True)
-        self._thread.start()
+        self.given = self._taken = self.saved = 0  # frames
+        self._thread = clock.worker("journal")
 
     def put(self, frame: Frame) -> None:
         self.given += 1
-        self._queue.put(frame)
-        if self._queue.qsize() > BACKLOG_FRAMES and not self.fault:
+        self._thread.start(lambda: self._take(frame))
+        if self.given - self._taken > BACKLOG_FRAMES and not self.fault:
             self.fault = Fault("disk-slow", "The disk has fallen ten seconds behind the test.")
 
     def close(self) -> bool:
         """Write what is queued, and say whether all of it reached the disk."""
-        self._queue.put(None)
-        self._thread.join()
+        self._thread.start(self._flush)
+        self._thread.close(wait=True)
         self._file.close()
         discard(self._reserve)
         return not self._unwritten
 
-    def _work(self) -> None:
-        while (frame := self._queue.get()) is not None:
-            self._unwritten.append(frame)
-            self._flush()
+    def _take(self, frame: Frame) -> None:
+        self._taken += 1
+        self._unwritten.append(frame)
         self._flush()
 
     def _flush(self) -> None:

@@ -24,10 +24,9 @@ def test_closed_crack_faces_do_not_lower_the_reading():
     assert rows["potential_mean"] == pytest.approx([1e-3] * 3)
 
 
-def test_queued_samples_get_the_reading_of_their_own_moment(monkeypatch):
+def test_queued_samples_get_the_reading_of_their_own_moment():
     """The meter reads the clock every 10 ms, while all blocks but the first arrive a second late."""
     clock = SimpleNamespace(now=0.0, blocks=0)
-    monkeypatch.setattr(acquisition, "time", SimpleNamespace(monotonic=lambda: clock.now))
 
     async def read_meter():
         await asyncio.sleep(0)
@@ -45,7 +44,9 @@ def test_queued_samples_get_the_reading_of_their_own_moment(monkeypatch):
 
     async def four_blocks():
         sampler, meter = (SimpleNamespace(start=start, read=read) for read in (read_block, read_meter))
-        stream = acquisition.Acquisition(parse_rig(RIG), None, sampler, meter, 10)
+        stream = acquisition.Acquisition(
+            parse_rig(RIG), None, sampler, meter, 10, SimpleNamespace(now=lambda: clock.now)
+        )
         await stream.start()
         jobs = [asyncio.create_task(job) for job in (stream.run(), stream.follow_meter())]
         while len(stream.pending) < 4 and not any(job.done() for job in jobs):

@@ -8,9 +8,10 @@ from typing import Any
 
 from ....analysis.base import InputError
 from ....config.instruments import ControllerSettings
+from ..host import PC, Host
 from ..instron import MARKER, Instron
 from ..link import Link, WireLog
-from ..ports import Port, open_port
+from ..ports import Port
 
 START_SECONDS = 30.0
 """For the 32-bit helper process, which unpacks itself at each start."""
@@ -78,13 +79,17 @@ class Instron8800MT(Instron):
     name = "Instron 8800MT"
 
     def __init__(
-        self, settings: ControllerSettings, log: WireLog | None = None, link: Link | None = None
+        self,
+        settings: ControllerSettings,
+        log: WireLog | None = None,
+        link: Link | None = None,
+        host: Host = PC,
     ) -> None:
         def opened(_: object) -> Port:
             """Any address but a device number is the emulator's."""
-            return ArbyPort(settings) if settings.resource.isdecimal() else open_port(settings)
+            return ArbyPort(settings) if settings.resource.isdecimal() else host.open_port(settings)
 
-        super().__init__(settings, log, link or Link(settings, "link", log, MARKER, opened))
+        super().__init__(settings, log, link or Link(settings, "link", log, MARKER, opened, host), host)
 
     def _bracketed(self, command: str) -> tuple[str, ...]:
         """Taking control by command now and then trips this model's hydraulics. Its own button does that."""
