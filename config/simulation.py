@@ -135,10 +135,20 @@ class InjectedFault(Section):
         "cold-spell",
     ]
     """What goes wrong."""
-    cycle: Count
-    """When it does."""
+    cycle: Count | None = None
+    """The cycle at whose start it does."""
+    after: Literal["start", "stop"] | None = None
+    """In place of a cycle: the start of the test, or the start of its stop."""
+    delay: Annotated[float, measured("time", -1e-9, 1e9, "it cannot be negative")] = 0.0
+    """How much later than that."""
     channel: Channel = "load"
     """Where, for a fault of one channel."""
+
+    @model_validator(mode="after")
+    def _timed_once(self) -> "InjectedFault":
+        if (self.cycle is None) == (self.after is None):
+            raise InputError('A fault needs one time. Give either cycle, or after = "start" or "stop".')
+        return self
 
 
 class Simulation(Section):

@@ -82,6 +82,8 @@ class Stop:
     """End all motion: at the end of this cycle, or with `now` as soon as can be done without a step."""
 
     now: bool = False
+    final: bool = False
+    """Whether the test is ending."""
 
 
 @dataclass(frozen=True)

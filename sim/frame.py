@@ -13,6 +13,7 @@ from .flaws import Cabling, Flaws, LoadTrain
 from .furnace import AMBIENT, SimFurnace
 from .halves import Halves
 from .specimen import SimSpecimen
+from .timetable import Timetable
 
 STROKE = 50.0  # mm either way
 WILD_CYCLES = 40
@@ -47,12 +48,16 @@ class Frame:
         self.faults: dict[str, InjectedFault] = {}
         self.amplitudes: dict[str, float] = {}
         """Of the latest cycle, for noise that is set as a share of the amplitude."""
-        self._waiting = sorted(simulation.faults, key=lambda fault: fault.cycle)
+        self.timetable = Timetable(simulation.faults)
+        self.struck: list[tuple[float, InjectedFault]] = []
+        """Each fault so far, with its time."""
+        self.travel = (0.0, 0.0)
+        """The lowest and the highest position so far."""
         self.cycling = True
         """A fault of the amplitude acts on waves only."""
         self._slip = 0.0
-        self._centre = self._held = 0.0
-        self._cycle = 0
+        self._centre = self._amplitude = self._held = 0.0
+        self._cycle = self._wild_until = 0
         self.broke_at: int | None = None
         self.furnace = SimFurnace(simulation.furnace_lag) if "temperature" in ranges else None
 
@@ -60,7 +65,7 @@ class Frame:
     def next_fault(self) -> float:
         """The next cycle that is unlike those before it."""
         settles_at = self._train.settles_at if self._train else math.inf
-        return min(self._waiting[0].cycle if self._waiting else math.inf, settles_at)
+        return min(self.timetable.next_cycle, settles_at)
 
     @property
     def is_used(self) -> bool:
@@ -73,28 +78,36 @@ class Frame:
         return self.specimen.broken and lost
 
     def pass_time(self, seconds: float) -> None:
+        self.timetable.seconds += seconds
         if self._train:
             self._train.seconds += seconds
 
     def begin_cycle(self, number: int, mean: float, amplitude: float) -> None:
         """Inject the faults that are due."""
-        self._centre, self._cycle = mean, number
-        if (wild := self.faults.get("wild-gauge")) and number >= wild.cycle + WILD_CYCLES:
-            del self.faults["wild-gauge"]
+        self._centre, self._amplitude, self._cycle = mean, amplitude, number
+        if number >= self._wild_until:
+            self.faults.pop("wild-gauge", None)
         if self._train:
             self._train.begin_cycle(number)
-        while self._waiting and self._waiting[0].cycle <= number:
-            fault = self._waiting.pop(0)
+        self.timetable.cycle_begins(number)
+        self._strike()
+
+    def _strike(self) -> None:
+        for fault in self.timetable.take_due():
             self.faults[fault.kind] = fault
+            self.struck.append((self.timetable.seconds, fault))
             if fault.kind == "slip":
-                self._slip = -0.6 * amplitude
+                self._slip = -0.6 * self._amplitude
+            elif fault.kind == "wild-gauge":
+                self._wild_until = self._cycle + WILD_CYCLES
             elif fault.kind == "emergency-stop":
                 self.trip = "emergency stop"
             elif fault.kind == "fracture":
                 self.specimen.restore(self.specimen.snapshot() | {"broken": True, "loss": 1.0})
 
-    def skip_faults(self, count: int) -> None:
-        self._waiting = [fault for fault in self._waiting if fault.cycle > count + 1]
+    def _has(self, kind: str, channel: str) -> bool:
+        """Two channels may have the same kind of fault."""
+        return kind in self.faults and any((f.kind, f.channel) == (kind, channel) for _, f in self.struck)
 
     def reading(self, channel: str) -> float:
         """What the controller's own conditioner shows, without noise."""
@@ -122,6 +135,13 @@ class Frame:
 
     def drive(self, command: Array, step: float) -> Table:
         """Follow a command sampled every `step` seconds."""
+        self._strike()
+        before_fault = math.ceil(min(self.timetable.seconds_to_next / step, len(command)))
+        if before_fault < len(command):
+            return join([self._drive(command[:before_fault], step), self.drive(command[before_fault:], step)])
+        return self._drive(command, step)
+
+    def _drive(self, command: Array, step: float) -> Table:
         self.pass_time(step * len(command))
         if not self.furnace:
             return self._respond(command, step, 0.0)
@@ -176,6 +196,8 @@ class Frame:
             parts.append(self._without_specimen(mode, path[-left:], step))
             self._keep(parts[-1])
         true = join(parts)
+        low, high = float(true["position"].min()), float(true["position"].max())
+        self.travel = (min(self.travel[0], low), max(self.travel[1], high))
         if self.specimen.broken and self.broke_at is None:
             self.broke_at = self._cycle
         if abs(self.true["position"]) > STROKE or abs(self.true["load"]) > 1.05 * self.ranges["load"]:
@@ -227,12 +249,12 @@ class Frame:
                 values = values * self._simulation.extensometer_gain + self._slip
             if "wild-gauge" in self.faults and name in ("opening", "potential"):
                 values = 1.6 * values
-            if (fault := self.faults.get("dead")) and fault.channel == name:
+            if dead := self._has("dead", name):
                 values = np.zeros(count)
-            if (fault := self.faults.get("saturated")) and fault.channel == name:
+            if self._has("saturated", name):
                 values = np.full(count, 2 * scale)
             spread = max(_NOISE[name] * scale, (self._simulation.noise or 0) * self.amplitudes.get(name, 0))
-            if "dead" in self.faults and self.faults["dead"].channel == name:
+            if dead:
                 spread = _NOISE[name] * scale
             codes = np.rint((values + spread * unit_noise) * (32768 / scale))
             sensed[name] = np.clip(codes, -32768, 32767, out=codes) * (scale / 32768)
@@ -240,11 +262,20 @@ class Frame:
             sensed[fault.channel][np.argmax(sensed[fault.channel])] = 0.0
         return sensed
 
+    def read_crack(self) -> tuple[float, float]:
+        """What an operator would read on the front and back faces, in mm."""
+        seen = self.specimen.crack_length()
+        errors = self.random.normal(0, self._simulation.reading_error, 2) * (seen > 0)
+        front, back = np.maximum(seen + errors, 0).round(3).tolist()
+        return front, back
+
     def snapshot(self) -> dict[str, Any]:
         train = {"train": self._train.snapshot()} if self._train else {}
-        return {"specimen": self.specimen.snapshot(), "true": self.true, "broke_at": self.broke_at} | train
+        own = {"true": self.true, "broke_at": self.broke_at, "timetable": self.timetable.snapshot()}
+        return {"specimen": self.specimen.snapshot()} | own | train
 
-    def restore(self, saved: dict[str, Any]) -> None:
+    def restore(self, saved: dict[str, Any], count: int) -> None:
+        self.timetable.resume(saved.get("timetable", {}), count)
         self.specimen.restore(saved["specimen"])
         self.true = dict(saved["true"])
         if self._train:

@@ -71,8 +71,7 @@ class SimMachine:
             self._seed, self._count = saved["seed"], count
             self.frame = build_frame(self._test, self._seed)
             self.frame.random = np.random.default_rng([self._seed, count])
-            self.frame.restore(saved["frame"])
-            self.frame.skip_faults(count)
+            self.frame.restore(saved["frame"], count)
         self._origin = time.monotonic()
         return MachineInfo(
             f"the simulator (seed {self._seed})",
@@ -90,10 +89,7 @@ class SimMachine:
 
     def read_crack(self) -> tuple[float, float]:
         """What an operator would read on the front and back faces, in mm."""
-        seen = self.frame.specimen.crack_length()
-        errors = self.frame.random.normal(0, self._test.simulation.reading_error, 2) * (seen > 0)
-        front, back = np.maximum(seen + errors, 0).round(3).tolist()
-        return front, back
+        return self.frame.read_crack()
 
     def send(self, command: Command) -> None:
         if "link-lost" in self.frame.faults:
@@ -102,6 +98,8 @@ class SimMachine:
             if self.frame.furnace and "furnace-silent" not in self.frame.faults:
                 self.frame.furnace.aim(command.target, command.rate)
         elif isinstance(command, Stop):
+            if command.final:
+                self.frame.timetable.stop_begins()
             self._commands.clear()
             self._wave = None
         elif isinstance(command, Level):
@@ -214,10 +212,14 @@ class SimMachine:
         self._count, self._like_last = number, self._like_last + 1
         return true
 
+    def _undisturbed(self, period: float) -> float:
+        """The cycles that can pass before a fault is due."""
+        return min(self.frame.next_fault - 1 - self._count, self.frame.timetable.seconds_to_next / period - 1)
+
     def _cycles(self, wave: Wave, horizon: int) -> Table:
         """A gap if the test is long, one cycle worked out in full, and copies of it with fresh noise."""
         frame, specimen = self.frame, self.frame.specimen
-        room = min(horizon, wave.until - self._count, frame.next_fault - 1 - self._count)
+        room = min(horizon, wave.until - self._count, self._undisturbed(wave.period))
         if self._speed:
             room = min(room, 0.1 * self._speed / wave.period)
         simulation = self._test.simulation
@@ -285,12 +287,13 @@ class SimMachine:
         room = min(
             horizon,
             spectrum.until - self._count - 110,
-            self.frame.next_fault - 1 - self._count,
+            self._undisturbed(spectrum.period),
             self._count // 110,
         )
         wear = specimen.wear - self._pass_began[1]
         if not self.frame.faults and (passes := int(min(room // size, specimen.steady_passes(wear)))) > 0:
             specimen.repeat(passes * wear, passes * size)
+            self.frame.timetable.seconds += passes * size * spectrum.period
             self._count, self._time = (
                 self._count + passes * size,
                 self._time + passes * size * spectrum.period,

@@ -1,12 +1,12 @@
-"""The simulated frame running in real time, shared by the emulated instruments."""
+"""The simulated frame running by a clock, shared by the emulated instruments."""
 
 import threading
-import time
 from collections.abc import Callable
 
 import numpy as np
 
 from ...analysis.base import Array, Table
+from ...daq.clock import Clock
 from ..frame import Frame
 
 _PIECE = 250  # samples worked out at once
@@ -15,29 +15,47 @@ _PIECE = 250  # samples worked out at once
 class Bench:
     """Hold `lock` while using it. `command` gives the servo's command at an array of times."""
 
-    def __init__(self, frame: Frame, rate: float) -> None:
-        self.frame, self.rate = frame, rate
+    def __init__(self, frame: Frame, rate: float, clock: Clock) -> None:
+        self.frame, self.rate, self.clock = frame, rate, clock
         self.lock = threading.Lock()
         self.command: Callable[[Array], Array] = lambda times: np.full(len(times), frame.command)
         self.listeners: list[Callable[[Table], None]] = []
+        self.witnesses: list[Callable[[Table], None]] = []
+        """Listeners are given what the transducers sense, and witnesses what is true."""
         self.latest = dict.fromkeys(frame.ranges, 0.0)
         self.time = 0.0
         self.cycles = 0
-        self._start = time.monotonic()
+        self._start = clock.now()
+
+    @property
+    def behind(self) -> float:
+        """The seconds that have yet to be worked out."""
+        return self.clock.now() - self._start - self.time
 
     def advance(self) -> None:
         """Work out the samples up to the present."""
-        due = int((time.monotonic() - self._start - self.time) * self.rate)
-        for size in np.diff([*range(0, due, _PIECE), due]) if due > 0 else ():
-            times = self.time + np.arange(1, size + 1) / self.rate
-            true = self.frame.drive(self.command(times), 1 / self.rate)
+        due = int(self.behind * self.rate)
+        for done in range(0, due, _PIECE):
+            times = self.time + np.arange(1, min(_PIECE, due - done) + 1) / self.rate
+            true = self.frame.drive(self.command(times), 1 / self.rate) | {"time": times}
             self.time = float(times[-1])
-            sensed = self.frame.sense(true | {"time": times})
+            sensed = self.frame.sense(true)
             self.latest = {name: float(values[-1]) for name, values in sensed.items()}
             if self.frame.is_used:  # the cable to the sampler disturbs nothing that the controller reads
                 self.latest["load"] = self.frame.reading("load")
             for listener in self.listeners:
                 listener(sensed)
+            for witness in self.witnesses:
+                witness(true)
+
+    def wait(self, seconds: float) -> None:
+        """Let go of the lock for a while, and then work out what has happened."""
+        self.lock.release()
+        try:
+            self.clock.sleep(max(seconds, 0.0))
+        finally:
+            self.lock.acquire()
+        self.advance()
 
     def count(self, begun: int, mean: float, amplitude: float) -> None:
         """Note that cycles have begun, which may bring a fault due."""

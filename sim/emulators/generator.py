@@ -81,6 +81,10 @@ class GeneratorEmulator:
         self._state |= dice.choice([{"OUTP": "ON", "FUNC": "DC"}, {"FUNC": "RAMP", "VOLT:OFFS": "0.04"}])
         self._range, self._errors = _RANGES[-1], ['-113,"Undefined header"'] * dice.randrange(4)
 
+    def hold(self, level: float) -> None:
+        self._state |= {"FUNC": "DC", "OUTP": "ON", "OUTP:LOAD": "INF", "VOLT:RANG:AUTO": "OFF"}
+        self._state["VOLT:OFFS"], self._range = str(level / self._scale), _RANGES[-1]
+
     def _volts(self, key: str) -> float:
         """What reaches a high-impedance input."""
         return (

@@ -57,6 +57,9 @@ class InstronEmulator:
         if dice.random() < 0.5:
             self._set(300, ["2"])
 
+    def hold(self, level: float) -> None:
+        self._level = level
+
     def _own(self, code: int) -> float:
         return self._values.get((code, int(self._values[300,])), 0.0)
 

@@ -1,10 +1,10 @@
 """An NI X Series device behind the gRPC stubs that the nidaqmx package ships, wired to an external controller."""
 
 import random
-import threading
-import time
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from types import SimpleNamespace
 from typing import Any
 
 import grpc
@@ -53,13 +53,9 @@ class NiEmulator:
         self.input = ExternalInput(bench, mode)
         self.terminals: list[int] = []
         self._tasks: dict[str, _Task] = {}
-        self._arrived = threading.Condition(bench.lock)
         bench.command = self._command
         bench.listeners.append(self._take)
-        self._server = grpc.server(ThreadPoolExecutor(6))
-        servicer: Any = _Servicer(self, bench)
-        nidaqmx_pb2_grpc.add_NiDAQmxServicer_to_server(servicer, self._server)
-        self.port = self._server.add_insecure_port("127.0.0.1:0")
+        self._servicer: Any = _Servicer(self, bench)
 
     def leave_used(self, dice: random.Random) -> None:
         """With a little voltage on its output, and the tasks of a process that died."""
@@ -75,11 +71,16 @@ class NiEmulator:
             self._bench.frame.faults.pop("link-lost", None)
             self.input.follow(np.array([GLITCH, 0.0]))
 
-    def start(self) -> None:
-        self._server.start()
+    def hold(self, level: float) -> None:
+        self.input.volts = 10 * level / self._bench.frame.ranges[self._bench.frame.mode]
 
-    def close(self) -> None:
-        self._server.stop(0)
+    def server(self) -> grpc.Server:
+        server = grpc.server(ThreadPoolExecutor(6))
+        nidaqmx_pb2_grpc.add_NiDAQmxServicer_to_server(self._servicer, server)
+        return server
+
+    def channel(self, travel: Callable[[], None]) -> "_Channel":
+        return _Channel(self._servicer, travel)
 
     @property
     def moving(self) -> bool:
@@ -109,7 +110,6 @@ class NiEmulator:
         task.buffer = np.concatenate((task.buffer.reshape(-1, len(names)), np.column_stack(columns)))
         if len(task.buffer) > task.size or "overrun" in frame.faults:
             task.error = DaqError(-200279, "The application is not keeping up with the acquisition.")
-        self._arrived.notify_all()
 
     def _task(self, request: Any) -> _Task:
         if request.task.name not in self._tasks:
@@ -225,7 +225,7 @@ class NiEmulator:
         task, count, deadline = (
             self._task(request),
             request.num_samps_per_chan,
-            time.monotonic() + request.timeout,
+            self._bench.clock.now() + request.timeout,
         )
         if not task.rate:  # on demand, which is how the output is read back
             if self._running(False):
@@ -233,8 +233,9 @@ class NiEmulator:
             volts = self.input.volts + self._bench.frame.random.normal(0, 3e-4, count)
             return {"read_array": volts.tolist(), "samps_per_chan_read": count}
         while len(task.buffer) < count and not task.error:
-            if not self._arrived.wait(deadline - time.monotonic()):
+            if self._bench.clock.now() > deadline:
                 raise DaqError(-200284, "The samples asked for have not been acquired.")
+            self._bench.wait((count - len(task.buffer) + 1) / task.rate - self._bench.behind)
         if task.error:
             raise task.error
         block, task.buffer = task.buffer[:count], task.buffer[count:]
@@ -263,3 +264,41 @@ class _Servicer:
                 context.abort(grpc.StatusCode.UNIMPLEMENTED, call)
 
         return answer
+
+
+class _Refusal(grpc.RpcError):
+    """It is both the context of a call and, once that is aborted, the error that the client gets."""
+
+    _metadata: tuple[SimpleNamespace, ...] = ()
+
+    def set_trailing_metadata(self, pairs: list[tuple[str, str]]) -> None:
+        self._metadata = tuple(SimpleNamespace(key=key, value=value) for key, value in pairs)
+
+    def abort(self, code: grpc.StatusCode, details: str) -> None:
+        self.args = code, details
+        raise self
+
+    def code(self) -> Any:
+        return self.args[0]
+
+    def details(self) -> Any:
+        return self.args[1]
+
+    def trailing_metadata(self) -> Any:
+        return self._metadata
+
+
+class _Channel:
+    """Takes the nidaqmx package's calls straight to the device, with no socket between."""
+
+    def __init__(self, servicer: _Servicer, travel: Callable[[], None]) -> None:
+        self._servicer, self._travel = servicer, travel
+
+    def unary_unary(self, path: str, **_: Any) -> Any:
+        def call(request: Any, metadata: Any = None) -> Any:
+            self._travel()
+            return getattr(self._servicer, path.rpartition("/")[2])(request, _Refusal())
+
+        return call
+
+    unary_stream = stream_stream = stream_unary = unary_unary

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 import tomli_w
 from beachmark.daq import import_files, read_record
-from beachmark.sim.emulators import server
+from beachmark.sim.emulators import rig as emulated_rig
 from support import cli, codes, emulated, run_on_rig, settings, shared, simulate, wait_for, write_table
 
 HOT = {
@@ -83,7 +83,7 @@ def test_probe_reads_the_furnace(tmp_path):
 @pytest.mark.slow
 def test_with_a_sampler_input_alone_the_test_waits_for_the_operators_furnace(tmp_path, monkeypatch):
     wired_to_the_sampler = {"load": "N", "strain": "mm/mm", "position": "mm", "temperature": "K"}
-    monkeypatch.setattr(server, "_UNITS", wired_to_the_sampler)
+    monkeypatch.setattr(emulated_rig, "_UNITS", wired_to_the_sampler)
     test, record = settings(tmp_path, "lcf", stop__max_cycles=5, **HOT), tmp_path / "rig.h5"
     with emulated(tmp_path, "instron", test) as (emulator, rig), ThreadPoolExecutor() as pool:
         wired = tomllib.loads(rig.read_text("utf-8"))
