@@ -12,6 +12,7 @@ from ..analysis.cycles.loops import warm_up
 from ..config.changes import differences, require_same_test
 from ..config.specimen import Limits
 from ..config.testfile import Test, parse_test
+from ..daq.clock import CLOCK, Clock
 from ..daq.importers.spectrum import with_spectrum
 from ..daq.machine import Machine, MachineInfo
 from ..daq.record.journal import journal_path
@@ -39,6 +40,7 @@ class Setup:
     """Warnings about the rig, for the record."""
     confirmed: tuple[str, ...] = ()
     """What the operator confirmed while mounting the specimen."""
+    clock: Clock = CLOCK
 
 
 def _zero_words(zeros: dict[str, float]) -> str:
@@ -73,8 +75,10 @@ async def _drive(
         for notice in (*record.notices, *test.notices(), *setup.notices)
     ]
     setup.monitor.test_file = opening.data.get("test_file") or record.test_file
-    recorder = Recorder(path, record)
-    session = Session(test, machine, info, recorder, record, setup.limits, setup.desk, setup.monitor)
+    recorder = Recorder(path, record, setup.clock)
+    session = Session(
+        test, machine, info, recorder, record, setup.limits, setup.desk, setup.monitor, setup.clock
+    )
     return await Runner(session).run(notes)
 
 

@@ -1,20 +1,12 @@
 """Commands that look at a rig, or stand in for one."""
 
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Exit, Option
 
 from .options import Json, Output, System, UnitSystem
-from .testing import LOOPBACK, Host, Seed, TestPath, WireLogPath
-
-
-class Emulated(StrEnum):
-    INSTRON = "instron"
-    INSTRON_8800MT = "instron-8800mt"
-    MTS = "mts"
-    ANALOG = "analog"
+from .testing import LOOPBACK, Emulated, Host, Seed, TestPath, WireLogPath
 
 
 def probe(
@@ -126,8 +118,13 @@ def emulate(
         raise InputError("--polled: only an Instron has readings to poll. Leave the option out.")
     if write_rig.exists() and not write_rig.read_bytes().startswith(b"# Written by `beachmark emulate`"):
         raise InputError(f"{write_rig} already exists, and is not an emulator's. Choose another name.")
-    desk, said = Desk(), ""
-    with stop_on_signals(desk), Emulator(kind.value, read_test(test), seed, polled) as emulator:
+    desk, said, checked = Desk(), "", read_test(test)
+    if any(fault.after == "stop" for fault in checked.simulation.faults):
+        raise InputError(
+            f'{test}: an emulator by itself cannot know when a stop begins, so no fault can come after = "stop". '
+            "Rehearse that test instead (run --emulate)."
+        )
+    with stop_on_signals(desk), Emulator(kind.value, checked, seed, polled) as emulator:
         write_whole(write_rig, emulator.rig_file())
         say(
             f"Simulating a rig; Ctrl-C ends it. In another terminal: beachmark run {test} --rig {write_rig} -o run.h5"

@@ -1,6 +1,7 @@
 """Commands that prepare and run tests."""
 
 from dataclasses import dataclass
+from enum import StrEnum
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -65,11 +66,22 @@ KINDS = (
 )
 
 
+class Emulated(StrEnum):
+    INSTRON = "instron"
+    INSTRON_8800MT = "instron-8800mt"
+    MTS = "mts"
+    ANALOG = "analog"
+
+
 @dataclass(frozen=True)
 class Where:
     """Where it runs."""
 
     rig: RigPath = None
+    emulate: Annotated[
+        Emulated | None,
+        Option(case_sensitive=False, help="Rehearse through this rig's driver, on a virtual clock."),
+    ] = None
     yes: Yes = False
     wire_log: WireLogPath = None
     speed: Speed = None
@@ -93,11 +105,14 @@ class Watching:
 def _run_options(where: Where, watching: Watching, units: str) -> "AbstractContextManager[RunOptions]":
     from ..runs.single import RunOptions, with_outlets
 
-    return with_outlets(RunOptions(**vars(where), **vars(watching), units=units))
+    given = vars(where) | {"emulate": where.emulate and where.emulate.value}
+    return with_outlets(RunOptions(**given, **vars(watching), units=units))
 
 
 def _conclude(stop: "Event", record: Path, shown: Output) -> None:
     from ...results import reduce_file
+    from ...results.plain_json import to_json
+    from ..runs.rehearsing import TRUTH, describe_truth
     from ..runs.single import exit_status
     from ..terminal.output import say
     from ..text.specimens import describe
@@ -106,7 +121,13 @@ def _conclude(stop: "Event", record: Path, shown: Output) -> None:
         say(f"Stopped at cycle {stop.cycle:,}: {stop.message}", "bold red")
         say("\n".join(stop.data[key] for key in ("frame", "record") if key in stop.data), "bold")
     (result,) = reduce_file(record)
-    shown.print(result, partial(describe, result))
+    if truth := stop.data.get(TRUTH):
+        shown.print(
+            to_json(result) | {TRUTH: truth},
+            lambda units: [*describe(result, units), *describe_truth(truth, units)],
+        )
+    else:
+        shown.print(result, partial(describe, result))
     raise Exit(status)
 
 

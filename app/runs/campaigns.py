@@ -20,6 +20,7 @@ from ..terminal.prompts import ask
 from ..text.document import Block, Heading, Paragraph
 from ..text.specimens import describe_series, title
 from ..text.units import Units
+from .rehearsing import rehearsed_on
 from .single import RunOptions, exit_status, resume_record, run_text
 
 EXAMINE_FIRST = "Examine the specimen, add what you saw to its record, and start the campaign again."
@@ -68,7 +69,7 @@ def run_campaign(campaign: Campaign, folder: Path, options: RunOptions) -> tuple
         if not options.rig:
             own = replace(own, name=options.name or f"Simulator {campaign.test['specimen']['id']}")
         stop, record = None, read_record(path) if path.exists() else None
-        if record and options.rig and "rig_file" not in record.meta:
+        if record and options.rig and ("rig_file" not in record.meta or rehearsed_on(record)):
             raise InputError(f"{path} was simulated, so it cannot count in a real series. Move it away.")
         if record is None:
             if options.rig and not own.yes:

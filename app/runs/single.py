@@ -17,6 +17,7 @@ from ...config.testfile import Test, parse_test
 from ...control.desk import Desk
 from ...control.launch import Setup, resumable_test, resume_test, run_test
 from ...control.monitor import Monitor
+from ...daq.clock import CLOCK, Clock
 from ...daq.drivers.registry import check_drivers
 from ...daq.drivers.rig_machine import RigMachine
 from ...daq.drivers.zeros import read_zeros
@@ -25,6 +26,7 @@ from ...daq.machine import Machine
 from ...daq.record.model import Event
 from ...daq.record.store import being_written, read_record, record_lock, refuse_existing
 from ...sim.machine import SimMachine
+from ...sim.rehearsal import Rehearsal
 from ..live.steering import Steering
 from ..live.view import View
 from ..terminal.output import say, show
@@ -35,6 +37,7 @@ from ..text.document import Grid, Heading, warnings
 from ..text.plans import doubts, plan
 from ..text.units import Units
 from .certificate import rig_notices
+from .rehearsing import rehearse, rehearsed_on, require_same_rig
 from .signals import staying_awake, stop_on_signals
 from .wire_log import wire_log_to
 
@@ -54,6 +57,8 @@ class RunOptions:
     seed: int = 0
     units: str = "si"
     rig: Path | None = None
+    emulate: str | None = None
+    """The kind of rig to rehearse on."""
     yes: bool = False
     wire_log: Path | None = None
     serve: int | None = None
@@ -140,6 +145,62 @@ def _reachable(view: View, record: Path, options: RunOptions) -> Iterator[None]:
         yield
 
 
+@dataclass(frozen=True)
+class _Station:
+    """What a test runs on: a rig, a rehearsal or the simulator."""
+
+    machine: Machine
+    desk: Desk
+    speed: float | None
+    """Against real time, or None for flat out."""
+    rig: Rig | None = None
+    rig_file: str | None = None
+    notices: tuple[Notice, ...] = ()
+    clock: Clock = CLOCK
+    run: Callable[[Coroutine[Any, Any, Event]], Event] = asyncio.run
+
+
+def _paged(options: RunOptions) -> bool:
+    return options.serve is not None or bool(taken())
+
+
+def _on_rig(
+    test: Test, path: Path, options: RunOptions, question: str, stack: contextlib.ExitStack
+) -> _Station:
+    if options.speed:
+        raise InputError("--speed is for the simulator; a rig runs in real time. Leave one of them out.")
+    if options.emulate:
+        raise InputError("--emulate rehearses without a rig, and --rig moves one. Leave one of them out.")
+    rig, rig_file = rig_for(test, path)
+    notices, zeros = rig_notices(rig, path, rig_file), read_zeros(rig, path)
+    stack.enter_context(staying_awake())
+    confirm_start(test, rig, options, question, notices)
+    machine = RigMachine(rig, test, stack.enter_context(wire_log_to(options.wire_log)), zeros=zeros)
+    return _Station(machine, TerminalReader(_paged(options)).desk, 1.0, rig, rig_file, notices)
+
+
+def _simulated(test: Test, options: RunOptions, stack: contextlib.ExitStack) -> _Station:
+    show(warnings(doubts(test)), errors=True)
+
+    def desk(microscope: Callable[[], tuple[float, float]]) -> Desk:
+        attended = _paged(options) or (options.speed and sys.stdin and sys.stdin.isatty())
+        return TerminalReader(_paged(options), microscope).desk if attended else Desk(lambda _: microscope())
+
+    if not options.emulate:
+        simulator = SimMachine(test, options.seed, options.speed)
+        return _Station(simulator, desk(simulator.read_crack), options.speed)
+    rehearsal = Rehearsal(options.emulate, test, options.seed, options.speed)
+    return _Station(
+        rehearsal.machine(stack.enter_context(wire_log_to(options.wire_log))),
+        desk(rehearsal.emulator.bench.frame.read_crack),
+        options.speed,
+        rehearsal.rig,
+        rehearsal.rig_file,
+        clock=rehearsal.host,
+        run=partial(rehearse, rehearsal),
+    )
+
+
 def supervise(
     test: Test,
     options: RunOptions,
@@ -148,44 +209,36 @@ def supervise(
     record: Path,
 ) -> Event:
     """Set the machine and the displays up, and run the job with them."""
-    monitor, rig, rig_file, notices, zeros = Monitor(), None, None, (), {}
-    if options.rig:
-        if options.speed:
-            raise InputError("--speed is for the simulator; a rig runs in real time. Leave one of them out.")
-        rig, rig_file = rig_for(test, options.rig)
-        notices, zeros = rig_notices(rig, options.rig, rig_file), read_zeros(rig, options.rig)
-        confirm_start(test, rig, options, question, notices)
-    else:
-        show(warnings(doubts(test)), errors=True)
     with contextlib.ExitStack() as stack:
-        paged, speed = options.serve is not None or bool(taken()), 1.0 if rig else options.speed
-        if rig:
-            stack.enter_context(staying_awake())
-            machine = RigMachine(rig, test, stack.enter_context(wire_log_to(options.wire_log)), zeros=zeros)
-            desk = TerminalReader(paged).desk
-        else:
-            machine = simulator = SimMachine(test, options.seed, options.speed)
-            attended = paged or (options.speed and sys.stdin and sys.stdin.isatty())
-            desk = (
-                TerminalReader(paged, simulator.read_crack).desk
-                if attended
-                else Desk(lambda _: simulator.read_crack())
-            )
+        on = (
+            _on_rig(test, options.rig, options, question, stack)
+            if options.rig
+            else _simulated(test, options, stack)
+        )
+        monitor, machine, rig = Monitor(), on.machine, on.rig
         name = options.name or (rig.name if rig else f"Simulator {test.specimen.id}")
         steering = Steering(monitor, record, rig, machine.check if isinstance(machine, RigMachine) else None)
-        view = View(name, test, monitor, desk, not rig or rig.simulated, speed, steering)
-        if speed:  # a simulation that runs flat out is over before anybody could reach it
+        view = View(name, test, monitor, on.desk, not rig or rig.simulated, on.speed, steering)
+        if on.speed or rig:  # the simulator, flat out, is done before anybody could reach it
             stack.enter_context(_reachable(view, record, options))
         for outlet in options.outlets:
             outlet.view = view
         if options.alerts:
             options.alerts.watch(view)
-        stack.enter_context(stop_on_signals(desk))
+        stack.enter_context(stop_on_signals(on.desk))
         if not taken():
-            stack.enter_context(progress(monitor, Units(options.units), speed))
+            stack.enter_context(progress(monitor, Units(options.units), on.speed))
         confirmed = tuple(options.confirmed or ())
-        setup = Setup(rig_file, rig and rig.limits, desk, monitor, notices=notices, confirmed=confirmed)
-        return asyncio.run(job(machine, setup))
+        setup = Setup(
+            on.rig_file,
+            rig and rig.limits,
+            on.desk,
+            monitor,
+            notices=on.notices,
+            confirmed=confirmed,
+            clock=on.clock,
+        )
+        return on.run(job(machine, setup))
 
 
 def run_text(text: str, source: str, output: Path, options: RunOptions, folder: Path = Path()) -> Event:
@@ -213,7 +266,10 @@ def resume_record(
     with record_lock(path):
         record = read_record(path)
         text = with_settings(text or record.test_file or "", settings) if settings and record.test else text
-        test = resumable_test(record, path, text, bool(options.rig))
+        require_same_rig(path, record, options.emulate, bool(options.rig))
+        if rehearsed := rehearsed_on(record):
+            options = replace(options, emulate=rehearsed[0], seed=rehearsed[1])
+        test = resumable_test(record, path, text, bool(options.rig or rehearsed))
     if options.rig and record.test and settings:
         require_within_rig(record.test.limits, test.limits, load_rig(options.rig).limits)
     question = f'Is specimen "{test.specimen.id}" still whole and gripped as it was, and is everyone clear? Carry on?'

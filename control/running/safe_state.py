@@ -27,7 +27,9 @@ def first_response(
     # The servo chases a load or a strain that a broken specimen or a dead transducer never gives.
     chasing = ending.cause == "fracture" or ending.channel == mode
     may_chase = chasing or ending.cause in MAY_BE_A_BREAK
-    commands: list[Stop | SetMode | Ramp] = [Stop(now=ending.fault or chasing or ending.cause == "operator")]
+    commands: list[Stop | SetMode | Ramp] = [
+        Stop(now=ending.fault or chasing or ending.cause == "operator", final=ending.cause != "hold")
+    ]
     if may_chase and machine.switches_mode and ending.channel != "position":
         commands.append(SetMode("position"))
     elif may_chase and mode == "load":

@@ -13,6 +13,7 @@ import numpy as np
 from ...config.specimen import Limits
 from ...config.testfile import Test
 from ...daq.assembler import Assembler, Cycles, hold_columns
+from ...daq.clock import Clock
 from ...daq.machine import (
     NEVER,
     Block,
@@ -52,7 +53,9 @@ class Session:
         rig_limits: Limits | None,
         desk: Desk,
         monitor: Monitor,
+        clock: Clock,
     ) -> None:
+        self.clock = clock
         self.test, self.machine, self.info = test, machine, info
         self.recorder, self.desk, self.monitor = recorder, desk, monitor
         self.method = build_method(test, record.state.get("method", {}), record.cycles)

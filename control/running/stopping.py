@@ -102,7 +102,7 @@ class Stopping:
             frame += " " + await self._end_heat(ending, frame)
         session.log(Note("frame", frame))
         event = replace(event, data=event.data | {"frame": frame} | unsafe)
-        if trouble := await asyncio.to_thread(session.recorder.close, session.state):
+        if trouble := await session.clock.aside(lambda: session.recorder.close(session.state)):
             event = replace(event, data=event.data | {"record": trouble})
         session.monitor.ending, session.monitor.state = event, "ended"
         return event
