@@ -13,8 +13,8 @@ from ...daq.drivers.link import WireLog
 from ...daq.drivers.rig_machine import RigMachine
 from ...daq.machine import NEVER, Block, Command, Fault, MachineInfo, Mode, Ramp, SetMode, Stop, Wave
 from ..desk import Desk
-from ..guard import Guard
 from ..running.safe_state import MAY_BE_MOVING, TRIPPED
+from ..safety.guard import Guard
 from ..script import Status
 
 GENTLE = 0.3

@@ -8,7 +8,7 @@ from ...analysis.base import Table
 from ...config.tensile import LONGEST_PULL, TensileTest
 from ...config.testfile import Test
 from ...daq.machine import Fault, MachineInfo, Mode, Ramp, SetMode
-from ..guard.trip import LOADED, load_lost
+from ..safety.guard.trip import LOADED, load_lost
 from ..script import Ask, Ending, Keep, Note, Observation, Script, Status, move, until_idle
 from ..states import TensionState, restored
 

@@ -7,9 +7,9 @@ import numpy as np
 from ...analysis.base import Table
 from ...config.testfile import Test
 from ...daq.machine import Fault, Heat, MachineInfo, Mode, SetMode
+from ..safety.mounting import Mounting
 from ..script import Note, Script, Status, move, until_idle
 from ..states import HeatState, restored
-from .mounting import Mounting
 
 USUAL_RATE = 10 / 60  # K/s
 OVERHEAT = 25.0

@@ -30,13 +30,13 @@ from ...daq.machine import (
 from ...daq.record.model import Event, Record
 from ...daq.record.recorder import Recorder
 from ..desk import Change, Desk
-from ..guard import Guard
 from ..methods import build_method
 from ..monitor import Monitor
+from ..safety.guard import Guard
+from ..safety.hindsight import Hindsight
+from ..safety.mounting import Mounting
 from ..script import Ask, CrackRows, Keep, Note, Observation, Result, Script
 from .heating import Heating
-from .hindsight import Hindsight
-from .mounting import Mounting
 
 WAITING_SECONDS = 0.02
 """Between two blocks while a person is awaited, so that the simulator does not spin."""

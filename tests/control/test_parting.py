@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from beachmark.control.guard import Guard
+from beachmark.control.safety.guard import Guard
 from beachmark.control.script import Status
 from beachmark.daq import Block, Fault, Ramp
 

@@ -3,9 +3,9 @@
 To add a check, write its file and enter it in `CHECKS`. docs/safety.md lists them for the user.
 """
 
-from ...analysis.base import Table
-from ...daq.machine import Block, Command, Mode, Spectrum, Stop, Wave
-from ..script import Status
+from ....analysis.base import Table
+from ....daq.machine import Block, Command, Mode, Spectrum, Stop, Wave
+from ...script import Status
 from .following import Following
 from .limits import Limits
 from .motion import Motion

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...analysis.base import Table
-from ...analysis.failure.judging import RECOIL, RUNAWAY
+from ....analysis.base import Table
+from ....analysis.failure.judging import RECOIL, RUNAWAY
 from .trip import LOADED, load_lost
 from .watch import SPIKE_SAMPLES, Check, Seen, Watch
 

@@ -1,7 +1,7 @@
 """What a check raises."""
 
-from ...analysis.failure.judging import LOAD_LOST
-from ...daq.machine import Fault
+from ....analysis.failure.judging import LOAD_LOST
+from ....daq.machine import Fault
 
 LOADED = 0.012
 """Of full scale. Less is a load cell's zero error and noise."""

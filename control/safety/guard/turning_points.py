@@ -4,7 +4,7 @@ from collections import deque
 
 import numpy as np
 
-from ...analysis.base import length
+from ....analysis.base import length
 from .motion import STILL
 from .trip import Trip, load_lost, stands_still
 from .watch import FOLLOWING, Check, Seen, Watch

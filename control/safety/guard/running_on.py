@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...analysis.base import Array
-from ...analysis.failure.judging import slack_band
+from ....analysis.base import Array
+from ....analysis.failure.judging import slack_band
 from .trip import load_lost
 from .watch import Check, Seen, Watch
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...analysis.base import Array, length
+from ....analysis.base import Array, length
 from .trip import Trip, load_lost
 from .watch import Check, Run, Seen, Usual, Watch
 

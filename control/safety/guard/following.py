@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...analysis.base import length
+from ....analysis.base import length
 from .trip import Trip
 from .watch import FOLLOWING, Check, Run, Seen, Watch
 

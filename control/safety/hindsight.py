@@ -7,7 +7,7 @@ import numpy as np
 
 from ...analysis.base import Array, Table, join, length, take
 from ...daq.machine import Spectrum
-from ..guard.watch import Watch
+from .guard.watch import Watch
 
 PERIODS = 10
 """No check needs more than four cycles to trip, which leaves several from before."""

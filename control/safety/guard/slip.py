@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...analysis.base import Array, Table, length, take
-from ...analysis.failure.judging import CRACKING
+from ....analysis.base import Array, Table, length, take
+from ....analysis.failure.judging import CRACKING
 from .trip import Trip
 from .watch import Check, Seen, Usual, Watch
 

@@ -1,6 +1,6 @@
 """A channel is outside the limits of the test or of the rig."""
 
-from ...daq.record.model import unit_of
+from ....daq.record.model import unit_of
 from .trip import Trip
 from .watch import Check, Excursion, Seen, Watch
 

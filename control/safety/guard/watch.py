@@ -7,9 +7,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from ...analysis.base import Array, Table, first_run, length
-from ...daq.machine import Block, Command, Level, Mode, Ramp, Spectrum, Stop, Wave
-from ..script import Status
+from ....analysis.base import Array, Table, first_run, length
+from ....daq.machine import Block, Command, Level, Mode, Ramp, Spectrum, Stop, Wave
+from ...script import Status
 
 REMEMBERED = 7
 """Cycles. Their median is still a sound one when the latest three are not."""
