@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..base import Array, Table, length, run_starts
+from ..base import Array, Table, first_run, length, run_starts
 from ..cracks.differentiation import reading_noise
 
 LOAD_LOST = "load-lost"
@@ -47,7 +47,7 @@ class Evidence:
     mode: str
     """The channel that was in control."""
     symptom: str
-    """What the guard saw, such as "limit"."""
+    """What the guard saw, such as "limit". It is empty after a stop for any other reason."""
     load_range: float
     """The load cell's full scale."""
 
@@ -172,7 +172,8 @@ def _cycles_as_before(evidence: Evidence, travel: Array, loss: _Loss) -> bool | 
     if over > allowed:
         return False
     period = np.median(np.diff(samples["time"][run_starts(samples["cycle"][: loss.start])[1:]]))
-    if not samples["time"][trip - 1] - samples["time"][loss.start] >= period:
+    # Without a symptom the wave may simply have come to its end, and so have fallen short.
+    if not (evidence.symptom and samples["time"][trip - 1] - samples["time"][loss.start] >= period):
         return None
     # Under a spectrum, only a cycle that ran from end to end must have reached its ends.
     whole = _cycle_ends(samples, travel, slice(loss.start, length(samples)))
@@ -185,6 +186,19 @@ def _cycles_as_before(evidence: Evidence, travel: Array, loss: _Loss) -> bool | 
     )
 
 
+def _beyond_its_cycles(samples: Table, travel: Array, loss: _Loss) -> bool:
+    """Whether the actuator went where no cycle of a whole specimen had, though no more was asked of it."""
+    before, after = slice(loss.start), slice(loss.start, None)
+    if len(_cycle_ends(samples, travel, slice(0, loss.start))) < 2:
+        return False
+    for sign, end in ((1, "high"), (-1, "low")):
+        asked, reach = sign * samples[end], sign * travel
+        asked_no_more = max(asked[after].max(), 0) <= asked[loss.start - 1]
+        if asked_no_more and reach[after].max() - reach[before].max() > FAR_IN * np.ptp(reach[before]):
+            return True
+    return False
+
+
 def _left_its_place(evidence: Evidence, travel: Array, loss: _Loss) -> bool:
     """Without cycles to compare with: an actuator that chased the load, or a load train that sprang back."""
     samples, last = evidence.samples, max(loss.start - 1 - SKEW, 0)
@@ -195,6 +209,8 @@ def _left_its_place(evidence: Evidence, travel: Array, loss: _Loss) -> bool:
         )
         recoil = max(RECOIL, 10 * reading_noise(travel[: loss.start]))
         return bool(moved.max() > RUNAWAY or (held.any() and -moved[held].min() > recoil))
+    if _beyond_its_cycles(samples, travel, loss):
+        return True
     # With only its load cell dead, a whole specimen would stretch on to the load that was asked for.
     load = samples["load"][: loss.start]
     compliance = np.ptp(travel[: loss.start]) / max(np.ptp(load), 1e-9)
@@ -250,15 +266,28 @@ def _cycle_of(samples: Table, loss: _Loss, band: float) -> int:
     return int(np.clip(samples["cycle"][loss.shown], last, last + 1))
 
 
+def _bridged(samples: Table) -> Table:
+    """A few missing readings are filled in from their neighbours. A channel with a longer gap is left out."""
+    kept, places = {}, np.arange(length(samples))
+    for name, values in samples.items():
+        known = np.isfinite(values)
+        if known.all():
+            kept[name] = values
+        elif known.any() and first_run(~known, SUSTAINED)[0] is None:
+            kept[name] = np.interp(places, places[known], values[known])
+    return kept
+
+
 def judge(evidence: Evidence) -> Verdict:
     """A pure function, so it gives the same verdict on a record as it did at the rig."""
+    evidence = replace(evidence, samples=_bridged(evidence.samples))
     samples, symptom = evidence.samples, evidence.symptom
     stands = (
         _open("the load seemed to vanish, but the samples do not bear that out")
         if symptom == LOAD_LOST
         else None
     )
-    if length(samples) < 4 * SUSTAINED or not all(np.isfinite(values).all() for values in samples.values()):
+    if length(samples) < 4 * SUSTAINED or not {"load", evidence.mode} <= samples.keys() | {"position"}:
         return stands or Verdict(symptom)
     # A load cell cannot be driven to the end of its range by a specimen that has broken.
     if (_sustained(np.abs(samples["load"])) >= RAIL * evidence.load_range).any():
