@@ -33,6 +33,10 @@ _CYCLING = (1, 2, 3, 8, 9)  # running, holding, finishing, sweeping or dwelling
 _RAMPING = (1, 6)
 """A ramp that has arrived does not say that it has stopped. It says that it holds, until it is told to stop."""
 MARKER = ("Q307,2", r"\d+,\d+")
+LATE_SECONDS = 5.0
+"""By which a ramp or a last cycle may outlast its time."""
+ABORTS, ABORT_SECONDS = 3, 0.3
+"""How often an abort is sent, and how long each may take to show. A controller that falls silent may miss one."""
 AMPLITUDE_STEP = 0.08  # the largest relative change of a running wave at once
 
 
@@ -107,6 +111,9 @@ class Instron:
     async def _start_ramp(self, channel: int) -> None:
         await self._write("C1,1")
 
+    async def _stop_ramp(self) -> None:
+        await self._write("C1,0")
+
     async def _set(self, setting: str, value: float, places: int = 0, *, remember: bool = False) -> None:
         """Settings get no reply, so each is read back. One that did not take is never sent again."""
         if remember and self._known.get(setting) == value:
@@ -131,24 +138,24 @@ class Instron:
         self._mode = channel
 
     async def _wait_until_still(self, question: str, moving: tuple[int, ...], seconds: float) -> None:
-        deadline = self._host.now() + seconds + 5
+        deadline = self._host.now() + seconds
         while await self._link.number(question) in moving:
             if self._host.now() > deadline:
                 raise Fault(
                     "command", f"The controller is still moving when it should have stopped ({question})."
                 )
-            await asyncio.sleep(0.05 if seconds < 2 else 0.2)
+            await asyncio.sleep(0.05 if seconds < LATE_SECONDS + 2 else 0.2)
 
     async def ramp(self, target: float, seconds: float) -> None:
         channel, seconds = CHANNELS[self._mode], max(seconds, 0.05)
         await self._set(f"2,{channel}", _ABSOLUTE)
         await self._set(f"4,{channel}", self._fraction(target + self.zeros.get(self._mode, 0.0)), 8)
         await self._set(f"86,{channel}", seconds, 4)
-        await self._write("C1,0")
+        await self._stop_ramp()
         await self._start_ramp(channel)
         await asyncio.sleep(seconds)
-        await self._wait_until_still("Q1", _RAMPING, 0.01 * seconds)
-        await self._write("C1,0")
+        await self._wait_until_still("Q1", _RAMPING, 0.01 * seconds + LATE_SECONDS)
+        await self._stop_ramp()
 
     async def cycle(self, wave: Wave, cycles: int, finish: asyncio.Event) -> None:
         channel = CHANNELS[self._mode]
@@ -177,15 +184,26 @@ class Instron:
                     await finish.wait()
             if left < 0.5:
                 break
-        await self._end_wave("C200,4", wave.period)
+        await self._finish_wave(wave.period)
 
-    async def _end_wave(self, command: str, seconds: float) -> None:
+    async def _finish_wave(self, seconds: float) -> None:
         self._since = None
-        await self._write(command)
-        if command == "C200,0":
-            await self._write("C1,0")
-        await self._wait_until_still("Q200", _CYCLING, seconds)
+        await self._write("C200,4")
+        await self._wait_until_still("Q200", _CYCLING, seconds + LATE_SECONDS)
         await self._set(f"2,{CHANNELS[self._mode]}", _ABSOLUTE)
+
+    async def _abort(self) -> None:
+        """A stop moves nothing, so it is the one command that is sent again."""
+        self._since = None
+        for attempts_left in reversed(range(ABORTS)):
+            await self._write("C200,0")
+            await self._stop_ramp()
+            try:
+                await self._wait_until_still("Q200", _CYCLING, ABORT_SECONDS)
+                return await self._wait_until_still("Q1", _RAMPING, ABORT_SECONDS)
+            except Fault as fault:
+                if fault.cause != "command" or not attempts_left:
+                    raise
 
     async def adjust(self, amplitude: float) -> bool:
         if self.running_since is None:
@@ -198,10 +216,15 @@ class Instron:
 
     async def stop(self, now: bool) -> None:
         if now:
-            await self._end_wave("C200,0", 0)
+            await self._abort()
         else:
             frequency = await self._link.number(f"Q202,{int(await self._link.number('Q300'))}")
-            await self._end_wave("C200,4", 1 / max(frequency, 1e-4))
+            await self._finish_wave(1 / max(frequency, 1e-4))
+
+    async def pressure_off(self) -> None:
+        """ISIS's panic stop. It also locks the panel's On button, so that is unlocked again."""
+        await self._set("23", 0)
+        await self._write("C23,1")
 
     async def close(self) -> None:
         await self._link.close()

@@ -76,6 +76,15 @@ class Controller(Protocol):
     async def close(self) -> None: ...
 
 
+@runtime_checkable
+class SwitchingController(Protocol):
+    """What a controller may offer besides, as the last resort of a stop."""
+
+    async def pressure_off(self) -> None:
+        """Return once it has confirmed that the actuator is off."""
+        ...
+
+
 class Sampler(Protocol):
     """Measures voltages of up to ±10 V at the rig file's rate."""
 

@@ -22,6 +22,8 @@ TRIGGER_MARGIN = 0.008
 """Seconds, beside two ticks of the clock. A trigger inside a burst is ignored."""
 OFFSET_STEP = 0.02  # V
 FADE_STEPS = 25
+HURRIED_HERTZ = 20.0
+"""A faded burst keeps the generator's least amplitude, which still moves an actuator whose specimen has broken."""
 
 
 class ExternalCommand:
@@ -174,6 +176,8 @@ class ExternalCommand:
     async def stop(self, now: bool) -> None:
         self._since = None
         await (self._fade() if now else self._burst_over())
+        if self._burst_end > self._host.now() + BURST_SECONDS:  # one slow cycle
+            await self._link.write(f"FREQ {HURRIED_HERTZ:.6f}")
         await self.status()
 
     async def close(self) -> None:

@@ -40,6 +40,8 @@ class InstronEmulator:
         self._ramp: tuple[float, float, float, float] | None = None  # from, to, start time, duration
         self._holding = False
         """A ramp that has arrived holds, until it is stopped."""
+        self.deaf_to_ramp_stop = False
+        """For a model that stops its ramps in some other way than we think."""
         self._wave_state = 0
         self._phase, self._last_phase, self._quarters_before = 0.0, math.inf, 0
         self._set_at = -math.inf
@@ -167,7 +169,7 @@ class InstronEmulator:
         elif code == 300:
             self._frame.set_mode(_NAMES[int(value)])
             self._level = self._frame.command
-        elif code == 1:
+        elif code == 1 and not (self.deaf_to_ramp_stop and self._ramp):
             self._ramp, self._holding = None, False
             if value == 1:
                 self._start_ramp(relative=self._own(2) == 0)
@@ -183,7 +185,7 @@ class InstronEmulator:
 
 
 class Instron8800MTEmulator(InstronEmulator):
-    """It is put in computer control by a button, and starts a ramp by a sequence of its own."""
+    """It is put in computer control by a button, and starts and stops a ramp by a sequence of its own."""
 
     def __init__(self, bench: Bench, gauge_length: float) -> None:
         super().__init__(bench, gauge_length)
@@ -191,15 +193,20 @@ class Instron8800MTEmulator(InstronEmulator):
         self._sequence: list[str] = []
 
     def handle(self, line: str) -> bytes | None:
-        starting = [f"C500,{self._values[300,]:.0f};C38,1", "C916,0", "C914,4", "C916,2", "C372"]
+        rest = ["C916,0", "C914,4", "C916,2", "C372"]
+        starting, stopping = ([f"C500,{channel:.0f};C38,1", *rest] for channel in (self._values[300,], 0))
         if line.startswith("P909"):
             self._bench.trip("control was taken by a command")
         elif line == "C1,1":
             self._start_ramp(relative=True)
-        elif line not in starting:
+        elif line == "C1,0":
+            return None  # it takes no notice
+        elif line not in (*starting, *stopping):
             return super().handle(line)
         else:
             self._sequence = [*self._sequence[-4:], line]
             if self._sequence == starting:
                 self._start_ramp(relative=self._own(2) == 0)
+            elif self._sequence == stopping:
+                self._set(1, ["0"])
         return None

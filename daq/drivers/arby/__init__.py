@@ -98,3 +98,7 @@ class Instron8800MT(Instron):
     async def _start_ramp(self, channel: int) -> None:
         """On this model, C1,1 takes an absolute target for a relative one."""
         await self._link.write(f"C500,{channel};C38,1", "C916,0", "C914,4", "C916,2", "C372")
+
+    async def _stop_ramp(self) -> None:
+        """C1,0 is no stop on this model. ISIS ends a ramp by starting one on channel 0."""
+        await self._start_ramp(0)
