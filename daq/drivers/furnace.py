@@ -1,6 +1,7 @@
 """Driving any furnace: the ramp, its upper limit, and its faults."""
 
 import asyncio
+import re
 
 from ...config.instruments import FurnaceSettings
 from ..clock import CLOCK, Clock
@@ -15,7 +16,7 @@ OFF = 0.0
 
 
 class FurnaceLoop:
-    """A fault is reported once, so that the samples can still guide the unloading."""
+    """Each fault is reported once for as long as it lasts, and again if it comes back."""
 
     def __init__(self, furnace: Furnace, settings: FurnaceSettings, clock: Clock = CLOCK) -> None:
         self._furnace, self._highest, self._clock = furnace, settings.highest, clock
@@ -23,7 +24,7 @@ class FurnaceLoop:
         self._ramp: tuple[Heat, float, float] | None = None  # with the temperature and the time at its start
         self._setpoint: float | None = None
         self._faults: list[Fault] = []
-        self._reported: set[str] = set()
+        self._lasting: set[str] = set()
         self._turn = asyncio.Lock()
 
     async def start(self, celsius: float | None) -> None:
@@ -59,17 +60,24 @@ class FurnaceLoop:
                     await self._furnace.set(wanted)
                 self._setpoint = wanted
 
+    async def _measure(self) -> None:
+        self.temperature = await self._furnace.read()
+        if self.temperature > self._highest:
+            raise Fault(
+                "overheat",
+                f"The furnace is at {self.temperature:.0f} °C, above its limit of {self._highest:g} °C.",
+            )
+
     async def run(self) -> None:
         while True:
-            try:
-                await self.follow_ramp()
-                self.temperature = await self._furnace.read()
-                if self.temperature > self._highest:
-                    raise Fault(
-                        "overheat",
-                        f"The furnace is at {self.temperature:.0f} °C, above its limit of {self._highest:g} °C.",
-                    )
-            except Fault as fault:
-                self._faults += [fault] * (not self._reported)
-                self._reported.add(fault.cause)
+            found: set[str] = set()
+            for step in (self.follow_ramp, self._measure):  # a refused setpoint must not hide an overheat
+                try:
+                    await step()
+                except Fault as fault:
+                    kind = re.sub(r"[\d.]+", "", fault.message)  # whatever the reading is by now
+                    if kind not in self._lasting | found:
+                        self._faults.append(fault)
+                    found.add(kind)
+            self._lasting = found
             await asyncio.sleep(POLL_SECONDS)
