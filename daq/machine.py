@@ -1,7 +1,7 @@
 """The interface between a test and the frame that runs it, real or simulated."""
 
 from dataclasses import dataclass, field
-from typing import Any, Literal, Protocol
+from typing import Any, Literal, Protocol, runtime_checkable
 
 from ..analysis.base import Array, Table
 
@@ -98,6 +98,24 @@ Command = SetMode | Ramp | Wave | Spectrum | Level | Stop | Heat
 
 
 @dataclass(frozen=True)
+class Arrest:
+    """End all motion at once. Then take control on `mode`, and then make `ramp` there."""
+
+    mode: Mode | None = None
+    ramp: Ramp | None = None
+    pressure_off: bool = False
+    """Do that instead, if the controller can."""
+    final: bool = False
+    """Whether the test is ending."""
+
+    @property
+    def commands(self) -> list[Command]:
+        """The same for the record, and for a machine that takes no arrests."""
+        then = (self.mode and SetMode(self.mode), self.ramp)
+        return [Stop(now=True, final=self.final), *filter(None, then)]
+
+
+@dataclass(frozen=True)
 class Block:
     """Samples, and the machine's state at the last of them."""
 
@@ -131,6 +149,8 @@ class MachineInfo:
     """Whether it has a furnace."""
     zeros: dict[str, float] = field(default_factory=dict)
     """What has been taken from each channel that was zeroed."""
+    waits: bool = False
+    """Whether its time stands still while it is not read."""
 
 
 class Machine(Protocol):
@@ -162,4 +182,27 @@ class Machine(Protocol):
 
     async def close(self) -> None:
         """Disconnect, leaving the frame as it is."""
+        ...
+
+
+@dataclass(frozen=True)
+class ReadBack:
+    """What a controller says of itself. None is what it cannot tell."""
+
+    moving: bool | None = None
+    mode: str | None = None
+
+
+@runtime_checkable
+class ArrestingMachine(Protocol):
+    """What a machine may offer besides, to make a stop safer."""
+
+    def arrest(self, arrest: Arrest) -> None:
+        """It is served before any command, and no command cancels it. Trouble is raised by `read` or `settle`."""
+        ...
+
+    async def read_back(self) -> ReadBack: ...
+
+    async def glance(self) -> Block | None:
+        """In place of samples that are lost: the controller's own next readings, or None if it gives none."""
         ...

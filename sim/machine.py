@@ -34,6 +34,8 @@ from .waveform import unit_wave
 SAMPLES_PER_CYCLE = 200
 TURN_SAMPLES = 50  # from one turning point of a spectrum to the next
 PIECE_SECONDS, MOST_PIECES = 0.25, 4000
+BLOCK_SECONDS = 0.02
+"""A ramp in which something goes wrong comes in blocks as short as a sampler's, so that it can be stopped."""
 BURST_CYCLES = 12
 NOISY_BURST_CYCLES = 80
 """A real rig averages a noisy crack gauge over every cycle, so a gap must not starve it of them."""
@@ -79,6 +81,7 @@ class SimMachine:
             self.frame.ranges,
             count=self._count,
             heats=bool(self.frame.furnace),
+            waits=True,
         )
 
     def snapshot(self) -> dict[str, Any]:
@@ -107,11 +110,14 @@ class SimMachine:
                 self._wave = replace(self._wave, mean=command.mean, amplitude=command.amplitude)
                 self._steady_from, self._like_last = self._count + 1, 0
         elif isinstance(command, Ramp) and command.seconds > 1 and METHODS[self._test.method].records_ramps:
-            pieces = min(int(command.seconds / PIECE_SECONDS), MOST_PIECES)
-            targets = np.linspace(self.frame.command, command.target, pieces + 1)[1:].tolist()
-            self._commands.extend(_Piece(target, command.seconds / pieces) for target in targets)
+            self._commands.extend(self._in_pieces(command, PIECE_SECONDS))
         else:
             self._commands.append(command)
+
+    def _in_pieces(self, ramp: Ramp, seconds: float) -> list[Ramp]:
+        pieces = min(int(ramp.seconds / seconds), MOST_PIECES)
+        targets = np.linspace(self.frame.command, ramp.target, pieces + 1)[1:].tolist()
+        return [_Piece(target, ramp.seconds / pieces) for target in targets]
 
     async def settle(self) -> None:
         if "link-lost" in self.frame.faults:
@@ -185,6 +191,10 @@ class SimMachine:
         elif isinstance(command, SetMode):
             frame.set_mode(command.channel)
         elif isinstance(command, Ramp):
+            eventful = frame.runs_away or frame.timetable.seconds_to_next < command.seconds
+            if eventful and command.seconds > 2 * BLOCK_SECONDS and not isinstance(command, _Piece):
+                command, *later = self._in_pieces(command, BLOCK_SECONDS)
+                self._commands.extendleft(reversed(later))
             path = np.linspace(frame.command, command.target, 51)[1:]
             if isinstance(command, _Piece):
                 return self._drive(path, command.seconds)

@@ -7,7 +7,7 @@ from ..config.rig import parse_rig
 from ..config.testfile import Test
 from ..daq.drivers.link import WireLog
 from ..daq.drivers.rig_machine import RigMachine
-from ..daq.machine import Command, MachineInfo, Stop
+from ..daq.machine import Arrest, Command, MachineInfo, Stop
 from .emulators.rig import EmulatedRig
 from .emulators.wires import EmulatedHost, address
 
@@ -79,6 +79,11 @@ class _RehearsedRig(RigMachine):
         if isinstance(command, Stop) and command.final:
             self._rehearsal.stop_begins()
         super().send(command)
+
+    def arrest(self, arrest: Arrest) -> None:
+        if arrest.final:
+            self._rehearsal.stop_begins()
+        super().arrest(arrest)
 
     def snapshot(self) -> dict[str, Any]:
         return super().snapshot() | {"rehearsal": self._rehearsal.emulator.snapshot()}

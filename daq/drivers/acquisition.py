@@ -61,7 +61,8 @@ class Acquisition:
         self.zeros: dict[str, float] = {}
         self.averages = self._averaged > 1
         self.paused = True
-        self.failed = False
+        self.failed: Fault | None = None
+        """Why no more samples will come."""
 
     async def start(self) -> None:
         if self._meter:
@@ -72,7 +73,11 @@ class Acquisition:
 
     async def follow_meter(self) -> None:
         while self._meter:
-            began, volts = self.clock.now(), await self._meter.read()
+            began = self.clock.now()
+            try:
+                volts = await self._meter.read()
+            except Fault as fault:  # the other channels are none the worse
+                raise Fault(fault.cause, fault.message, "potential") from None
             self._potentials.append(((began + self.clock.now()) / 2, volts))
 
     def _potential_at(self, times: Array) -> Array:
@@ -135,8 +140,20 @@ class Acquisition:
                 self.pending.append(self.latest)
                 self._recent.append(self.latest)
                 self._arrival.set()
+        except Fault as fault:
+            self.failed = fault
+        except Exception as error:
+            self.failed = Fault("sampler", f"Beachmark failed while it was sampling: {error!r}.")
         finally:
-            self.failed = True
+            self.failed = self.failed or Fault("sampler", "The sampling was ended.")
+            self.wake()
+
+    async def glance(self) -> Table:
+        """One round of the controller's own readings, no sooner than it can bear."""
+        await asyncio.sleep(1 / POLL_RATE)
+        readings = await self._controller.poll()
+        readings |= {"time": self.sample_time(self.clock.now()), "cycle": 0}
+        return {name: np.array([value]) for name, value in readings.items()}
 
     def _stamps(self, samples: Table) -> np.ndarray:
         size = len(samples["time"])

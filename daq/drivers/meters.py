@@ -93,6 +93,8 @@ class Meters:
     async def _follow(self, stream: Acquisition) -> None:
         while True:
             await stream.next_arrival()
+            if stream.failed:
+                raise stream.failed
             pending, stream.pending = stream.pending, []
             self.add(join(pending))
 

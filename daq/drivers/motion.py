@@ -5,9 +5,10 @@ from collections import deque
 from dataclasses import replace
 from typing import Any
 
-from ..machine import NEVER, Command, Fault, Level, Mode, Ramp, SetMode, Spectrum, Stop, Wave
+from ..machine import NEVER, Arrest, Command, Fault, Level, Mode, Ramp, SetMode, Spectrum, Stop, Wave
 from .acquisition import Acquisition
-from .interfaces import Controller
+from .interfaces import Controller, SwitchingController
+from .latch import Latch
 
 MODE_CHECK = 0.002  # of full scale
 MEAN_TOLERANCE = 0.002  # of the amplitude: less is not worth stopping the wave for
@@ -27,6 +28,10 @@ class Motion:
         self._controller, self._stream, self._ranges, self._switches = controller, stream, ranges, switches
         self._queue: deque[Command] = deque()
         self._worker: asyncio.Task[None] | None = None
+        self._latch = Latch(self._serve_arrest, self._fail)
+        self._arrest_ramp: asyncio.Future[None] | None = None
+        self._halted = False
+        """Whether the controller has confirmed a stop, and been told to do nothing since."""
         self._mode: Mode | None = None
         self._wave: Any = None
         self._changed, self._finish = asyncio.Event(), asyncio.Event()
@@ -37,14 +42,14 @@ class Motion:
         """What the first channel to be controlled read at that moment."""
         self.stretch_start: int | None = None
         """The count when the controller's present wave began."""
-        self.error: BaseException | None = None
+        self._errors: deque[Exception] = deque()
         self.notes: list[str] = []
         self.slack: dict[str, float] = {}
         """Of full scale, by which each channel is known to be off the controller's own reading."""
 
     @property
     def busy(self) -> bool:
-        return bool(self._worker and not self._worker.done())
+        return bool(self._latch.held or (self._worker and not self._worker.done()))
 
     @property
     def running_since(self) -> float | None:
@@ -52,8 +57,14 @@ class Motion:
         since = self._ramping_since or self._controller.running_since
         return None if since is None else self._stream.sample_time(since)
 
-    def take_fault(self) -> Fault | None:
-        return None
+    def take_fault(self) -> Exception | None:
+        """Each is given once."""
+        return self._errors.popleft() if self._errors else None
+
+    def _fail(self, error: Exception) -> None:
+        self._queue.clear()
+        self._errors.append(error)
+        self._stream.wake()
 
     async def _come_to_rest(self) -> None:
         await self._stream.catch_up()
@@ -64,48 +75,97 @@ class Motion:
                 self._wave = replace(self._wave, mean=command.mean, amplitude=command.amplitude)
                 self.steady_from = NEVER
                 self._changed.set()
-            return
-        cancelled = None
-        if isinstance(command, Stop):
+        elif isinstance(command, Stop) and self._wave and not command.now:
             self._queue.clear()
-            self.error, self._after_fault = None, command.now
-            if self._wave and not command.now:
-                self._finishing = True
-                self._finish.set()
-                return
-            if self._worker:
-                cancelled, self._worker = self._worker, None
-                cancelled.cancel()
-            command = Stop(now=True)
-        elif isinstance(command, Wave | Spectrum):
-            self.steady_from, self._after_fault = NEVER, False
-        self._queue.append(command)
-        if not self.busy:
-            self._worker = asyncio.create_task(self._work(cancelled))
+            self._finishing = True
+            self._finish.set()
+        elif isinstance(command, Stop):
+            self.arrest(Arrest())
+            self._after_fault = command.now
+        else:
+            if isinstance(command, Wave | Spectrum):
+                self.steady_from, self._after_fault = NEVER, False
+            self._queue.append(command)
+            self._start_work()
+
+    def _start_work(self) -> None:
+        if not self._worker or self._worker.done() or self._worker.cancelling():
+            self._worker = asyncio.create_task(self._work(self._worker))
+
+    def arrest(self, arrest: Arrest) -> None:
+        self._queue.clear()
+        self._wave, self._after_fault = None, True
+        if self._worker:
+            self._worker.cancel()
+        if self._arrest_ramp and arrest.ramp and arrest != self._latch.held:
+            self._arrest_ramp.cancel()  # the earlier arrest's ramp gives way to a more urgent one
+        self._latch.set(arrest)
+
+    async def _serve_arrest(self, arrest: Arrest) -> None:
+        if self._worker and self._worker.cancelling():
+            await asyncio.wait([self._worker])
+        controller = self._controller
+        try:
+            await self._halt()
+            if arrest.pressure_off and isinstance(controller, SwitchingController):
+                return await controller.pressure_off()
+            if self._latch.held is arrest:
+                await self._take_refuge(arrest)
+        except Fault as fault:
+            if fault.cause != "command" or not isinstance(controller, SwitchingController):
+                raise
+            await controller.pressure_off()
+            raise Fault(
+                "controller", f"{fault.message} So its hydraulic pressure was switched off."
+            ) from None
+        if self._latch.held is arrest:
+            await self._come_to_rest()
+
+    async def _halt(self) -> None:
+        if not self._halted:
+            self._ramping_since = None
+            await self._controller.stop(True)
+            self._stream.end_counting(False)
+            self.stretch_start, self._halted = None, True
+
+    async def _take_refuge(self, arrest: Arrest) -> None:
+        if arrest.mode:
+            await self._controller.take_control(arrest.mode, self._stream.reading(arrest.mode))
+            self._mode = arrest.mode
+        if arrest.ramp:
+            self._halted = False
+            ramp = self._arrest_ramp = asyncio.ensure_future(
+                self._controller.ramp(arrest.ramp.target, arrest.ramp.seconds)
+            )
+            await asyncio.wait([ramp])
+            if not ramp.cancelled():
+                ramp.result()
 
     async def settle(self) -> None:
+        await self._latch.wait()
         while self._worker and not self._worker.done():
             await asyncio.wait([self._worker])
-        if self.error:
-            raise self.error
+            await self._latch.wait()
+        if error := self.take_fault():
+            raise error
+        if self._latch.held:
+            raise Fault("command", "The controller has not confirmed its stop.")
 
     async def close(self) -> None:
+        """An arrest that is under way is seen through."""
         if self._worker:
             self._worker.cancel()
             await asyncio.wait([self._worker])
+        await self._latch.wait()
 
-    async def _work(self, cancelled: asyncio.Task[None] | None) -> None:
+    async def _work(self, earlier: asyncio.Task[None] | None) -> None:
         try:
-            if cancelled:
-                await asyncio.wait([cancelled])
-            while self._queue:
-                command = self._queue.popleft()
-                if isinstance(command, Stop):
-                    self._wave = self._ramping_since = None
-                    await self._controller.stop(command.now)
-                    self._stream.end_counting(False)
-                    self.stretch_start = None
-                elif isinstance(command, SetMode):
+            if earlier:
+                await asyncio.wait([earlier])
+            await self._latch.wait()
+            while self._queue and not self._latch.held:
+                command, self._halted = self._queue.popleft(), False
+                if isinstance(command, SetMode):
                     await self._set_mode(command.channel)
                 elif isinstance(command, Ramp):
                     await self._ramp(command.target, command.seconds)
@@ -116,9 +176,7 @@ class Motion:
                 if not self._queue:
                     await self._come_to_rest()
         except Exception as error:
-            self._queue.clear()
-            self.error = error
-            self._stream.wake()
+            self._fail(error)
 
     async def _set_mode(self, channel: Mode) -> None:
         first = self._mode is None  # a later change of mode may be a stop's, which must not wait
@@ -137,7 +195,6 @@ class Motion:
                     "mode",
                     f"A small test move changed the {channel} by {100 * moved:.0f} % of what was commanded. Put the "
                     f"controller in {channel} control on its external input, and check the command scale.",
-                    "mode",
                 )
 
     async def _ramp(self, target: float, seconds: float) -> None:
@@ -148,7 +205,12 @@ class Motion:
         allowed = max(0.1 * abs(target - start), MODE_CHECK * self._ranges[channel])
         allowed += self.slack.get(channel, 0.0) * self._ranges[channel]
         # A wrong scale shows here, before amplitude correction could turn it into an overload.
-        if not self._wary or self._after_fault or abs(self._stream.reading(channel) - target) <= allowed:
+        if (
+            not self._wary
+            or self._after_fault
+            or self._stream.failed
+            or abs(self._stream.reading(channel) - target) <= allowed
+        ):
             return
         if abs(await self._stream.steady_reading(channel) - target) > allowed:
             raise Fault(

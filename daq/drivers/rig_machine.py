@@ -3,13 +3,14 @@
 import asyncio
 import contextlib
 import time
+from collections import deque
 from collections.abc import Coroutine
 from typing import Any
 
 from ...analysis.base import InputError, join
 from ...config.rig import Rig, check_rig
 from ...config.testfile import Test
-from ..machine import NEVER, Block, Command, Fault, Heat, MachineInfo
+from ..machine import NEVER, Arrest, Block, Command, Fault, Heat, MachineInfo, ReadBack
 from .acquisition import Acquisition
 from .analog import AnalogCommand
 from .furnace import FurnaceLoop
@@ -68,7 +69,9 @@ class RigMachine:
             self._controller.zeros = {name: zero.own or 0.0 for name, zero in (zeros or {}).items()}
         self._motion = Motion(self._controller, self._stream, {}, True)
         self._tasks: list[asyncio.Task[None]] = []
-        self._error: BaseException | None = None
+        self._errors: deque[Exception] = deque()
+        """Of the tasks that run beside the samples. Each is raised once."""
+        self._polls = self._sound = False
         self._cleanup = contextlib.AsyncExitStack()
 
     async def open(self, saved: dict[str, Any] | None = None, count: int = 0) -> MachineInfo:
@@ -124,15 +127,9 @@ class RigMachine:
                 "A crack that closes reads short."
             )
         await stream.start()
-        self._tasks = [
-            asyncio.create_task(self._watch(job))
-            for job in (
-                stream.run(),
-                stream.follow_meter(),
-                self._poll(),
-                *([self._furnace.run()] if self._furnace else []),
-            )
-        ]
+        self._polls, self._sound = bool(info.ranges), True
+        jobs = (stream.follow_meter(), self._poll(), *([self._furnace.run()] if self._furnace else []))
+        self._tasks = [asyncio.create_task(job) for job in (stream.run(), *map(self._watch, jobs))]
         await self.read()
         if rig.sampler and self._wary:
             notes += await self._compare_zeros(ranges)
@@ -203,9 +200,8 @@ class RigMachine:
         try:
             await job
         except Exception as error:
-            # Losing the controller outranks losing the samples.
-            if not self._error or getattr(error, "cause", "") in ("link", "controller"):
-                self._error = error
+            self._errors.append(error)
+            self._sound = False
             self._stream.wake()
 
     async def _poll(self) -> None:
@@ -219,21 +215,27 @@ class RigMachine:
         elif self._furnace:
             self._furnace.send(command)
 
+    def arrest(self, arrest: Arrest) -> None:
+        self._motion.arrest(arrest)
+
     async def cooling(self) -> None:
         if self._furnace:
             await self._furnace.follow_ramp()
 
+    def _raise_faults(self) -> None:
+        if error := self._motion.take_fault() or (self._furnace and self._furnace.take_fault()):
+            raise error
+        if self._errors:
+            raise self._errors.popleft()
+
     async def read(self, horizon: int = NEVER) -> Block:
         stream, motion = self._stream, self._motion
-        if self._furnace and (fault := self._furnace.take_fault()):
-            raise fault
-        while not (error := motion.take_fault() or self._error or motion.error) and not stream.pending:
+        self._raise_faults()
+        while not stream.pending:  # the last samples before a loss may be those that show a break
+            if stream.failed:
+                raise stream.failed
             await stream.next_arrival()
-        if error:
-            # A refused command is reported once, so that the samples can still guide the unloading.
-            if getattr(error, "cause", "") == "command" and error is self._error:
-                self._error = None
-            raise error
+            self._raise_faults()
         samples, stream.pending = join(stream.pending), []
         notes, motion.notes = (*motion.notes, *self._check_lag(float(samples["time"][0]))), []
         return Block(samples, stream.count, motion.busy, motion.steady_from, motion.running_since, notes)
@@ -243,7 +245,7 @@ class RigMachine:
         try:
             return self._lag.check(self._stream.sample_time(now) - oldest, now) if self._motion.busy else ()
         except Fault:
-            self._stream.failed = True  # so that the unloading waits for no sample
+            self._tasks[0].cancel()  # so that the unloading waits for no sample
             raise
 
     @property
@@ -256,12 +258,24 @@ class RigMachine:
 
     async def settle(self) -> None:
         await self._motion.settle()
-        raise_if_faulty(await self._controller.status())
+
+    async def read_back(self) -> ReadBack:
+        raise_if_faulty(status := await self._controller.status())
+        return ReadBack(self._motion.busy or status.cycling, status.mode)
+
+    async def glance(self) -> Block | None:
+        if not self._polls:
+            return None
+        self._tasks[0].cancel()  # a polled rig must not be asked twice as often
+        busy = self._motion.busy
+        samples = await self._stream.glance()
+        self._raise_faults()
+        return Block(samples, self._stream.count, busy or self._motion.busy)
 
     def snapshot(self) -> dict[str, Any]:
         running = self._controller.running_since is not None
         origin = self._controller.counter_origin if running else None
-        at_rest = not self._motion.busy and not self._error
+        at_rest = not self._motion.busy and self._sound
         return {
             "start": self._motion.stretch_start,
             "origin": origin,
@@ -270,8 +284,10 @@ class RigMachine:
         }
 
     async def close(self) -> None:
-        await self._motion.close()
-        for task in self._tasks:
-            task.cancel()
-        await asyncio.gather(*self._tasks, return_exceptions=True)
-        await self._cleanup.aclose()
+        async with self._cleanup:
+            try:
+                await self._motion.close()
+            finally:
+                for task in self._tasks:
+                    task.cancel()
+                await asyncio.gather(*self._tasks, return_exceptions=True)

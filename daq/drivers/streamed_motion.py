@@ -28,8 +28,8 @@ class StreamedMotion(Motion):
     def running_since(self) -> float | None:
         return self._command.moving_since(self._stream.latest["time"][-1]) if self._wave else None
 
-    def take_fault(self) -> Fault | None:
-        return self._command.take_fault()
+    def take_fault(self) -> Exception | None:
+        return self._command.take_fault() or super().take_fault()
 
     async def _come_to_rest(self) -> None:
         await self._command.come_to_rest()

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from functools import cached_property
 from importlib.metadata import version
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -44,6 +44,10 @@ _UNITS = {
 def unit_of(column: str) -> str:
     """The unit of a column. Counts, ratios and strains have the unit "1"."""
     return _UNITS.get(column, _UNITS.get(column.split("_")[0], "1"))
+
+
+FrameSummary = Literal["unloaded", "loaded", "unknown"]
+"""The first two are said only of a frame that is known to be at rest."""
 
 
 @dataclass(frozen=True)
