@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 from beachmark.control.safety.guard import Guard
+from beachmark.control.safety.guard.watch import Seen
 from beachmark.control.script import Status
-from beachmark.daq import Block, Fault, Ramp
+from beachmark.daq import Block, Ramp
 
 TIME = np.arange(1000) / 1000
 AFTER = np.maximum(TIME - 0.5, 0)
@@ -16,12 +17,10 @@ def tripped(mode, load, position, size, strain=0.005):
     guard = Guard({}, ranges, set(ranges))
     guard.commanded(Ramp(20e3 if mode == "load" else strain, 1), mode)
     samples = {"time": TIME, "load": load, "position": position, "strain": strain + 0 * TIME}
-    try:
-        for start in range(0, 1000, size):
-            block = {name: values[start : start + size] for name, values in samples.items()}
-            guard.check(Block(block, 0, True), {}, Status())
-    except Fault as fault:
-        return fault.cause == "load-lost"
+    for start in range(0, 1000, size):
+        block = {name: values[start : start + size] for name, values in samples.items()}
+        if trips := guard.trips(Seen(Block(block, 0, True), {}, Status(), block)):
+            return trips[0].cause == "load-lost"
     return False
 
 

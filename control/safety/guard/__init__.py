@@ -3,9 +3,8 @@
 To add a check, write its file and enter it in `CHECKS`. docs/safety.md lists them for the user.
 """
 
-from ....analysis.base import Table
-from ....daq.machine import Block, Command, Mode, Spectrum, Stop, Wave
-from ...script import Status
+from ....daq.machine import Command, Mode, Spectrum, Stop, Wave
+from .adrift import Adrift
 from .following import Following
 from .limits import Limits
 from .motion import Motion
@@ -14,6 +13,7 @@ from .parting import Parting
 from .readings import Readings
 from .running_on import RunningOn
 from .slip import Slip
+from .trip import Trip
 from .turning_points import TurningPoints
 from .watch import Check, Seen, Watch
 
@@ -27,30 +27,46 @@ CHECKS: tuple[type[Check], ...] = (
     Slip,  # the extensometer has slipped
     Following,  # the peaks miss the command
     TurningPoints,  # the same under a spectrum
+    Adrift,  # the actuator travels without load, when it should be coming to rest
 )
 """In the order in which they look at each block."""
+WITHOUT_CYCLES: tuple[type[Check], ...] = (Parting, Readings, Limits, Adrift)
+"""Those that hold even on a rig that has yet to show that it follows a wave."""
 
 
 class Guard:
-    """Raises `Trip` on the first evidence. No single sample or single cycle is evidence."""
+    """Trips on the first evidence. No single sample or single cycle is evidence."""
 
     def __init__(
-        self, limits: dict[str, tuple[float, float]], ranges: dict[str, float], used: set[str]
+        self,
+        limits: dict[str, tuple[float, float]],
+        ranges: dict[str, float],
+        used: set[str],
+        checks: tuple[type[Check], ...] = CHECKS,
     ) -> None:
         """Of the channels in `ranges`, those not `used` may be unplugged, and have only their limits checked."""
         used_ranges = {name: scale for name, scale in ranges.items() if name in used}
         self.watch = Watch({name: ends for name, ends in limits.items() if name in ranges}, used_ranges)
-        self._checks = [check(self.watch) for check in CHECKS]
+        self._checks = [check(self.watch) for check in checks]
 
     def commanded(self, command: Command, mode: Mode | None) -> None:
         """`mode` is the channel in control once the command has been carried out."""
+        if isinstance(command, Stop) and not command.now and self.watch.cycling:
+            return  # the wave runs to the end of its cycle, and is guarded as before
         self.watch.commanded(command, mode)
         if isinstance(command, Wave | Spectrum | Stop):
             self._checks = [type(check)(self.watch) if check.per_wave else check for check in self._checks]
 
-    def check(self, block: Block, rows: Table, status: Status, raw: Table | None = None) -> None:
-        """`rows` are the cycles that the block finished, and `raw` its samples as the transducers gave them."""
-        seen = Seen(block, rows, status, raw or block.samples)
+    def trips(self, seen: Seen) -> list[Trip]:
+        """Every check has its look, so that neither a lasting trip nor a broken check hides the next."""
+        found = []
         for check in self._checks:
-            check.look(seen)
-        self.watch.learn(rows)
+            try:
+                if check.takes_glances or not seen.glance:
+                    check.look(seen)
+            except Trip as trip:
+                found.append(trip)
+            except Exception as error:
+                found.append(Trip("software", f"Beachmark's guard failed: {error!r}."))
+        self.watch.learn(seen.rows)
+        return found

@@ -67,6 +67,10 @@ class Watch:
     """The lowest and the highest that it asks for."""
     usual: Usual = field(default_factory=Usual)
     """Of the running wave."""
+    highest_load: float = 0.0
+    """Of any cycle so far, in either direction."""
+    stopping: bool = False
+    """Whether the supervisor is bringing the frame to rest, or holding it there."""
 
     def commanded(self, command: Command, mode: Mode | None) -> None:
         self.mode = mode
@@ -88,6 +92,7 @@ class Watch:
         if length(rows) and self.cycling:
             widest = isinstance(self.motion, Spectrum)
             self.usual.add(rows, int(np.argmax(rows["load_max"] - rows["load_min"])) if widest else -1)
+            self.highest_load = max(self.highest_load, self.usual.peak_load)
 
     @property
     def cycling(self) -> bool:
@@ -115,6 +120,8 @@ class Seen:
     status: Status
     raw: Table
     """Its samples as the transducers gave them, with any thermal strain and with the frame's own sign."""
+    glance: bool = False
+    """Whether it is one round of the controller's own readings, in place of samples that are lost."""
 
     @cached_property
     def settled(self) -> Array:
@@ -125,6 +132,7 @@ class Seen:
 class Check:
     per_wave: ClassVar[bool] = True
     """Whether it starts afresh with each wave."""
+    takes_glances: ClassVar[bool] = False
 
     def __init__(self, watch: Watch) -> None:
         self.watch = watch

@@ -1,0 +1,44 @@
+"""The actuator travels without load, when it should be coming to rest or standing there."""
+
+from collections import deque
+
+import numpy as np
+
+from ...script import latest
+from .trip import LOADED, Trip
+from .watch import Check, Seen, Watch
+
+FAR, WITHIN = 2.0, 2.0
+"""In mm and s. The play in a pair of clevises is less, and a load train that warms up is slower."""
+SMALL_LOAD = 0.3
+"""Of the highest load so far. A small test on a large load cell may never leave the cell's zero error."""
+
+
+def adrift() -> Trip:
+    return Trip("adrift", "The actuator travels on without load, so the specimen may have broken.")
+
+
+class Adrift(Check):
+    """It needs no load to have vanished before its eyes, and only two readings."""
+
+    per_wave, takes_glances = False, True
+
+    def __init__(self, watch: Watch) -> None:
+        super().__init__(watch)
+        self._places: deque[tuple[float, float]] = deque()
+        """The times and positions of the latest blocks without load."""
+
+    def look(self, seen: Seen) -> None:
+        watch, samples = self.watch, seen.block.samples
+        if not (watch.stopping and watch.mode != "position" and {"load", "position"} <= samples.keys()):
+            return self._places.clear()
+        slack = min(LOADED * watch.ranges["load"], SMALL_LOAD * watch.highest_load or np.inf)
+        if seen.block.running_since is not None or latest(np.abs(samples["load"])) > slack:
+            return self._places.clear()
+        now, position = float(samples["time"][-1]), latest(samples["position"])
+        while self._places and self._places[0][0] < now - WITHIN:
+            self._places.popleft()
+        self._places.append((now, position))
+        if abs(position - self._places[0][1]) > FAR:
+            self._places.clear()
+            raise adrift()
