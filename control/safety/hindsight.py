@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...analysis.base import Array, Table, join, length, take
+from ...analysis.failure.judging import Evidence
 from ...daq.machine import Spectrum
 from .guard.watch import Watch
 
@@ -16,6 +17,8 @@ SECONDS, LEAST_SECONDS = 5.0, 0.5
 MOST_SAMPLES = 500_000
 FEWEST_BLOCKS = 3
 """However old they are, since a machine that works in bursts leaves gaps between them."""
+OVERLAP_SECONDS = 0.1
+"""At rest. They are judged again with what follows, so that no loss falls between two judgings."""
 CHANNELS = ("time", "cycle", "load", "position", "opening", "strain")
 
 
@@ -35,6 +38,32 @@ class _Kept:
         return np.minimum(own[:, 0], following[:, 0]), own[:, 1]
 
 
+@dataclass(frozen=True)
+class _Mark:
+    time: float
+    mode: str
+
+
+@dataclass(frozen=True)
+class Case:
+    """What is to be judged. It shares nothing that changes, so a thread may take it."""
+
+    blocks: tuple[_Kept, ...]
+    names: tuple[str, ...]
+    mark: _Mark
+    symptom: str
+    load_range: float
+
+    def evidence(self) -> Evidence:
+        parts = [
+            {name: kept.samples[name] for name in self.names}
+            | dict(zip(("low", "high"), kept.commanded(), strict=True))
+            for kept in self.blocks
+        ]
+        samples = take(join(parts), slice(-2 * MOST_SAMPLES, None))
+        return Evidence(samples, self.mark.time, self.mark.mode, self.symptom, self.load_range)
+
+
 class Hindsight:
     """It keeps the blocks themselves, and copies nothing until it is asked."""
 
@@ -42,7 +71,7 @@ class Hindsight:
         self._watch, self._size = watch, 0
         self._blocks: deque[_Kept] = deque()
         self._seconds = SECONDS
-        self.tripped_at: float | None = None
+        self._mark: _Mark | None = None
 
     def add(self, samples: Table) -> None:
         motion = self._watch.motion
@@ -50,7 +79,7 @@ class Hindsight:
             _Kept(samples, self._watch.ends, motion if isinstance(motion, Spectrum) else None)
         )
         self._size += length(samples)
-        if self.tripped_at is not None:
+        if self._mark:
             return
         period = getattr(motion, "period", None)
         self._seconds = max(PERIODS * period, LEAST_SECONDS) if period else max(SECONDS, self._seconds)
@@ -60,15 +89,24 @@ class Hindsight:
         ):
             self._size -= length(self._blocks.popleft().samples)
 
-    def samples(self, unplugged: tuple[str, ...]) -> Table:
-        names = [
-            name
-            for name in CHANNELS
-            if name in ("time", "cycle", *self._watch.ranges) and name not in unplugged
-        ]
-        parts = [
-            {name: kept.samples[name] for name in names}
-            | dict(zip(("low", "high"), kept.commanded(), strict=True))
-            for kept in self._blocks
-        ]
-        return take(join(parts), slice(-2 * MOST_SAMPLES, None))
+    def mark(self, mode: str | None) -> None:
+        """Note that the frame is being stopped, and drop nothing more until it has been judged."""
+        if self._blocks and not self._mark:
+            self._mark = _Mark(float(self._blocks[-1].samples["time"][-1]), mode or "")
+
+    def case(self, symptom: str, mode: str | None, unplugged: tuple[str, ...]) -> Case | None:
+        self.mark(mode)
+        ranges = self._watch.ranges
+        names = tuple(
+            name for name in CHANNELS if name in ("time", "cycle", *ranges) and name not in unplugged
+        )
+        return self._mark and Case(tuple(self._blocks), names, self._mark, symptom, ranges["load"])
+
+    def close(self, case: Case | None) -> None:
+        """What comes next is no part of that motion, and must not be compared with it."""
+        self._mark = None
+        oldest = case.blocks[-1].samples["time"][-1] - OVERLAP_SECONDS if case else np.inf
+        while self._blocks and (
+            self._blocks[0].samples["time"][-1] <= oldest or self._blocks[0].samples["cycle"].any()
+        ):
+            self._size -= length(self._blocks.popleft().samples)

@@ -1,0 +1,118 @@
+"""From an arrested frame to one without load, by whatever is still trusted, and the look that confirms it."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...analysis.base import Array, Table, join
+from ...daq.drivers.zeros import ZERO_ERROR
+from ...daq.machine import MachineInfo, Mode, SetMode
+from ..script import Script, move, until_idle
+from .causes import Lost
+
+UNLOAD_SECONDS, QUICK_SECONDS = 2.0, 0.2
+ZERO_LOAD = 0.004
+"""Of full scale: a load cell's drift over a long test. Less than this counts as no load."""
+MOST_STEPS, STEP_SHARE = 60, 0.8
+"""Each step is this share of what the stiffest specimen needs. That many unload one ten times as soft."""
+LOOK_SECONDS, MOST_LOOKS = 0.3, 6
+"""A look spans whole periods of the mains' hum. A load that bleeds away has gone after so many."""
+STILL_SPEED = 0.3
+"""In mm/s. A slower actuator is at rest."""
+STILL_LOAD = 0.008
+"""Of full scale, between the deciles. Noise and hum are less."""
+
+
+@dataclass(frozen=True)
+class Footing:
+    """What a stop has to know of the machine and the specimen."""
+
+    machine: MachineInfo
+    rest: float = 0.0
+    """The load that stands for zero, for a specimen that has to stay seated."""
+    stiffness: dict[str, float] = field(default_factory=dict)
+    """The most load that a unit of strain, or of position, can make."""
+    found_at: tuple[Mode, float] | None = None
+    """For a rig whose wiring is unproven: the command that it started from, which needs no sample to be right."""
+
+    @property
+    def full_load(self) -> float:
+        return self.machine.ranges["load"]
+
+
+def _middle(values: Array) -> float:
+    """The mean of the middle half, which has neither the spikes nor the steps of a converter."""
+    known = np.sort(values[np.isfinite(values)])
+    quarter = len(known) // 4
+    return float(known[quarter : len(known) - quarter].mean()) if len(known) else np.nan
+
+
+def look(seconds: float = LOOK_SECONDS) -> Script[Table]:
+    """The next samples, or none if there are none to be had."""
+    parts = [(yield None).samples]
+    while parts[-1] and parts[-1]["time"][-1] - parts[0]["time"][0] < seconds:
+        parts.append((yield None).samples)
+    return join(parts) if parts[-1] else {}
+
+
+def reading(samples: Table, channel: str) -> float:
+    return _middle(samples[channel]) if channel in samples else np.nan
+
+
+def speed(samples: Table) -> float:
+    """Of the actuator, in mm/s, between the first third of a look, its middle and its last third."""
+    count = min(3, len(samples["time"]))
+    times, places = (
+        np.array([_middle(part) for part in np.array_split(samples[name], count)])
+        for name in ("time", "position")
+    )
+    return float(np.abs(np.diff(places) / np.diff(times)).max())
+
+
+def is_still(samples: Table, lost: Lost, full_load: float) -> bool:
+    """By every channel that is trusted. One that gives no readings shows nothing to be still."""
+    if "position" in samples and Lost.POSITION not in lost and not speed(samples) < STILL_SPEED:
+        return False
+    return Lost.LOAD in lost or np.ptp(np.nanpercentile(samples["load"], [10, 90])) < STILL_LOAD * full_load
+
+
+def unload(lost: Lost, footing: Footing, mode: Mode) -> Script[None]:
+    switches = footing.machine.switches_mode
+    if lost & (Lost.PRESSURE | Lost.COMMAND):
+        return
+    if not lost & (Lost.LOAD | Lost.SPECIMEN) and (footing.found_at or switches or mode == "load"):
+        wanted, level = footing.found_at or ("load", footing.rest)
+        if mode != wanted:
+            yield SetMode(wanted)
+            yield from until_idle()
+        yield from move(level, UNLOAD_SECONDS)
+        return
+    if Lost.SPECIMEN in lost and not switches:
+        yield from trim(lost, footing, mode)
+    if not lost & (Lost.LOAD | Lost.channel(mode)) and mode in footing.stiffness:
+        yield from _in_steps(lost, footing, mode)
+
+
+def trim(lost: Lost, footing: Footing, mode: Mode) -> Script[None]:
+    """Command just what the controlled channel reads, where Beachmark cannot change to position control.
+
+    Without a specimen, the least difference between the two drives the actuator, and a zero error is enough.
+    """
+    present = reading((yield from look()), mode)
+    scale = footing.machine.ranges[mode]
+    if abs(present) < (ZERO_ERROR if mode == "load" else 1 - ZERO_ERROR) * scale:
+        yield from move(present, QUICK_SECONDS / 4)
+
+
+def _in_steps(lost: Lost, footing: Footing, mode: Mode) -> Script[None]:
+    """Towards zero load on the channel in control, never by more than elastic unloading needs."""
+    samples = yield from look(0.1)
+    target, load = reading(samples, mode), reading(samples, "load")
+    # A broken specimen has no load to lose in tension, so what is left may be the cell's own offset.
+    near_enough = (ZERO_ERROR if Lost.SPECIMEN in lost else ZERO_LOAD / 4) * footing.full_load
+    for _ in range(MOST_STEPS):
+        if not (abs(load) > near_enough and np.isfinite(target)):
+            return
+        target -= STEP_SHARE * load / footing.stiffness[mode]
+        seen = yield from move(target, max(0.05, UNLOAD_SECONDS * abs(load) / footing.full_load))
+        load = seen.value("load")
