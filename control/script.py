@@ -9,13 +9,20 @@ from collections.abc import Callable, Generator
 from dataclasses import dataclass, field
 from typing import Any, Literal, Protocol, TypeVar
 
-from ..analysis.base import Table
+from ..analysis.base import Array, Table, take
+from ..analysis.failure.levels import LikeWithLike
 from ..config.testfile import Test
 from ..daq.assembler import Cycles
 from ..daq.machine import NEVER, Command, MachineInfo, Mode, Ramp
 from .states import MethodState
 
 Outcome = Literal["failed", "run-out", "completed", "interrupted"]
+
+
+def latest(values: Array) -> float:
+    """The present value, with little noise and no dropped reading."""
+    recent = sorted(value for value in values[-15:].tolist() if value == value)
+    return recent[len(recent) // 2] if recent else float("nan")
 
 
 @dataclass(frozen=True)
@@ -30,9 +37,8 @@ class Observation:
     answer: tuple[float, float] | None = None
 
     def value(self, channel: str) -> float:
-        """The channel's present value, with little noise and no dropped reading."""
-        recent = sorted(v for v in self.samples[channel][-15:].tolist() if v == v)
-        return recent[len(recent) // 2] if recent else float("nan")
+        """The channel's present value, or NaN if it has none."""
+        return latest(self.samples[channel]) if channel in self.samples else float("nan")
 
 
 @dataclass(frozen=True)
@@ -101,6 +107,20 @@ class Status:
     """Channels whose transducer has been taken off."""
 
 
+@dataclass(frozen=True)
+class StopRules:
+    """The trackers that a method stops by. Any one thread may feed them."""
+
+    trackers: tuple[LikeWithLike, ...] = ()
+    after: int = 0
+    """Cycles up to this count are none of their business."""
+
+    def update(self, cycles: Table) -> None:
+        cycles = cycles and take(cycles, cycles["cycle"] > self.after)
+        for tracker in self.trackers:
+            tracker.update(cycles)
+
+
 Action = Command | Note | Ask | CrackRows | Keep | None
 Result = TypeVar("Result")
 Script = Generator[Action, Observation, Result]
@@ -119,8 +139,12 @@ class Method(Protocol):
         """Run the test from wherever `state` says it is."""
         ...
 
-    def change(self, test: Test, cycles: Table | None) -> None:
-        """Go on under other stops, or at another frequency. `cycles` are given if the stop rule is new."""
+    def rules_for(self, test: Test) -> StopRules:
+        """That test's stop rules, which have seen no cycle yet."""
+        ...
+
+    def change(self, test: Test, rules: StopRules | None) -> None:
+        """Go on under other stops, or at another frequency. New `rules` have been given the cycles so far."""
         ...
 
 

@@ -12,7 +12,7 @@ from ...config.testfile import Test
 from ...daq.machine import NEVER, MachineInfo, Mode, Stop
 from ..loading.amplitude import LOAD_START
 from ..loading.cycling import Cycling
-from ..script import CrackRows, Ending, Note, Observation, Script, Status, move, until_idle
+from ..script import CrackRows, Ending, Note, Observation, Script, Status, StopRules, move, until_idle
 from ..states import CrackState, restored
 from .crack_reading import Gauge, Reading, ask_operator
 from .load_control import crack_rows, reading_load, take_load_control
@@ -49,7 +49,10 @@ class CrackGrowthMethod:
         self._gauge, self._count = Gauge(test, state.gauge), 0
         self._source = "potential" if test.crack.channel == "potential" else test.crack.gauge
 
-    def change(self, test: Test, cycles: Table | None) -> None:
+    def rules_for(self, test: Test) -> StopRules:
+        return StopRules()
+
+    def change(self, test: Test, rules: StopRules | None) -> None:
         if test.hertz != self.test.hertz:
             # No rate is taken across the soft start at the new frequency.
             self.state.step, self.state.soft_from = self.state.step + 1, self._count

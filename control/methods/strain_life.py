@@ -5,14 +5,14 @@ from typing import Any, cast
 
 import numpy as np
 
-from ...analysis.base import Table, length, take
+from ...analysis.base import Table, length
 from ...analysis.failure.levels import LikeWithLike
 from ...config.lcf import LcfTest
 from ...config.testfile import Test
 from ...daq.machine import NEVER, Fault, MachineInfo, Mode, SetMode
 from ..loading.amplitude import LOAD_START, STRAIN_RESTART
 from ..loading.cycling import Cycling
-from ..script import Ending, Note, Observation, Script, Status, move, soak, until_idle
+from ..script import Ending, Note, Observation, Script, Status, StopRules, move, soak, until_idle
 from ..states import StrainLifeState, restored
 from .load_switch import LoadSwitch
 
@@ -28,19 +28,22 @@ class StrainLifeMethod:
         self.test, self.status = test, Status()
         self._switch = LoadSwitch(test, state)
         self._levels: deque[tuple[int, float]] = deque(maxlen=30)
-        self._apply_rule(cycles)
+        (rules := self.rules_for(test)).update(cycles)
+        (self._life,) = rules.trackers
         self._cycling = Cycling(test, state.cycling, self.status, "strain")
 
-    def _apply_rule(self, cycles: Table) -> None:
-        self._life = LikeWithLike(self.test.rule_under_load if self._switch.stage else self.test.stop.rule)
-        self._life.update(cycles and take(cycles, cycles["cycle"] > self.state.switched))
-        self._levels.clear()
+    def rules_for(self, test: Test) -> StopRules:
+        test = cast(LcfTest, test)
+        rule = test.rule_under_load if self._switch.stage else test.stop.rule
+        return StopRules((LikeWithLike(rule),), self.state.switched)
 
-    def change(self, test: Test, cycles: Table | None) -> None:
+    def change(self, test: Test, rules: StopRules | None) -> None:
         self.test = cast(LcfTest, test)
         self._cycling.change(test)
-        if cycles is not None:
-            self._apply_rule(cycles)
+        if rules:
+            # The switch to load control may have come since, and then no earlier cycle counts.
+            (self._life,) = (rules if rules.after == self.state.switched else self.rules_for(test)).trackers
+            self._levels.clear()
 
     @property
     def mode(self) -> Mode:

@@ -11,7 +11,7 @@ from ...config.testfile import Test
 from ...daq.machine import NEVER, MachineInfo, Mode
 from ..loading.amplitude import LOAD_START
 from ..loading.cycling import Cycling
-from ..script import Ending, Note, Observation, Script, Status, move
+from ..script import Ending, Note, Observation, Script, Status, StopRules, move
 from ..states import StressLifeState, restored
 from .crack_reading import Reading, ask_operator
 from .load_control import crack_rows, reading_load, take_load_control
@@ -24,22 +24,24 @@ class StressLifeMethod:
 
     def __init__(self, test: SnTest, saved: dict[str, Any], cycles: Table) -> None:
         self.test, self.state, self.status = test, restored(StressLifeState, saved), Status()
-        self._apply_rules(cycles)
+        (rules := self.rules_for(test)).update(cycles)
+        self._apply(rules)
         self._cycling = Cycling(test, self.state.cycling, self.status, "load")
 
-    def change(self, test: Test, cycles: Table | None) -> None:
+    def rules_for(self, test: Test) -> StopRules:
+        test = cast(SnTest, test)
+        return StopRules(tuple(LikeWithLike(rule) for rule in (test.initiation.rule, test.stop.rule) if rule))
+
+    def change(self, test: Test, rules: StopRules | None) -> None:
         self.test = cast(SnTest, test)
         self._cycling.change(test)
-        if cycles is not None:
-            self._apply_rules(cycles)
+        if rules:
+            self._apply(rules)
 
-    def _apply_rules(self, cycles: Table) -> None:
-        test = self.test
-        self._initiation = LikeWithLike(test.initiation.rule)
-        self._failure = LikeWithLike(test.stop.rule) if test.stop.rule else None
-        self._trackers = [tracker for tracker in (self._initiation, self._failure) if tracker]
-        for tracker in self._trackers:
-            tracker.update(cycles)
+    def _apply(self, rules: StopRules) -> None:
+        self._trackers = rules.trackers
+        self._initiation, *others = rules.trackers
+        self._failure = others[0] if others else None
 
     def script(self, machine: MachineInfo) -> Script[Ending]:
         test, state, soft = self.test, self.state, True

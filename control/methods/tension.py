@@ -9,7 +9,7 @@ from ...config.tensile import LONGEST_PULL, TensileTest
 from ...config.testfile import Test
 from ...daq.machine import Fault, MachineInfo, Mode, Ramp, SetMode
 from ..safety.guard.trip import LOADED, load_lost
-from ..script import Ask, Ending, Keep, Note, Observation, Script, Status, move, until_idle
+from ..script import Ask, Ending, Keep, Note, Observation, Script, Status, StopRules, move, until_idle
 from ..states import TensionState, restored
 
 PARTED = 0.1
@@ -32,7 +32,10 @@ class TensionMethod:
     def mode(self) -> Mode:
         return "strain" if self.state.off is None else "position"
 
-    def change(self, test: Test, cycles: Table | None) -> None:
+    def rules_for(self, test: Test) -> StopRules:
+        return StopRules()
+
+    def change(self, test: Test, rules: StopRules | None) -> None:
         self.test = cast(TensileTest, test)
 
     def script(self, machine: MachineInfo) -> Script[Ending]:
