@@ -1,5 +1,6 @@
 """Starting a test, or carrying one on."""
 
+import contextlib
 import shutil
 import time
 from dataclasses import dataclass, field
@@ -82,6 +83,12 @@ async def _drive(
     return await Runner(session).run(notes)
 
 
+async def _disconnect(machine: Machine) -> None:
+    """What the person has to be told of the frame matters more than a port that would not close."""
+    with contextlib.suppress(Exception):
+        await machine.close()
+
+
 async def run_test(test_file: str, path: str | Path, machine: Machine, setup: Setup | None = None) -> Event:
     """Run the test whose file has the text `test_file` into a new record, and return its `stop` event."""
     path, setup = Path(path), setup or Setup()
@@ -116,7 +123,7 @@ async def run_test(test_file: str, path: str | Path, machine: Machine, setup: Se
                 test, machine, info, path, record, Note("start", f"Started on {info.name}"), setup
             )
         finally:
-            await machine.close()
+            await _disconnect(machine)
 
 
 def resumable_test(record: Record, source: object, changed_file: str | None, on_rig: bool) -> Test:
@@ -128,7 +135,8 @@ def resumable_test(record: Record, source: object, changed_file: str | None, on_
     if on_rig != ("rig_file" in record.meta):
         remedy = "Resume it without a rig (--rig)" if on_rig else "Give its rig file (--rig)"
         raise InputError(f"{source} was run on {record.meta['machine']}. {remedy}.")
-    if (ending and ending.data["cause"] == "fracture") or (seen and seen.data["found"] == "broken"):
+    parted = ending and (ending.data["cause"] == "fracture" or ending.data.get("parted"))
+    if seen.data["found"] == "broken" if seen else parted:
         raise InputError(f"{source}: the specimen broke, so there is nothing to resume.")
     test = original if changed_file is None else parse_test(changed_file)
     test = test.with_spectrum(programme.points if (programme := original.programme) else None)
@@ -160,4 +168,4 @@ async def resume_test(
             opening = _resuming(record, info.name, changed_file, setup.rig_file)
             return await _drive(test, machine, info, path, record, opening, setup)
         finally:
-            await machine.close()
+            await _disconnect(machine)

@@ -11,6 +11,7 @@ from ..analysis.base import Table, join, length, take
 from ..config.testfile import Test
 from ..daq.assembler import Cycles
 from ..daq.record.model import Event, Record
+from .safety.state import FrameState
 from .script import Status
 
 HISTORY_ROWS = 1500
@@ -77,6 +78,8 @@ class Monitor:
     samples: History = field(default_factory=lambda: History("serial"))
     events: deque[tuple[int, Event]] = field(default_factory=lambda: deque(maxlen=500))
     """The latest events other than commands, each with its serial number."""
+    held: FrameState | None = None
+    """The frame, while the test is paused."""
     ending: Event | None = None
     updated: float = field(default_factory=monotonic)
     _highest: float = -np.inf

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...analysis.base import Table
 from ...config.testfile import Test
-from ...daq.machine import Fault, Heat, MachineInfo, Mode, SetMode
+from ...daq.machine import Fault, Heat, MachineInfo, SetMode
 from ..safety.mounting import Mounting
 from ..script import Note, Script, Status, move, until_idle
 from ..states import HeatState, restored
@@ -19,11 +19,6 @@ ASTRAY_SECONDS = 2.0
 SHORT_SOAK = 300.0
 """Seconds, after a brief excursion, in which the load train has kept its heat."""
 STILL_HOT = 100.0  # K from the target
-OFF_AT_ONCE = ("overheat", "thermocouple")
-
-
-class Astray(Exception):
-    """The temperature has left its tolerance."""
 
 
 class Heating:
@@ -47,8 +42,8 @@ class Heating:
         self._left_at = None if abs(now - self._target) <= self._band else self._left_at or time
         if self.ready and self._left_at and time - self._left_at >= ASTRAY_SECONDS:
             self.ready = False
-            raise Astray(
-                f"The temperature, {now:.1f} °C, left its tolerance, so the test was held at zero load."
+            raise Fault(
+                "temperature", f"The temperature, {now:.1f} °C, left its tolerance, so the test was paused."
             )
 
     def bring_up(self, machine: MachineInfo) -> Script[None]:
@@ -89,21 +84,3 @@ class Heating:
                     {"thermal_strain": zero},
                 )
         self.ready = True
-
-
-def free_to_shrink(mode: Mode | None, unloaded: bool, cause: str) -> bool:
-    return cause == "fracture" or (mode == "load" and unloaded)
-
-
-def heat_words(heats: bool, switched_off: bool | None, free: bool) -> str:
-    """`switched_off` is None if that was tried and not confirmed."""
-    held = " It is not in load control at zero load, and WILL BE PULLED AS IT COOLS. Free it first."
-    if not heats:
-        return "The furnace is not under Beachmark's control, and the specimen is still hot." + held * (
-            not free
-        )
-    if switched_off is None:
-        return "THE HEAT MAY STILL BE ON. Switch the furnace off at its own panel." + held * (not free)
-    if switched_off:
-        return "The heat is off, and the specimen is cooling." + held * (not free)
-    return "The heat was left on, because the specimen is not free to shrink. Free it, and then switch the furnace off."

@@ -1,27 +1,27 @@
-"""One run's traffic: commands to the machine, and its samples to the guard, the record and the displays."""
+"""One run's books: what was commanded and measured goes to the record and the displays."""
 
 import asyncio
 import json
 import time
 from collections.abc import Callable
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from datetime import UTC, datetime
 from typing import Any
 
 import numpy as np
 
+from ...analysis.base import Table
+from ...analysis.failure.judging import Evidence, Verdict
 from ...config.specimen import Limits
 from ...config.testfile import Test
-from ...daq.assembler import Assembler, Cycles, hold_columns
+from ...daq.assembler import Cycles, hold_columns
 from ...daq.clock import Clock
 from ...daq.machine import (
     NEVER,
-    Block,
     Command,
     Level,
     Machine,
     MachineInfo,
-    Mode,
     SetMode,
     Spectrum,
     Stop,
@@ -29,17 +29,31 @@ from ...daq.machine import (
 )
 from ...daq.record.model import Event, Record
 from ...daq.record.recorder import Recorder
+from ...daq.record.trips import trip_data, trip_table
 from ..desk import Change, Desk
 from ..methods import build_method
 from ..monitor import Monitor
+from ..safety.custody import Custody
+from ..safety.findings import Findings
 from ..safety.guard import Guard
-from ..safety.hindsight import Hindsight
+from ..safety.lookout import Lookout, Sight
 from ..safety.mounting import Mounting
-from ..script import Ask, CrackRows, Keep, Note, Observation, Result, Script
+from ..safety.supervisor import Supervisor
+from ..safety.unloading import Footing
+from ..script import Ask, CrackRows, Ending, Keep, Note, Observation, Result, Script, StopRules
 from .heating import Heating
 
 WAITING_SECONDS = 0.02
 """Between two blocks while a person is awaited, so that the simulator does not spin."""
+STIFFEST = 4e5  # MPa, of tungsten. It keeps the unloading's steps small where no modulus is stated.
+
+
+def _footing(test: Test, info: MachineInfo) -> Footing:
+    specimen, stiffness = test.specimen, {}
+    if test.mode == "strain" and specimen.gauge_length:
+        rigidity = (specimen.modulus or STIFFEST) * specimen.area
+        stiffness = {"strain": rigidity, "position": rigidity / specimen.gauge_length}
+    return Footing(info, test.rest_load, stiffness)
 
 
 class Session:
@@ -63,16 +77,19 @@ class Session:
         self.heating = Heating(test, record.state.get("heat", {}), self.method.status, self._mounting)
         self._rig_limits = rig_limits
         self.guard = Guard(self._limits(), info.ranges, test.needed_channels)
-        self.hindsight = Hindsight(self.guard.watch)
-        self.trips = sum(event.kind == "judged" for event in record.events)
-        self._assembler = Assembler(record.meta.get("area_mm2"))
+        self._trips = sum(event.kind == "judged" for event in record.events)
         holds = [hold for stage in test.stages for hold in (stage.hold_at_max, stage.hold_at_min) if hold]
         self._shortest_hold = min(holds, default=0)
-        self.mode: Mode | None = None
-        """The channel in control. None until the frame has been touched."""
-        self.guarding, self.cycling = True, False
-        self._time_origin = self.time = float(record.state.get("time", 0.0))
-        self.count = info.count
+        self.time, self.count, self.cycling = float(record.state.get("time", 0.0)), info.count, False
+        lookout = Lookout(
+            self.guard, self.method.status, self._mounting, record.meta.get("area_mm2"), self.time
+        )
+        self.custody = Custody(machine, _footing(test, info), lookout, desk, clock, self)
+        self.rows_since: list[Table] | None = None
+        """The cycles that have finished, for as long as a new stop rule is going through the earlier ones."""
+        self._stopped_in: int | None = None
+        self._logged: list[Ending] = []
+        self._saved_stop: tuple[Ending, bool] | None = None
         monitor.meta, monitor.status, monitor.count = record.meta, self.method.status, info.count
         monitor.test, monitor.limits, monitor.channels = test, self.guard.watch.limits, set(info.ranges)
 
@@ -85,11 +102,11 @@ class Session:
             if name in self.info.ranges
         }
 
-    def take(self, change: Change) -> None:
+    def take(self, change: Change, rules: StopRules | None) -> None:
         self.test = self.monitor.test = change.test
         self.monitor.test_file = change.test_file
         self.guard.watch.limits = self.monitor.limits = self._limits()
-        self.method.change(change.test, change.cycles)
+        self.method.change(change.test, rules)
         data = {
             "test_file": change.test_file,
             "by": change.by,
@@ -111,7 +128,7 @@ class Session:
                 if between:
                     between()
                 seen = await self.observe()
-                if self.desk.question:
+                if self.desk.question and self.info.waits:
                     await asyncio.sleep(WAITING_SECONDS)
             elif isinstance(action, Note):
                 self.log(action)
@@ -124,12 +141,11 @@ class Session:
                 self.recorder.add_crack(action.rows)
                 self.monitor.add_crack(action.rows)
             else:
-                self.send(action)
+                self.custody.send(action)
 
-    def send(self, command: Command) -> None:
-        self.machine.send(self._mounting.to_frame(command, self.mode))
+    def commanded(self, command: Command) -> None:
         if isinstance(command, SetMode):
-            self.mode = self.monitor.mode = command.channel
+            self.monitor.mode = command.channel
         elif isinstance(command, Wave | Spectrum):
             self.monitor.period, self.monitor.thermal_strain = (
                 command.period,
@@ -138,7 +154,6 @@ class Session:
             self.monitor.paces.clear()
         elif isinstance(command, Stop) and command.now:
             self.method.status.settled_from = NEVER
-        self.guard.commanded(command, self.mode)
         values = {key: value for key, value in vars(command).items() if key != "points" and value != NEVER}
         words = ", ".join(f"{k} {v:.6g}" if isinstance(v, float) else f"{k} {v}" for k, v in values.items())
         name = type(command).__name__
@@ -150,18 +165,46 @@ class Session:
             )
         )
 
-    def log(self, note: Note, cycle: int | None = None) -> Event:
-        clock = (
-            {}
-            if note.kind in ("command", "level")
-            else {"clock": datetime.now(UTC).isoformat("T", "seconds")}
-        )
-        event = Event(
-            self.time, self.count if cycle is None else cycle, note.kind, note.message, note.data | clock
-        )
+    def _event(self, note: Note, cycle: int | None = None) -> Event:
+        stamped = note.kind not in ("command", "level")
+        data = note.data | ({"clock": datetime.now(UTC).isoformat("T", "seconds")} if stamped else {})
+        return Event(self.time, self.count if cycle is None else cycle, note.kind, note.message, data)
+
+    def log(self, note: Note) -> None:
+        self._add(self._event(note))
+
+    def _add(self, event: Event) -> None:
         self.recorder.add_event(event)
         self.monitor.add_event(event)
-        return event
+
+    def stop_event(self, findings: Findings) -> Event:
+        ending = findings.ending or Ending("interrupted", "software", "Beachmark itself failed.", fault=True)
+        data: dict[str, Any] = {"outcome": ending.outcome, "cause": ending.cause, "fault": ending.fault}
+        data |= {"suspected": list(ending.suspected)} if ending.suspected else {}
+        data |= {"load_lost_in": ending.lost_in} if ending.lost_in else {}
+        data |= {"parted": True} if findings.parted else {}
+        return self._event(Note("stop", ending.message, data), self._stopped_in)
+
+    def stopping(self, supervisor: Supervisor) -> None:
+        """The stop is saved as soon as it is known, and again if a later cause changes it."""
+        findings = supervisor.findings
+        if not findings.ending:
+            return
+        self._stopped_in = self.count if self._stopped_in is None else self._stopped_in
+        self.monitor.state, self.desk.question = "stopping", None
+        for sign in (sign for sign in findings.unjudged if sign not in self._logged):
+            self._logged.append(sign)
+            self.log(Note("trip", sign.message, {"symptom": sign.cause, "channel": sign.channel}))
+            self.commit(now=True)
+        if not findings.unjudged and (findings.ending, findings.parted) != self._saved_stop:
+            self._saved_stop = findings.ending, findings.parted
+            self._add(self.stop_event(findings))
+            self.commit(now=True)
+
+    def judged(self, evidence: Evidence, verdict: Verdict) -> None:
+        self._trips += 1
+        self.recorder.add_trip(trip_table(evidence, self._trips))
+        self.log(Note("judged", f"Judged as {verdict.cause}", trip_data(evidence, self._trips)))
 
     def state(self) -> dict[str, Any]:
         state = {
@@ -176,49 +219,38 @@ class Session:
         self.recorder.commit(self.state, now=now)
 
     async def observe(self) -> Observation:
-        """Read one block, record it and guard it."""
-        status, monitor = self.method.status, self.monitor
-        raw = await self.machine.read(status.horizon)
-        block = self._on_the_tests_clock(self._mounting.from_frame(raw))
+        """Read one block, guard it and record it."""
+        return (await self.custody.look()).observation(self.desk.take_answer())
+
+    def seen(self, sight: Sight) -> None:
+        block, monitor = sight.block, self.monitor
         self.time, self.count = float(block.samples["time"][-1]), block.count
         self.cycling = block.busy and self.guard.watch.cycling
-        monitor.samples_now = raw.samples
-        self.hindsight.add(block.samples)
-        cycles = self._assembler.add(block.samples, block.count)
-        if len(cycles):
-            self._keep(cycles)
+        monitor.count, monitor.time, monitor.updated = self.count, self.time, time.monotonic()
+        if sight.glance:
+            return
+        monitor.samples_now = sight.raw
+        monitor.temperature = (
+            float(block.samples["temperature"][-1]) if "temperature" in block.samples else None
+        )
+        if len(sight.cycles):
+            self._keep(sight.cycles)
         for note in block.notes:
             self.log(Note("warning", note, {"code": "machine"}))
-        monitor.count, monitor.time, monitor.updated = self.count, self.time, time.monotonic()
-        if self.guarding:
-            self.guard.check(block, cycles.rows, status, raw.samples)
-            self.heating.check(block.samples)
-            monitor.temperature = (
-                float(block.samples["temperature"][-1]) if "temperature" in block.samples else None
-            )
-            if self.recorder.fault:
-                raise self.recorder.fault
-        answer = self.desk.take_answer() if self.guarding else None
-        return Observation(
-            self.time, block.count, block.busy, block.steady_from, cycles.rows, block.samples, answer
-        )
-
-    def _on_the_tests_clock(self, block: Block) -> Block:
-        """A machine's clock starts again when a test is resumed."""
-        if not self._time_origin:
-            return block
-        since = None if block.running_since is None else block.running_since + self._time_origin
-        samples = block.samples | {"time": block.samples["time"] + self._time_origin}
-        return replace(block, samples=samples, running_since=since)
+        if self.guard.watch.stopping:
+            self.commit()  # no method is running to do it
+        self.heating.check(block.samples)
+        if self.recorder.fault:
+            raise self.recorder.fault
 
     def _keep(self, cycles: Cycles) -> None:
         status = self.method.status
         # Cycles after the stop was decided belong to the record, but not to the life.
-        unsettled = (cycles.rows["cycle"] < status.settled_from) | (not self.guarding)
+        unsettled = (cycles.rows["cycle"] < status.settled_from) | (self._stopped_in is not None)
         cycles.rows["settling"] = unsettled.astype(np.float64)
-        if status.label:
-            cycles.rows.update(status.label(cycles))
         if self._shortest_hold:
             cycles.rows.update(hold_columns(cycles, self.test.stress_area, self._shortest_hold))
         self.recorder.add_cycles(cycles, status.near_stop)
         self.monitor.add_cycles(cycles)
+        if self.rows_since is not None:
+            self.rows_since.append(cycles.rows)

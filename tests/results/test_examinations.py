@@ -6,7 +6,7 @@ import shutil
 import numpy as np
 import pytest
 from beachmark.analysis import Verdict
-from beachmark.control.running import stopping
+from beachmark.control.safety import custody
 from beachmark.daq import Examination, examine, read_record
 from support import ROOT, cli, settings, simulate
 
@@ -17,7 +17,7 @@ RELEASED = sorted((ROOT / "tests/released").rglob("*.h5"))
 @pytest.fixture
 def undecided(monkeypatch):
     verdict = Verdict("unexplained", "the test says so", ("fracture", "dead-channel"))
-    monkeypatch.setattr(stopping, "judge", lambda _: verdict)
+    monkeypatch.setattr(custody, "judge", lambda _: verdict)
 
 
 def seen(record, found, *more, status=0):
