@@ -35,6 +35,7 @@ STEPS: dict[str, Callable[[Trial], Awaitable[str]]] = {
     "control mode": wiring.control_mode,
     "sign and scale": wiring.sign_and_scale,
     "ramp": wiring.ramp,
+    "ramp stop": cycling.ramp_stop,
     "mode change": cycling.mode_change,
     "wave": cycling.start_and_change,
     "abort": cycling.abort,

@@ -39,7 +39,7 @@ async def _noticed(trial: Trial) -> str | None:
     """What showed that the wave was stopped."""
     wave = trial.wave(trial.slow_hertz)
     await trial.do(Ramp(wave.mean, 0.5))
-    trial.machine.send(wave)
+    trial.send(wave)
     try:
         await trial.watch(lambda: trial.block.running_since is not None)
         end = trial.now + PATIENCE
@@ -57,11 +57,9 @@ async def _provoke(trial: Trial, action: str, repair: str, lapse: str) -> str:
     if not await _agreed(trial, f"A gentle wave will run for {PATIENCE:.0f} s. {action} Ready?"):
         raise LeftOut("The operator left it out.")
     noticed = await _noticed(trial)
-    trial.machine.send(Stop(now=True))
     if not noticed:
         raise Failed(lapse)
     await trial.finish()  # so that the pressure comes back to no command
-    trial.rest = None
     if not (trial.ask and await trial.ask(f"Noticed: {noticed} Did the frame come to rest?")):
         raise Failed("The operator saw the frame go on moving.")
     if not await trial.ask(f"{repair} Is the rig ready again?"):
@@ -100,7 +98,7 @@ async def _require_no_pressure(trial: Trial) -> None:
     await trial.wait(BLEEDING_SECONDS)
     wave = trial.wave(trial.slow_hertz)
     samples = await trial.do(Ramp(wave.mean, 0.5))
-    trial.machine.send(wave)
+    trial.send(wave)
     samples = join([samples, await trial.wait(3 * wave.period)])
     await trial.do(Stop(now=True), Ramp(trial.rest or 0.0, 0.5))
     if np.ptp(samples[trial.mode]) > max(STILL * wave.amplitude, 10 * trial.noise[trial.mode]):

@@ -6,6 +6,7 @@ from ...analysis.base import Array, Table, join, run_starts
 from ...analysis.cycles.counting import CycleCounter
 from ...daq.machine import Level, Mode, Ramp, SetMode, Stop, Wave
 from ..loading.amplitude import GAIN_RANGE
+from ..script import latest
 from .trial import Failed, NotTried, Trial
 
 JOLT = 0.005
@@ -14,6 +15,8 @@ STEP, STEP_SECONDS = 0.25, 0.01
 """Of the amplitude, beyond the wave's own motion, within a time in which a servo makes most of a step."""
 SLOWEST_STOP = 1.0
 """Seconds from the stop to rest."""
+STOPPED_RAMP_SECONDS = 3.0
+"""Its second half outlasts the slowest stop that passes."""
 FREQUENCIES = (5.0, 10.0, 20.0, 50.0)
 COUNTED = 4
 
@@ -63,7 +66,7 @@ def _require_no_step(trial: Trial, samples: Table, wave: Wave, what: str) -> flo
 
 async def _start(trial: Trial, wave: Wave) -> None:
     await trial.do(Ramp(wave.mean, 0.3))
-    trial.machine.send(wave)
+    trial.send(wave)
 
 
 async def start_and_change(trial: Trial) -> str:
@@ -76,7 +79,7 @@ async def start_and_change(trial: Trial) -> str:
     )
     await _start(trial, half)
     parts = [await trial.watch(lambda: trial.block.count > first)]
-    trial.machine.send(Level(whole.mean, whole.amplitude))
+    trial.send(Level(whole.mean, whole.amplitude))
     parts.append(await trial.watch(lambda: trial.block.count >= trial.block.steady_from))
     parts.append(await trial.do(Stop()))
     step = _require_no_step(trial, join(parts), whole, "Starting, changing and ending a wave")
@@ -101,6 +104,25 @@ async def abort(trial: Trial) -> str:
     if seconds > SLOWEST_STOP:
         raise Failed(f"The frame took {seconds:.2f} s from the stop to rest.")
     return f"At rest {seconds:.2f} s after the stop, with a step of {100 * step:.1f} % of the amplitude."
+
+
+async def ramp_stop(trial: Trial) -> str:
+    """A stop during a ramp takes another command than a stop of a wave, and on some controllers an unproven one."""
+    rest, seconds = trial.rest or 0.0, STOPPED_RAMP_SECONDS if trial.rig.sampler else 2 * STOPPED_RAMP_SECONDS
+
+    def covered(samples: Table) -> float:
+        return (latest(samples[trial.mode]) - start) / trial.level
+
+    await trial.do(Ramp(rest, 0.5))
+    start = (await trial.readings())[trial.mode]
+    trial.send(Ramp(rest + trial.level, seconds))
+    parts = [await trial.watch(lambda: covered(trial.block.samples) >= 0.5 or not trial.block.busy)]
+    parts += [await trial.do(Stop(now=True)), await trial.go_on(seconds / 2)]
+    trial.evidence.traces["A ramp, stopped half-way"] = (trial.mode, join(parts))
+    share = covered(parts[-1])
+    if (late := (share - 0.5) * seconds) > SLOWEST_STOP:
+        raise Failed(f"A ramp that was stopped half-way went on to {100 * share:.0f} % of its target.")
+    return f"It came to rest at {100 * share:.0f} % of its target, {max(late, 0):.2f} s after half-way."
 
 
 async def following(trial: Trial) -> str:

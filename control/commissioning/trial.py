@@ -2,19 +2,26 @@
 
 import contextlib
 from collections.abc import Awaitable, Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ...analysis.base import Table, join
 from ...config.rig import POLL_RATE, Rig
 from ...config.testfile import Test
+from ...daq.drivers.host import PC, Host
 from ...daq.drivers.link import WireLog
 from ...daq.drivers.rig_machine import RigMachine
-from ...daq.machine import NEVER, Block, Command, Fault, MachineInfo, Mode, Ramp, SetMode, Stop, Wave
+from ...daq.machine import NEVER, Block, Command, Fault, MachineInfo, Mode, SetMode, Wave
 from ..desk import Desk
-from ..running.safe_state import MAY_BE_MOVING, TRIPPED
-from ..safety.guard import Guard
+from ..safety.causes import ending_of
+from ..safety.custody import Custody
+from ..safety.guard import WITHOUT_CYCLES, Guard
+from ..safety.lookout import Lookout
+from ..safety.mounting import Mounting
+from ..safety.state import FrameState, Motion
+from ..safety.unloading import Footing
+from ..safety.words import words
 from ..script import Status
 
 GENTLE = 0.3
@@ -55,6 +62,15 @@ def slow_hertz(rig: Rig) -> float:
     return min(SLOW_HERTZ, rig.sampler.rate / 100) if rig.sampler else POLLED_HERTZ
 
 
+class _NoBooks:
+    """Commissioning keeps no record of a test. Its checks keep their own evidence."""
+
+    def seen(self, *_: object) -> None:
+        return None
+
+    commanded = log = judged = stopping = seen
+
+
 class Trial:
     def __init__(
         self,
@@ -63,10 +79,11 @@ class Trial:
         log: WireLog | None,
         desk: Desk,
         ask: Callable[[str], Awaitable[bool]] | None,
+        host: Host = PC,
     ) -> None:
         """`ask` puts a question to the person at the rig, if there is one."""
         self.rig, self.test, self.desk, self.ask, self._log = rig, test, desk, ask, log
-        self.evidence = Evidence()
+        self.evidence, self._host = Evidence(), host
         self.slow_hertz = slow_hertz(rig)
         self.machine = self._new_machine()
         self.info = MachineInfo(rig.name, rig.simulated, {})
@@ -74,17 +91,25 @@ class Trial:
         self.noise: dict[str, float] = {}
         self.rest: float | None = None
         """The command at which the frame was found, once it has been moved."""
-        self.last_words = "The frame was not moved."
-        """Its state, while there is no command to go back to."""
+        self.last_words = words(FrameState(Motion.NOT_MOVED))
+        """Its state, as the latest stop left it."""
         self.block = Block({}, 0, False)
-        self.guard = Guard({}, {}, set())
+        self._custody = self._new_custody()
 
     def _new_machine(self) -> RigMachine:
-        return RigMachine(self.rig, self.test, self._log, trial_hertz=max(self.slow_hertz, self.test.hertz))
+        return RigMachine(
+            self.rig, self.test, self._log, trial_hertz=max(self.slow_hertz, self.test.hertz), host=self._host
+        )
+
+    def _new_custody(self) -> Custody:
+        limits = self.test.limits.within(self.rig.limits)
+        guard = Guard(limits, self.info.ranges, self.test.channels, WITHOUT_CYCLES)
+        lookout = Lookout(guard, Status(), Mounting(load_sign=1))
+        return Custody(self.machine, Footing(self.info), lookout, self.desk, self._host, _NoBooks())
 
     async def open(self) -> None:
         self.info = await self.machine.open()
-        self.guard = Guard(self.test.limits.within(self.rig.limits), self.info.ranges, self.test.channels)
+        self._custody = self._new_custody()
         self.mode = "load" if self.info.switches_mode else self.test.mode
 
     async def reopen(self) -> None:
@@ -111,11 +136,11 @@ class Trial:
         )
 
     async def read(self) -> Table:
-        if self.desk.stop_reason:
-            raise Fault("operator", self.desk.stop_reason)
-        self.block = await self.machine.read()
-        self.guard.check(self.block, {}, Status())
+        self.block = (await self._custody.look()).block
         return self.block.samples
+
+    def send(self, command: Command) -> None:
+        self._custody.send(command)
 
     async def watch(self, until: Callable[[], object]) -> Table:
         parts = [await self.read()]
@@ -139,7 +164,7 @@ class Trial:
 
     async def do(self, *commands: Command) -> Table:
         for command in commands:
-            self.machine.send(command)
+            self.send(command)
         return await self.watch(lambda: not self.block.busy)
 
     async def readings(self) -> dict[str, float]:
@@ -152,22 +177,23 @@ class Trial:
         self.rest = (
             (await self.machine.panel()).get(self.mode, present) if self.info.switches_mode else present
         )
+        self._found_at(self.rest)
         samples = await self.do(SetMode(self.mode))
         if not self.info.switches_mode:
-            self.rest = self.machine.taken_at
+            self._found_at(self.machine.taken_at)
         return samples
 
+    def _found_at(self, level: float) -> None:
+        self.rest, supervisor = level, self._custody.supervisor
+        supervisor.footing = replace(supervisor.footing, found_at=(self.mode, level))
+
     async def finish(self) -> str:
-        """Go back to the command at which the frame was found, which needs no sample to be right."""
+        """Have the supervisor take the frame back to the command at which it was found, and disconnect."""
         try:
-            if self.rest is None:
-                return self.last_words
-            for command in (Stop(now=True), SetMode(self.mode), Ramp(self.rest, 1.0)):
-                self.machine.send(command)
-            await self.machine.settle()
-            return "The frame is at rest, at the command at which it was found."
-        except Fault as fault:
-            return TRIPPED if fault.cause == "controller" else MAY_BE_MOVING
+            if self.rest is not None:
+                why = ending_of(Fault("operator", "The checks have ended."))
+                self.last_words, self.rest = words(await self._custody.bring_to_rest(why)), None
+            return self.last_words
         finally:
             with contextlib.suppress(Fault):
                 await self.machine.close()
