@@ -17,7 +17,7 @@ from .checks import examinations
 from .checks.audit import audited
 from .checks.specimens import RULES
 from .options import ReduceOptions
-from .specimens.common import Job, Reduced, Specimen, SpecimenResult, Stop
+from .specimens.common import Frame, Job, Reduced, Specimen, SpecimenResult, Stop
 from .specimens.crack import crack_result
 from .specimens.strain_life import life_result
 from .specimens.stress_life import stress_result
@@ -42,12 +42,24 @@ def _temperatures(cycles: Table) -> tuple[float, float] | None:
     return (float(np.nanmin(ends)), float(np.nanmax(ends))) if np.isfinite(ends).any() else None
 
 
+def _frame(record: Record) -> Frame | None:
+    """A run that was killed while it stopped has said nothing, and an earlier run's words do not hold for it."""
+    last = next((e for e in reversed(record.events) if e.kind in ("start", "resume", "frame")), None)
+    if not last or last.kind != "frame":
+        return None
+    # Records of the first three releases have the sentence alone.
+    unloaded = last.message.startswith(
+        ("The frame is at rest at zero load.", "The frame is at rest, with just")
+    )
+    return Frame(last.data.get("state", "unloaded" if unloaded else "unknown"), last.message)
+
+
 def _specimen(record: Record, options: ReduceOptions, method: str, kind: TestKind) -> Specimen:
     meta, ending, test = record.meta, record.ending, options.lab.test or record.test
     tags = {key: meta[key] for key in ("environment", "temperature_C", "Kt") if key in meta}
     if test:
         tags |= {"material": test.specimen.material, "frequency_Hz": test.hertz or None} | test.specimen.tags
-    frame = next((event.message for event in reversed(record.events) if event.kind == "frame"), None)
+    frame = _frame(record)
     suspected = tuple(ending.data.get("suspected", ())) if ending else ()
     return Specimen(
         specimen=meta["specimen"],
@@ -59,7 +71,9 @@ def _specimen(record: Record, options: ReduceOptions, method: str, kind: TestKin
         area_mm2=options.lab.area or meta.get("area_mm2"),
         measured_temperature_C=_temperatures(record.cycles),
         noise=noise_shares(record.cycles),
-        stop=ending and Stop(ending.data["cause"], ending.cycle, ending.message, frame, suspected),
+        stop=ending
+        and Stop(ending.data["cause"], ending.cycle, ending.message, frame and frame.message, suspected),
+        frame=frame,
         suspected=suspected,
         examination=examination_of(record),
         tags={key: value for key, value in tags.items() if value is not None},

@@ -110,7 +110,9 @@ class Page:
         return JSONResponse({"differences": found})
 
     def _carry_out(self, action: Any, given: dict[str, Any], local: bool) -> Response:
-        if not self.view or (state := self.view.monitor.state) in ("stopping", "ended"):
+        # Stop is taken for as long as the frame may move, since it cuts a last cycle short.
+        too_late = ("ended",) if action == "stop" else ("stopping", "ended")
+        if not self.view or (state := self.view.monitor.state) in too_late:
             return refusal(409, "No test is running.")
         operator, taken, by = self.view.desk, True, _named(given, local)
         if action in ("continue", "reading") and not local:

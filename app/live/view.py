@@ -13,6 +13,7 @@ from ...config.growth import CrackTest
 from ...config.testfile import Test
 from ...control.desk import Desk
 from ...control.monitor import Monitor
+from ...control.safety.words import words
 from ...daq.record.model import Event
 from ...results.plain_json import to_json
 from ..text.units import Units
@@ -58,7 +59,7 @@ class View:
 
     def state(self) -> dict[str, Any]:
         monitor, status, left = self.monitor, self.monitor.status, self.monitor.seconds_left
-        ending, question = monitor.ending, self.desk.question
+        ending, held, question = monitor.ending, monitor.held, self.desk.question
         return to_json(
             {
                 "rig": self.rig,
@@ -78,6 +79,7 @@ class View:
                 "data_age_s": time.monotonic() - monitor.updated,
                 "question": question and question.prompt,
                 "confirm": bool(question and question.confirm),
+                "held": held and {"state": held.summary, "message": words(held)},
                 "ending": ending and {"message": ending.message} | ending.data,
                 "sent": time.time(),
             }

@@ -84,8 +84,8 @@ class Helm:
 
     def hold(self) -> None:
         self._ask("hold")
-        self._until(lambda picture: picture["state"] == "holding")
-        say("The test is held, and the specimen is unloaded.")
+        held = self._until(lambda picture: picture["state"] == "holding" and picture["held"])["held"]
+        say(f"The test is held. {held['message']}", "" if held["state"] == "unloaded" else "yellow")
 
     def go_on(self) -> None:
         if self._asks:

@@ -12,7 +12,7 @@ from ...analysis.cycles.kind_of_test import Control, TestKind
 from ...analysis.failure.half_life import Loop
 from ...config.testfile import Test
 from ...daq.record.examinations import Examination
-from ...daq.record.model import Record
+from ...daq.record.model import FrameSummary, Record
 from ..checks.audit import Audit
 from ..counting import Cycle
 from ..damage import Damage
@@ -32,6 +32,14 @@ class Stop:
     frame: str | None
     """The state in which the frame was left."""
     suspected: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Frame:
+    """What the person was told of the frame when the test had ended."""
+
+    state: FrameSummary
+    message: str
 
 
 @dataclass(frozen=True)
@@ -82,6 +90,7 @@ class Specimen:
     noise: dict[str, float]
     """By channel: the standard deviation of a sample, over the amplitude."""
     stop: Stop | None
+    frame: Frame | None = None
     tags: dict[str, str | int | float]
     """The test file's tags, with its material and conditions."""
     file: str | None = optional()

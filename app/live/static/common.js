@@ -61,6 +61,12 @@ function outcomeWords({ outcome, cause }) {
   return cause === "fracture" ? "broke" : "reached the criterion";
 }
 
+// What is known of the frame once the test has ended or is held, and whether that needs a person.
+export function frameNews({ ending, held }) {
+  if (ending) return [`${ending.message} ${ending.frame}`, ending.fault];
+  return [held?.message, held && held.state !== "unloaded"];
+}
+
 export function stateBadge(test) {
   const ending = test.ending;
   if (ending)

@@ -78,7 +78,7 @@ export function drawControls(test) {
   byId("hold").disabled = !isActive(test) || test.state === "holding";
   byId("continue").disabled = !(test.state === "holding" || test.confirm) || !test.local;
   byId("clear").hidden ||= byId("continue").disabled;
-  byId("stop").disabled = !isActive(test);
+  byId("stop").disabled = test.state === "ended";
   byId("add").disabled = !isActive(test);
   byId("remote").hidden = test.local;
   byId("reading").hidden = !test.question;

@@ -1,5 +1,5 @@
 // The page of --serve.
-import { byId, follow, showText, stateBadge } from "./common.js";
+import { byId, follow, frameNews, showText, stateBadge } from "./common.js";
 import { actor, mountLive, rigWords } from "./live.js";
 
 const drawLive = mountLive(byId("live"), actor("/action"));
@@ -13,11 +13,8 @@ function draw(test) {
   showText("specimen", test.specimen);
   showText("rig", rigWords(test));
   showText("state", state, `badge ${tone}`);
-  showText(
-    "ending",
-    ended && `${test.ending.message} ${test.ending.frame}`,
-    `banner ${test.ending?.fault ? "bad" : ""}`,
-  );
+  const [news, alarming] = frameNews(test);
+  showText("ending", news, `banner ${alarming ? "bad" : ""}`);
   byId("simulated").hidden = !test.simulated;
   return drawLive(test);
 }

@@ -1,7 +1,7 @@
 // One run: its questions, then the live page, then how it ended.
 import { call, download } from "./api.js";
 import { blocks } from "./blocks.js";
-import { element, fill, pause, request, showText } from "./common.js";
+import { element, fill, frameNews, pause, request, showText } from "./common.js";
 import { actor, mountLive, rigWords } from "./live.js";
 import { settingFields } from "./live-changes.js";
 import { link } from "./places.js";
@@ -149,11 +149,8 @@ export function runScreen(node, { query, local, signal }) {
     live.hidden = !test.specimen || Boolean(test.asked) || (over && !test.ending);
     before.hidden = over || !live.hidden || run.stage === "starting";
     showText("stage", test.asked ? "" : "Working…");
-    showText(
-      "ending",
-      test.ending && `${test.ending.message} ${test.ending.frame}`,
-      `notice ${test.ending?.fault ? "error" : ""}`,
-    );
+    const [news, alarming] = frameNews(test);
+    showText("ending", news, `notice ${alarming ? "error" : ""}`);
     drawSaid(test.said ?? []);
     drawAsked(test.asked ?? null);
     if (over && local) fill(next, nextSteps(run));
