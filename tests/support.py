@@ -1,5 +1,6 @@
 """Helpers for the tests. Outside data are read from ../shared, beside the checkout."""
 
+import asyncio
 import contextlib
 import copy
 import io
@@ -19,8 +20,10 @@ from pathlib import Path
 import pytest
 import tomli_w
 from beachmark.app.cli import main
-from beachmark.daq import read_test
+from beachmark.control.launch import Setup, run_test
+from beachmark.daq import read_record, read_test
 from beachmark.sim.emulators.server import Emulator
+from beachmark.sim.rehearsal import Rehearsal
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"
@@ -33,6 +36,7 @@ def shared(name):
     return SHARED / name
 
 
+KINDS = ["instron", "instron-8800mt", "mts", "analog"]
 UNDER_WINE = os.name == "nt" and "WINELOADER" in os.environ
 
 
@@ -173,6 +177,62 @@ def emulated(folder, kind, test, **options):
     with Emulator(kind, read_test(test), **options) as emulator:
         (folder / "rig.toml").write_text(emulator.rig_file(), encoding="utf-8")
         yield emulator, folder / "rig.toml"
+
+
+def rehearse(folder, kind, start, name="rehearsed", status=0, seed=0, **changes):
+    """Run a test through a driver on the virtual clock, and return its result."""
+    test = settings(folder, start, f"{name}.toml", **changes)
+    arguments = ("-o", folder / f"{name}.h5", "--emulate", kind, "--seed", seed, "--json")
+    ran = cli("run", test, *arguments, status=status)
+    return ran.json | {"said": ran.err}
+
+
+class Rehearsed:
+    """A rehearsal in which a test can take part, as the operator or as fate."""
+
+    def __init__(self, test, kind, seed=0, polled=False, **setup):
+        self.text, self.path = test.read_text("utf-8"), test.with_suffix(".h5")
+        self.rehearsal = rehearsal = Rehearsal(kind, read_test(test), seed, polled=polled)
+        self.emulator, self.host = rehearsal.emulator, rehearsal.host
+        self.bench, self.frame = self.emulator.bench, self.emulator.bench.frame
+        self.setup = Setup(
+            rehearsal.rig_file, rehearsal.rig.limits, folder=test.parent, clock=self.host, **setup
+        )
+        self.desk, self.monitor = self.setup.desk, self.setup.monitor
+
+    async def until(self, condition, seconds=600):
+        async with asyncio.timeout(seconds):
+            while not condition():
+                await asyncio.sleep(0.01)
+
+    def run(self, meanwhile=None):
+        """`meanwhile` is a coroutine function, which has to get to its end."""
+
+        async def both():
+            self.task = asyncio.create_task(
+                run_test(self.text, self.path, self.rehearsal.machine(), self.setup)
+            )
+            try:
+                if meanwhile:
+                    await meanwhile()
+            except BaseException:
+                self.desk.stop()
+                await asyncio.wait([self.task])
+                raise
+            return await self.task
+
+        def to_the_end():
+            try:
+                self.stop = self.host.run(both())
+            finally:
+                self.truth = self.rehearsal.truth()
+
+        ThreadPoolExecutor(1).submit(to_the_end).result()
+        return self
+
+    @property
+    def record(self):
+        return read_record(self.path)
 
 
 def run_on_rig(test, rig, *more, status=0):

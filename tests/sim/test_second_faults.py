@@ -1,0 +1,117 @@
+"""A second fault during a stop, through the real drivers. Each is judged by what the emulated frame really did."""
+
+import asyncio
+import contextlib
+
+import pytest
+from beachmark.control.desk import Request
+from beachmark.control.monitor import Monitor
+from support import KINDS, Rehearsed, rehearse, settings
+
+SINE = {"loading__frequency": "5 Hz"}  # between position limits of ±5 mm
+CRACKING = {
+    "simulation__stress_life": {"range": "270 MPa", "cycles": 100, "slope": 5},
+    "stop__displacement_rise": "10 %",
+}
+HOT = {
+    "conditions": {"temperature": "300 °C", "tolerance": "3 K", "heating_rate": "6000 K/min", "soak": "1 s"},
+    "simulation__furnace_lag": "0.5 s",
+}
+BREAK = {"kind": "fracture", "after": "stop", "delay": "0.1 s"}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_break_after_a_stop_by_displacement_is_caught(tmp_path, kind):
+    result = rehearse(tmp_path, kind, "sn", simulation__faults=[BREAK], **SINE, **CRACKING)
+    truth = result["emulated_frame"]
+    assert -5 < truth["position_min_mm"] < truth["position_max_mm"] < 5
+    assert (truth["moving"], result["stop"]["cause"], result["outcome"]) == (False, "displacement", "failed")
+    assert any("broke" in warning["message"] for warning in result["warnings"])
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_operators_stop_cuts_the_finishing_cycle_short(tmp_path, kind):
+    ending_by_rule = {"loading__strain_rate": "0.5 %/s", "simulation__hardening": "-30 %", "limits": None}
+    run = Rehearsed(settings(tmp_path, "lcf", stop__drop_to="97 %", **ending_by_rule), kind)
+
+    async def operator():
+        await run.until(lambda: run.monitor.state == "stopping")
+        await asyncio.sleep(0.2)
+        run.desk.stop()
+        await asyncio.sleep(1.6)  # the wave has a period of 4 s, and is in compression from 2 s on
+        run.bench.witnesses.append(lambda true: strains.append(true["strain"].min()))
+
+    strains = []
+    assert run.run(operator).stop.data["outcome"] == "failed"
+    assert min(strains) > -0.0025
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_break_after_a_thermocouple_fault_keeps_its_life(tmp_path, kind):
+    faults = [{"kind": "thermocouple", "cycle": 30}, BREAK | {"delay": "0.5 s"}]
+    result = rehearse(tmp_path, kind, "sn", status=3, simulation__faults=faults, **SINE, **HOT)
+    assert result["emulated_frame"]["position_max_mm"] < 5
+    assert (result["outcome"], result["cycles_to_failure"]) == ("failed", pytest.approx(32, abs=3))
+
+
+@pytest.mark.parametrize("kind", ["instron", "instron-8800mt"])
+def test_an_overrun_does_not_cancel_the_change_to_position_control(tmp_path, kind):
+    faults = [{"kind": "fracture", "cycle": 20}, {"kind": "overrun", "after": "stop"}]
+    run = Rehearsed(settings(tmp_path, "sn", simulation__faults=faults, **SINE), kind)
+    run.host.delay = lambda role: 0.015 if role == "controller" else 0.001
+    assert (run.run().truth.mode, run.truth.moving) == ("position", False)
+    assert run.truth.position_max_mm < 5
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_frame_stops_though_all_bookkeeping_fails(tmp_path, kind):
+    class Failing(Monitor):
+        def add_event(self, event):
+            if self.count >= 10:
+                raise RuntimeError("the books are on fire")
+
+    run = Rehearsed(settings(tmp_path, "sn", **SINE), kind, monitor=Failing())
+
+    async def operator():
+        await run.until(lambda: run.monitor.count >= 10)
+        run.desk.stop()
+
+    with contextlib.suppress(RuntimeError):
+        run.run(operator)
+    assert (run.truth.moving, abs(run.truth.load_N) < 50) == (False, True)
+
+
+def test_a_hold_during_a_temperature_excursion_is_kept(tmp_path):
+    cold = [{"kind": "cold-spell", "cycle": 10}]
+    test = settings(tmp_path, "sn", simulation__faults=cold, stop__max_cycles=60, **SINE, **HOT)
+    run = Rehearsed(test, "instron")
+
+    async def operator():
+        await run.until(lambda: any("left its tolerance" in event.message for _, event in run.monitor.events))
+        run.desk.request(Request("hold"))
+        cycles = run.bench.cycles
+        await asyncio.sleep(20)
+        assert (run.monitor.state, run.bench.cycles <= cycles + 2) == ("holding", True)
+        run.desk.request(Request("continue"))
+
+    assert run.run(operator).stop.data["outcome"] == "run-out"
+
+
+def test_a_hold_says_so_if_the_specimen_is_still_loaded(tmp_path):
+    run = Rehearsed(settings(tmp_path, "sn", **SINE), "instron")
+
+    async def operator():
+        await run.until(lambda: run.bench.cycles > 10)
+        run.frame._offset = (
+            -0.015 * run.frame.ranges["load"]
+        )  # the servo's zero is now far from the sampler's
+        run.desk.request(Request("hold"))
+        await run.until(lambda: run.monitor.state != "running" and not run.emulator.controller.moving)
+        await asyncio.sleep(6)
+        assert run.frame.true["load"] > 700
+        said = " ".join(event.message for _, event in run.monitor.events)
+        assert "loaded. Unload it" in said
+        assert "and unloaded" not in said
+        run.desk.stop()
+
+    run.run(operator)
