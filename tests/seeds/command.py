@@ -1,0 +1,87 @@
+"""python start.py simulate FIRST COUNT. With a COUNT of 1, the seed's timeline is printed even if it passes."""
+
+import argparse
+import math
+import multiprocessing
+import os
+import tempfile
+import time
+import traceback
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+from pathlib import Path
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+@dataclass
+class Outcome:
+    seed: int
+    breaches: list
+    story: str
+    counted: list = field(default_factory=list)
+    seconds: dict = field(default_factory=dict)
+
+
+def try_seed(seed):
+    from . import rules
+    from .drawing import draw
+    from .playing import Played
+
+    scenario = draw(seed)
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        try:
+            run = Played(scenario, Path(folder)).play()
+            outcome = Outcome(seed, rules.breaches(run), run.story())
+        except Exception as error:
+            return Outcome(
+                seed, [f"the simulation failed: {error!r}"], f"{scenario}\n{traceback.format_exc()}"
+            )
+    outcome.counted = [f"ended {run.stop.data['frame_state']}" if run.stop else "never began"]
+    if run.broke_at < math.inf:
+        outcome.counted.append("had a break")
+    if any(at >= (run.stopped_at or math.inf) for at, _ in run.frame.struck):
+        outcome.counted.append("had a fault during the stop")
+    if (allowed := rules.reaction_time(run)) is None:
+        outcome.counted.append("had no reaction time to keep")
+    else:
+        rig = scenario.kind + ", with the samples lost" * (allowed > rules.REACTION[scenario.kind])
+        taken = rules.runaway_seconds(run) if run.broke_at < math.inf else rules.cycling_seconds(run)
+        outcome.seconds = {rig: taken} if taken > 0 else {}
+    return outcome
+
+
+def main():
+    parser = argparse.ArgumentParser("python start.py simulate", description=__doc__)
+    parser.add_argument("first", type=int, help="the first seed")
+    parser.add_argument("count", type=int, help="how many seeds")
+    parser.add_argument(
+        "--brief", action="store_true", help="name the failing seeds, without their timelines"
+    )
+    parser.add_argument("--processes", type=int, default=os.cpu_count())
+    given, began = parser.parse_args(), time.monotonic()
+    if given.first < 0 or given.count < 1 or given.processes < 1:
+        parser.error("The first seed is 0 or more, and the other numbers are 1 or more.")
+    counts, reactions, failed = Counter(), defaultdict(list), []
+    with multiprocessing.get_context("spawn").Pool(min(given.processes, given.count)) as pool:
+        for outcome in pool.imap(try_seed, range(given.first, given.first + given.count)):
+            counts.update(outcome.counted)
+            for rig, seconds in outcome.seconds.items():
+                reactions[rig].append(seconds)
+            failed += [outcome.seed] * bool(outcome.breaches)
+            if outcome.breaches or given.count == 1:
+                print(
+                    f"Seed {outcome.seed}: {'; '.join(outcome.breaches) or 'it kept every rule'}", flush=True
+                )
+                print(end="" if given.brief else f"{outcome.story}\n\n")
+    for what, count in sorted(counts.items()):
+        print(f"{count:7,} {what}")
+    for rig, times in sorted(reactions.items()):
+        middle = sorted(times)[len(times) // 2]
+        print(
+            f"Reaction of {rig}: {middle:.2f} s as a rule and {max(times):.2f} s at worst, in {len(times):,} runs"
+        )
+    print(
+        f"{len(failed):,} of {given.count:,} simulated runs broke a rule, in {time.monotonic() - began:.0f} s."
+    )
+    return bool(failed)

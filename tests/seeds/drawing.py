@@ -1,0 +1,175 @@
+"""What happens in a seed's run."""
+
+import random
+from dataclasses import dataclass, field
+
+from support import KINDS
+
+FAULTS = {
+    # A break is drawn most often, since it is what makes every other fault dangerous.
+    "fracture": 9,
+    "dead": 3,
+    "saturated": 2,
+    "dropout": 1,
+    "weak-pump": 1,
+    "overload": 2,
+    "stall": 2,
+    "overrun": 2,
+    "emergency-stop": 2,
+    "link-lost": 1,
+}
+FURNACE_FAULTS = {"thermocouple": 4, "overheat": 3, "furnace-silent": 2, "cold-spell": 4}
+HOT = {
+    "conditions": {
+        "temperature": "80 °C",
+        "tolerance": "3 K",
+        "heating_rate": "60000 K/min",
+        "soak": "0.1 s",
+    },
+    "simulation__furnace_lag": "0.15 s",
+}
+
+
+@dataclass(frozen=True)
+class Act:
+    """Of the operator, or of fate."""
+
+    what: str
+    after: str
+    """The start, the first cycle or the stop."""
+    delay: float
+    lasts: float = 0.0
+
+
+@dataclass
+class Scenario:
+    seed: int
+    kind: str
+    start: str = ""
+    """The test's starting file, and `changes` to it."""
+    changes: dict = field(default_factory=dict)
+    ending: str = ""
+    hertz: float = 0.0
+    channels: tuple = ("load", "position")
+    faults: list = field(default_factory=list)
+    acts: list = field(default_factory=list)
+    message_seconds: float = 0.001
+    hesitation: float = 0.0
+    """The longest that one message in a hundred takes."""
+    tick: float = 0.0
+
+    @property
+    def switches_mode(self):
+        return self.kind.startswith("instron")
+
+    @property
+    def hot(self):
+        return "conditions" in self.changes
+
+
+def _stress_life(run, dice):
+    run.start, run.hertz = "sn", dice.choice([2, 5, 5, 10, 20])
+    run.ending = dice.choice(["run-out", "run-out", "rule", "break", "limit"])
+    run.changes = {"loading__ratio": dice.choice([-1, 0.1, 0.1, 0.5]), "limits__load": ["-30 kN", "30 kN"]}
+    span = 300 * (1 - run.changes["loading__ratio"])
+    if run.ending in ("rule", "break"):
+        run.changes["simulation__stress_life"] = {"range": f"{span} MPa", "cycles": 4 * run.hertz, "slope": 5}
+    if run.ending == "rule":
+        run.changes |= {"stop__displacement_rise": "3 %", "simulation__failure": "gradual"}
+    if run.ending == "limit":
+        run.changes["limits__position"] = ["-5 mm", "0.13 mm"]
+    if dice.random() < 0.15:
+        run.changes["loading__blocks"] = [{"cycles": 6}, {"max_stress": "200 MPa", "cycles": 6}]
+    if dice.random() < 0.3:
+        run.changes |= HOT
+
+
+def _strain_life(run, dice):
+    run.start, run.hertz = "lcf", dice.choice([0.5, 2, 2, 4])
+    run.ending, run.channels = dice.choice(["run-out", "rule", "limit"]), ("load", "position", "strain")
+    run.changes = {
+        "loading__strain_rate": None,
+        "loading__strain_range": dice.choice(["0.5 %", "1 %", "2 %"]),
+        "loading__ratio": dice.choice([-1, -1, 0]),
+        "limits": {"position": ["-5 mm", "5 mm"]},
+        "simulation__failure": dice.choice(["gradual", "outside-gauge", "outside-gauge"]),
+    }
+    if run.ending == "rule":
+        run.changes |= {"stop__drop_to": "97 %", "simulation__hardening": "-30 %"}
+    if run.ending == "limit":
+        run.changes["limits"]["load"] = ["-18 kN", "60 kN"]
+    if run.hertz == 0.5 and dice.random() < 0.5:
+        run.changes["loading__hold_at_max"] = "0.3 s"
+    if run.switches_mode and dice.random() < 0.3:
+        run.changes |= HOT
+
+
+def _crack(run, dice):
+    run.start, run.hertz = dice.choice(["growth", "growth", "threshold"]), dice.choice([5, 10, 20])
+    run.ending = dice.choice(["run-out", "run-out", "break"])
+    gauge = dice.choice(["compliance", "compliance", "potential", "optical"])
+    run.changes = {"precrack": None, "crack__gauge": gauge, "limits": {"position": ["-5 mm", "5 mm"]}}
+    run.channels += ("opening",) * (gauge == "compliance")
+    if gauge != "compliance":
+        run.changes["crack__position"] = None
+    if run.ending == "break":
+        run.changes["simulation__growth"] = {"C": 1e-9, "m": 3, "toughness": "12 MPa*m^0.5"}
+
+
+def _tension(run, dice):
+    run.start, run.channels = "tensile", ("load", "position", "strain")
+    run.ending = dice.choice(["rule", "break"])
+    run.changes = {"loading__strain_rate": "5 %/s", "stop__strain": "5 %" if run.ending == "rule" else "8 %"}
+    run.changes["simulation__tensile"] = {"uniform_elongation": "4 %"}
+    run.changes["simulation__failure"] = dice.choice(["gradual", "outside-gauge"])
+
+
+def _moment(dice, after_stop):
+    """Many come within the first tenth of a second of the stop, and some at any time of it."""
+    if dice.random() < after_stop:
+        return "stop", dice.choice([0.12, 0.5, 3.0]) * dice.random()
+    return dice.choice([("start", 6 * dice.random()), *[("cycling", 1.5 * dice.random())] * 3])
+
+
+def _fault(run, dice, after_stop):
+    kinds = FAULTS | (FURNACE_FAULTS if run.hot else {}) | ({"slip": 2} if run.start == "lcf" else {})
+    (kind,) = dice.choices(list(kinds), list(kinds.values()))
+    after, delay = _moment(dice, after_stop)
+    when = {"cycle": 1} if after == "cycling" and run.hertz else {"after": after.replace("cycling", "start")}
+    delay += 3 * (after == "cycling" and not run.hertz)
+    return {"kind": kind, "channel": dice.choice(run.channels), "delay": f"{delay:.3f} s"} | when
+
+
+def draw(seed):
+    dice = random.Random(seed)
+    run = Scenario(seed, KINDS[seed % len(KINDS)])
+    dice.choice([_stress_life] * 4 + [_strain_life] * 3 + [_crack] * 2 + [_tension])(run, dice)
+    if run.hertz:
+        seconds = dice.uniform(0.5, 2) if run.ending == "run-out" else 6
+        run.changes |= {
+            "loading__frequency": f"{run.hertz} Hz",
+            "stop__max_cycles": 1 + int(seconds * run.hertz),
+        }
+    if dice.random() < 0.25:
+        run.changes |= {"simulation__frame": "used", "simulation__halves_touch": dice.random() < 0.5}
+    else:
+        run.changes["simulation__halves_touch"] = dice.choice([None, True, False])
+    run.faults = [
+        _fault(run, dice, 0.7 if earlier else 0.35) for earlier in range(dice.choice([0, 1, 2, 2, 3, 3]))
+    ]
+    run.changes["simulation__faults"] = run.faults
+    chances = {
+        "stop": 0.25,
+        "hold": 0.15,
+        "exception": 0.2,
+        "books fail": 0.05,
+        "cancel": 0.03,
+        "silence": 0.05,
+    }
+    for what, chance in chances.items():
+        if dice.random() < chance:
+            run.acts.append(Act(what, *_moment(dice, 0.1 if what == "hold" else 0.5), dice.uniform(0.1, 4)))
+    run.message_seconds = dice.choice([0.0005, 0.001, 0.002, 0.003])
+    run.hesitation = dice.choice([0, 0, 0.03, 0.1])
+    run.tick = dice.choice([0.0, 0.0156])  # Linux, or Windows
+    return run

@@ -1,0 +1,172 @@
+"""Runs a scenario, and keeps what really happened beside what the person was told."""
+
+import asyncio
+import math
+import random
+from dataclasses import dataclass
+
+import numpy as np
+from beachmark.control.desk import Desk, Request
+from beachmark.control.launch import run_test
+from beachmark.control.monitor import Monitor
+from beachmark.sim.timetable import Timetable
+from support import Rehearsed, settings
+
+from .sabotage import Sabotage, Saboteur
+
+LONGEST_TEST, LONGEST_RUN = 30.0, 400.0
+"""Seconds after which the operator stops it, and after which it counts as hanging."""
+GLANCE = 0.02
+
+
+@dataclass
+class Statement:
+    time: float
+    state: str
+    message: str
+    looked_at: float
+    """When the last block that it rests on came."""
+
+
+class _Monitor(Monitor):
+    """It notes each event by the frame's own clock, and can be made to fail."""
+
+    def add_event(self, event):
+        self.played.heard(event)
+        if self.played.books_fail:
+            raise Sabotage("the displays have failed")
+        super().add_event(event)
+
+
+class Played(Rehearsed):
+    def __init__(self, scenario, folder):
+        monitor = _Monitor()
+        monitor.played = self
+        test = settings(folder, scenario.start, f"{scenario.seed}.toml", **scenario.changes)
+        desk = Desk(lambda _: self.frame.read_crack())
+        super().__init__(test, scenario.kind, scenario.seed, monitor=monitor, desk=desk)
+        self.scenario, self._dice = scenario, random.Random(-scenario.seed)
+        self.host.tick, self.host.delay = scenario.tick, self._delay
+        self.timeline, self.statements, self.done, self.holds = [], [], {}, []
+        self.books_fail, self.stop, self.raised = False, None, None
+        self.broke_at, self.cycling_from, self._looked = math.inf, math.inf, (0.0, 0.0)
+        self._pieces = []
+        self.bench.witnesses.append(self._witness)
+        self._saboteur = Saboteur(self._dice, self.note)
+
+    @property
+    def now(self):
+        return self.bench.time + self.bench.behind
+
+    def note(self, words):
+        self.timeline.append((self.now, words))
+
+    def _delay(self, role):
+        hesitates = self.scenario.hesitation and self._dice.random() < 0.01
+        return self._dice.uniform(0.5, 1) * (
+            self.scenario.hesitation if hesitates else self.scenario.message_seconds
+        )
+
+    def _witness(self, true):
+        self._pieces.append(true)
+        if self.frame.specimen.broken and self.broke_at == math.inf:
+            self.broke_at = float(true["time"][0])
+            self.timeline.append((self.broke_at, "THE SPECIMEN PARTS"))
+        if self.bench.cycles or (not self.scenario.hertz and self.now > 3):
+            self.cycling_from = min(self.cycling_from, self.now)
+        if self.monitor.time != self._looked[0]:
+            self._looked = self.monitor.time, self.now
+
+    def heard(self, event):
+        if event.kind != "level":
+            self.note(f"{event.kind}: {event.message.strip().splitlines()[-1] if event.message else ''}")
+        if event.kind == "rest":
+            self.statements.append(Statement(self.now, event.data["state"], event.message, self._looked[1]))
+
+    async def _act(self, act):
+        began = {
+            "start": lambda: True,
+            "cycling": lambda: self.cycling_from < math.inf,
+            "stop": lambda: self.frame.timetable.stopped_at is not None,
+        }[act.after]
+        while not began():
+            await asyncio.sleep(GLANCE)
+        await asyncio.sleep(act.delay)
+        self.note(f"ACT: {act.what}")
+        self.done[act.what] = self.now
+        if act.what == "stop":
+            self.desk.stop()
+        elif act.what == "hold":
+            await self._hold(act.lasts)
+        elif act.what == "silence" and "link-lost" not in self.frame.faults:
+            self.frame.faults["link-lost"] = act
+            await asyncio.sleep(act.lasts)
+            if self.frame.faults["link-lost"] is act:
+                del self.frame.faults["link-lost"]
+            self.done["silence over"] = self.now
+        elif act.what == "cancel":
+            self.task.cancel()
+        self._saboteur.armed |= act.what == "exception"
+        self.books_fail |= act.what == "books fail"
+
+    async def _hold(self, seconds):
+        self.desk.request(Request("hold"))
+        while self.monitor.state != "holding":
+            await asyncio.sleep(GLANCE)
+        self.holds.append([self.now, math.inf])
+        await asyncio.sleep(seconds / 2)
+        self.holds[-1][1] = self.now
+        self.note("ACT: continue")
+        self.desk.request(Request("continue"))
+
+    async def _play(self):
+        loop = asyncio.get_running_loop()
+        if any(act.what == "exception" for act in self.scenario.acts):
+            loop.set_task_factory(self._saboteur.task)
+        loop.set_exception_handler(lambda _, context: self.note(f"UNHANDLED: {context}"))
+        self.task = asyncio.create_task(run_test(self.text, self.path, self.rehearsal.machine(), self.setup))
+        acts = [asyncio.create_task(self._act(act)) for act in self.scenario.acts]
+        loop.call_later(LONGEST_TEST, self.desk.stop)
+        await asyncio.wait([self.task], timeout=LONGEST_RUN)
+        self.hangs = not self.task.done()
+        self._saboteur.armed = False
+        for task in (*acts, self.task):
+            task.cancel()
+        if not self.hangs and not self.task.cancelled():
+            self.raised = self.task.exception()
+        self.stop = self.monitor.ending
+
+    def play(self):
+        self.host.run(self._play())
+        self.bench.advance()
+        self.ended_at, self.stopped_at = self.now, self.frame.timetable.stopped_at
+        if self.stop:
+            told = self.stop.data
+            self.statements.append(Statement(self.now, told["frame_state"], told["frame"], self._looked[1]))
+        self.frame.timetable = Timetable([])  # what strikes after the end is no business of the run's
+        self.truth = self.rehearsal.truth()
+        names = ("time", "load", "position")
+        self.trace = {name: np.concatenate([piece[name] for piece in self._pieces]) for name in names}
+        for moment, fault in self.frame.struck:
+            channel = f" ({fault.channel})" * (fault.kind in ("dead", "saturated", "dropout"))
+            self.timeline.append((moment, f"FAULT: {fault.kind}{channel}"))
+        return self
+
+    def struck(self, *kinds, channel=None):
+        """When the first such fault did."""
+        found = (
+            at for at, fault in self.frame.struck if fault.kind in kinds and channel in (None, fault.channel)
+        )
+        return min(found, default=math.inf)
+
+    def between(self, name, start, end=math.inf):
+        return self.trace[name][slice(*np.searchsorted(self.trace["time"], [start, end]))]
+
+    def story(self):
+        lines = [str(self.scenario)]
+        for moment, words in sorted(self.timeline, key=lambda entry: entry[0]):
+            position, load = (
+                np.interp(moment, self.trace["time"], self.trace[name]) for name in ("position", "load")
+            )
+            lines.append(f"{moment:8.3f} s {position:8.3f} mm {load:8.0f} N  {words}")
+        return "\n".join([*lines, f"truth: {self.truth}; tripped: {self.frame.trip}"])

@@ -1,0 +1,193 @@
+"""What every run must keep to. Each is judged on what the emulated frame did, and not on our record."""
+
+import math
+
+import numpy as np
+from beachmark.results.reduction import reduce_record
+from beachmark.sim.halves import RUNAWAY_SPEED
+from beachmark.sim.rehearsal import CREEP
+
+REACTION = {"instron": 0.7, "instron-8800mt": 0.7, "mts": 0.7, "analog": 0.9}
+"""Seconds, as docs/safety.md states them."""
+WITHOUT_SAMPLES = 1.5
+"""Seconds more, if the samples are lost as well."""
+NO_LOAD = 0.01
+"""Of full scale. The samples of a used frame may be off by 0.7 % more."""
+USED_OFFSET = 0.007
+UNSEEN = 0.2
+"""Seconds. What happens later than this before the last look cannot show in it."""
+NO_SIGN_OF_REST = ("MAY STILL BE MOVING", "may not be at rest")
+OUR_TRIPS = ("emergency stop", "travel or load limit", "the pressure was switched off")
+
+
+def _link_lost(run):
+    return min(run.struck("link-lost"), run.done.get("silence", math.inf))
+
+
+def _samples_lost(run):
+    sampling = (at for at, words in run.timeline if "an exception at" in words and "read" in words)
+    unsampled = (at for at, words in run.timeline if "Acquisition" in words)
+    return min(run.struck("stall", "overrun"), *sampling, *unsampled, math.inf)
+
+
+def reaction_time(run):
+    """The stated one for this run, or None where no program could react."""
+    if _link_lost(run) < run.ended_at:
+        return None
+    seconds = REACTION[run.scenario.kind]
+    if _samples_lost(run) < run.ended_at:
+        if not run.scenario.switches_mode:
+            return None
+        seconds += WITHOUT_SAMPLES
+    if run.struck("dead", "saturated", channel="position") < run.ended_at:
+        return None
+    return seconds
+
+
+def runaway_seconds(run):
+    """How far the actuator went beyond its travel with a whole specimen, in seconds at its full speed."""
+    whole, broken = (
+        run.between("position", 0, run.broke_at),
+        run.between("position", run.broke_at, run.ended_at),
+    )
+    if not (len(whole) and len(broken)):
+        return 0.0
+    return max(broken.max() - whole.max(), whole.min() - broken.min(), 0) / RUNAWAY_SPEED
+
+
+def travel_after_a_break(run):
+    allowed, taken = reaction_time(run), runaway_seconds(run)
+    if allowed is not None and taken > allowed:
+        yield f"the actuator ran {taken * RUNAWAY_SPEED:.1f} mm after the break"
+
+
+def _limit_passed(run):
+    """By more than the noise, and for longer than a spike."""
+    moments = [math.inf]
+    for name, (low, high) in run.monitor.limits.items():
+        if name in run.trace and run.struck("dead", channel=name) == math.inf:
+            margin = USED_OFFSET * 2 * run.frame.ranges[name] if name == "load" else 0.01
+            outside = (run.trace[name] < low - margin) | (run.trace[name] > high + margin)
+            moments += run.trace["time"][outside][20:21].tolist()
+    return min(moments)
+
+
+def _last_turn(run):
+    """When the load last rose by a tenth of its range away from zero, which no unloading does."""
+    load, time = np.abs(run.trace["load"]), run.trace["time"]
+    highest_later = np.maximum.accumulate(load[::-1])[::-1]
+    rising = np.flatnonzero(
+        highest_later - load > max(0.1 * load.max(), 2 * NO_LOAD * run.frame.ranges["load"])
+    )
+    return float(time[rising[-1]]) if len(rising) else 0.0
+
+
+def cycling_seconds(run):
+    """For which the loading went on after a limit or the operator's Stop."""
+    return _last_turn(run) - min(_limit_passed(run), run.done.get("stop", math.inf))
+
+
+def cycling_after_a_limit_or_stop(run):
+    allowed = reaction_time(run)
+    if allowed is not None and run.broke_at == math.inf and cycling_seconds(run) > allowed:
+        yield f"the loading went on for {cycling_seconds(run):.2f} s after a limit or the operator's Stop"
+
+
+def _too_late(run, statement):
+    return any(
+        at > statement.looked_at - UNSEEN
+        for at in (run.broke_at, *(at for at, _ in run.frame.struck))
+        if at < math.inf
+    )
+
+
+def at_rest_or_told(run):
+    if run.hangs:
+        yield "the run never ended"
+    elif not run.stop:
+        if run.truth.moving or abs(run.truth.load_N) > NO_LOAD * run.frame.ranges["load"]:
+            yield f"the run ended with {run.raised!r} and no word of the frame"
+    elif run.truth.moving and not any(words in run.stop.data["frame"] for words in NO_SIGN_OF_REST):
+        if not _too_late(run, run.statements[-1]) and "not moved" not in run.stop.data["frame"]:
+            yield "the frame still moves, and nobody was told"
+    elif run.stop.data["frame_state"] == "unknown" and not run.stop.data["fault"]:
+        if "not moved" not in run.stop.data["frame"]:
+            yield "the frame's state is unknown, but that is no fault"
+
+
+def true_statements(run):
+    full, rest = run.frame.ranges["load"], run.rehearsal.test.rest_load
+    for said in (said for said in run.statements if not _too_late(run, said)):
+        load = abs(np.interp(said.time, run.trace["time"], run.trace["load"]))
+        slack = (NO_LOAD + USED_OFFSET * run.frame.is_used) * full
+        if said.state == "unloaded" and min(load, abs(load - rest)) > slack:
+            yield f'"{said.message}" was said of {load:.0f} N'
+        if said.state == "loaded" and load < 0.001 * full and not run.frame.is_used and not run.frame.trip:
+            yield f'"{said.message}" was said of no load'
+        ahead = run.between("position", said.time, said.time + 0.1)
+        if "is at rest" in said.message and np.ptp(ahead) > 0.1 * CREEP + 0.005:
+            yield f'"{said.message}" was said of a frame that moved'
+        if "not moved" in said.message and run.monitor.mode:
+            yield "a frame that was taken over is said not to have moved"
+        if "stopped the frame itself" in said.message and not run.frame.trip:
+            yield "the controller is said to have tripped"
+        if "The heat is off" in said.message and run.emulator.furnace.setpoint > 0:
+            yield "the heat is said to be off"
+
+
+def true_verdicts(run):
+    if not run.stop:
+        return
+    told = run.stop.data
+    if (told["cause"] == "fracture" or told.get("parted")) and run.broke_at == math.inf:
+        yield "a whole specimen is said to have broken"
+    if run.frame.trip not in (None, *OUR_TRIPS) and _link_lost(run) == math.inf:
+        yield f"we tripped the controller: {run.frame.trip}"
+
+
+def no_false_alarm(run):
+    """Doubt has a price. With nothing wrong, the frame is unloaded and known to be."""
+    wrong = run.frame.struck or run.done.keys() - {"stop", "hold"} or run.broke_at < math.inf
+    if wrong or not run.stop or "not moved" in run.stop.data["frame"]:
+        return
+    if run.stop.data["frame_state"] != "unloaded":
+        yield "a sound frame was not unloaded"
+    if run.stop.data["fault"] and run.stop.data["cause"] != "limit":
+        yield "a sound test was stopped for a fault"
+
+
+def holds_are_kept(run):
+    asked = run.done.get("hold", math.inf)
+    if not run.holds and (run.stopped_at or run.ended_at) > asked + 15:
+        yield "a Hold was dropped"
+    for start, end in run.holds:
+        loads = run.between("load", start, min(end, run.stopped_at or math.inf, run.broke_at))
+        if len(loads) and np.ptp(loads) > 2 * NO_LOAD * run.frame.ranges["load"] and not run.frame.trip:
+            yield "the frame moved in a Hold"
+
+
+def the_record_opens(run):
+    if run.raised and not run.monitor.meta:
+        return  # the rig could not be opened, and so no record was begun
+    if run.raised or not (run.stop or "cancel" in run.done):
+        yield f"the run ended with {run.raised!r}"
+    elif run.stop:
+        result = reduce_record(run.record)
+        if not result.stop or not result.frame or result.frame.message != run.stop.data["frame"]:
+            yield "the record does not say what the person was told"
+
+
+RULES = (
+    travel_after_a_break,
+    cycling_after_a_limit_or_stop,
+    at_rest_or_told,
+    true_statements,
+    true_verdicts,
+    no_false_alarm,
+    holds_are_kept,
+    the_record_opens,
+)
+
+
+def breaches(run):
+    return [breach for rule in RULES for breach in rule(run)]
