@@ -44,10 +44,6 @@ JOBS = {
         ],
     ),
 }
-# A rig that is starved of the processor stops its test, as it should. So what fails beside other tests runs
-# once more by itself, and both results are printed.
-ONCE_MORE_ALONE = ["--last-failed", "--last-failed-no-failures", "none", "-n", "0"]
-TESTS_FAILED = 1
 USUAL_ARGUMENTS = {"open": ["beachmark-lab"]}
 
 
@@ -65,14 +61,6 @@ def install(extras: str) -> None:
     stamp.touch()
 
 
-def run(command: list[str]) -> None:
-    ran = subprocess.run(command, cwd=ROOT)
-    if ran.returncode == TESTS_FAILED and command[: len(PYTEST)] == PYTEST:
-        print("The tests that failed now run once more, with the processor to themselves.", flush=True)
-        ran = subprocess.run([*command, *ONCE_MORE_ALONE], cwd=ROOT)
-    ran.check_returncode()
-
-
 def main() -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 - this script runs before any version check by pip
         sys.exit("Beachmark needs Python 3.11 or later.")
@@ -83,7 +71,7 @@ def main() -> int:
     try:
         install(extras)
         for command in commands:
-            run([*command, *arguments])
+            subprocess.run([*command, *arguments], cwd=ROOT, check=True)
     except KeyboardInterrupt:
         return 130
     except subprocess.CalledProcessError as error:

@@ -6,8 +6,6 @@ import sys
 import tempfile
 from pathlib import Path
 
-import pytest
-
 from .runtime import build_runtime, build_test_tools
 from .tools import BUILD, ROOT, need_debian, run
 from .wine import Wine, unseen_screen, windows_path
@@ -36,13 +34,6 @@ def _pytest_under(wine: Wine, python: Path, arguments: list[str]) -> int:
     return tests.returncode
 
 
-def _run_set(wine: Wine, python: Path, marks: str) -> int:
-    """As in start.py, a test that fails beside others runs once more by itself."""
-    status = _pytest_under(wine, python, ["-m", marks, "-n", "2", "--maxschedchunk", "1"])
-    again = ["-m", marks, "--last-failed", "--last-failed-no-failures", "none", "-n", "1"]
-    return _pytest_under(wine, python, again) if status == pytest.ExitCode.TESTS_FAILED else status
-
-
 def main(arguments: list[str]) -> int:
     """With `arguments`, only the tests that they name run, inside Wine."""
     sys.stdout.reconfigure(line_buffering=True)  # pyright: ignore[reportAttributeAccessIssue]
@@ -52,7 +43,9 @@ def main(arguments: list[str]) -> int:
         with Wine(Path(folder, "prefix")).running() as wine:
             if arguments:
                 return _pytest_under(wine, python, arguments)
-            failed = _run_set(wine, python, "windows or not (slow or wine)")
+            failed = _pytest_under(
+                wine, python, ["-m", "windows or not (slow or wine)", "-n", "2", "--maxschedchunk", "1"]
+            )
         return failed | subprocess.run([sys.executable, "-m", "pytest", "-m", "wine"], cwd=ROOT).returncode
 
 
