@@ -2,6 +2,7 @@
 
 import random
 import re
+from collections.abc import Container
 
 import numpy as np
 
@@ -9,10 +10,19 @@ from ...analysis.base import Array, Table
 from .bench import Bench
 
 BUFFER_SECONDS = 5.0
+RATES, POINTS = range(3, 500_001), range(1, 4_000_001)
+"""What a U2542A takes, by a public driver: samples in a second, and in a block."""
+RANGES = (1.25, 2.5, 5.0, 10.0)
+_OUT_OF_RANGE = b'-222,"Data out of range"'
+_INPUTS = r"\(@(101:104|10[1-4](?:,10[1-4])*)\)"
+
+
+def _numbers(inputs: str) -> list[int]:
+    return list(range(101, 105) if ":" in inputs else map(int, inputs.split(",")))
 
 
 class SamplerEmulator:
-    """The outputs give 10 V at full scale."""
+    """The outputs give 10 V at full scale. Nothing is wired to the inputs for a trigger and a clock."""
 
     ending = b"\n"
 
@@ -22,12 +32,18 @@ class SamplerEmulator:
         self._points, self._running, self._lost = 500, False, False
         self._buffer = bytearray()
         self._ranges, self._unipolar = dict.fromkeys(range(101, 105), 10.0), set[int]()
+        self._trigger, self._clock, self._errors = "NONE", "INT", list[bytes]()
         bench.listeners.append(self._take)
 
     def leave_used(self, dice: random.Random) -> None:
         self._enabled, self._unipolar = (set(dice.sample(range(101, 105), 2)) for _ in range(2))
-        self._ranges = {number: dice.choice([1.25, 2.5, 5.0, 10.0]) for number in self._ranges}
-        self._running, self._points = dice.random() < 0.5, 10_000
+        self._ranges = {number: dice.choice(RANGES) for number in self._ranges}
+        self._trigger, self._clock = dice.choice(["NONE", "EXTD", "EXTA"]), dice.choice(["INT", "EXT"])
+        self._running, self._points = dice.random() < 0.5 and self._runs_freely(), 10_000
+        self._errors = [_OUT_OF_RANGE] * dice.randrange(4)
+
+    def _runs_freely(self) -> bool:
+        return (self._trigger, self._clock) == ("NONE", "INT")
 
     def _codes(self, number: int, sensed: Table) -> Array:
         name = self._wiring.get(number)
@@ -46,6 +62,28 @@ class SamplerEmulator:
             or "overrun" in frame.faults
         )
 
+    def _setting(self, question: str) -> str | None:
+        if match := re.fullmatch(rf"ROUT:(ENAB|CHAN:RANG|CHAN:POL)\? {_INPUTS}", question):
+            return ",".join(
+                {
+                    "ENAB": "1" if number in self._enabled else "0",
+                    "CHAN:RANG": f"{self._ranges[number]:g}",
+                    "CHAN:POL": "UNIP" if number in self._unipolar else "BIP",
+                }[match[1]]
+                for number in _numbers(match[2])
+            )
+        return {
+            "TRIG:SOUR?": self._trigger,
+            "CONF:TIME:SOUR?": self._clock,
+            "ACQ:SRAT?": f"{self._bench.rate:.0f}",
+            "WAV:POIN?": str(self._points),
+        }.get(question)
+
+    def _accepts(self, value: float, allowed: Container[float]) -> bool:
+        if value not in allowed:
+            self._errors.append(_OUT_OF_RANGE)
+        return value in allowed
+
     def handle(self, line: str) -> bytes | None:
         size = 2 * len(self._enabled) * self._points
         if line == "*IDN?":
@@ -63,19 +101,32 @@ class SamplerEmulator:
         if line == "WAV:DATA?":
             data, self._buffer = bytes(self._buffer[:size]), self._buffer[size:]
             return b"#8%08d" % len(data) + data
+        if line == "SYST:ERR?":
+            return self._errors.pop(0) if self._errors else b'+0,"No error"'
+        if setting := self._setting(line):
+            return setting.encode()
         if line in ("RUN", "STOP"):
-            self._running, self._lost, self._buffer = line == "RUN", False, bytearray()
-        elif match := re.fullmatch(r"ROUT:ENAB (ON|OFF),\(@(101:104|10[1-4](?:,10[1-4])*)\)", line):
-            chosen = set(range(101, 105)) if ":" in match[2] else set(map(int, match[2].split(",")))
+            self._running = line == "RUN" and self._runs_freely()
+            self._lost, self._buffer = False, bytearray()
+        elif match := re.fullmatch(r"TRIG:SOUR (NONE|EXTD|EXTA|STRG)", line):
+            self._trigger = match[1]
+        elif match := re.fullmatch(r"CONF:TIME:SOUR (INT|EXT)", line):
+            self._clock = match[1]
+        elif match := re.fullmatch(rf"ROUT:ENAB (ON|OFF),{_INPUTS}", line):
+            chosen = set(_numbers(match[2]))
             self._enabled = self._enabled | chosen if match[1] == "ON" else self._enabled - chosen
-        elif match := re.fullmatch(r"ACQ:SRAT ([1-9]\d*)", line):
-            self._bench.rate = int(match[1])
-        elif match := re.fullmatch(r"WAV:POIN ([1-9]\d*)", line):
-            self._points = int(match[1])
-        elif match := re.fullmatch(r"ROUT:CHAN:RANG (10|5|2\.5|1\.25),\(@([\d,]+)\)", line):
-            self._ranges |= dict.fromkeys(map(int, match[2].split(",")), float(match[1]))
-        elif match := re.fullmatch(r"ROUT:CHAN:POL BIP,\(@([\d,]+)\)", line):
-            self._unipolar -= set(map(int, match[1].split(",")))
+        elif match := re.fullmatch(r"ACQ:SRAT (\d+)", line):
+            if self._accepts(rate := int(match[1]), RATES):
+                self._bench.rate = rate
+        elif match := re.fullmatch(r"WAV:POIN (\d+)", line):
+            if self._accepts(points := int(match[1]), POINTS):
+                self._points = points
+        elif match := re.fullmatch(rf"ROUT:CHAN:RANG (\d+(?:\.\d+)?),{_INPUTS}", line):
+            if self._accepts(volts := float(match[1]), RANGES):
+                self._ranges |= dict.fromkeys(_numbers(match[2]), volts)
+        elif match := re.fullmatch(rf"ROUT:CHAN:POL (BIP|UNIP),{_INPUTS}", line):
+            chosen = set(_numbers(match[2]))
+            self._unipolar = self._unipolar | chosen if match[1] == "UNIP" else self._unipolar - chosen
         else:
             self._bench.trip(f"unknown command {line!r}")
         return None

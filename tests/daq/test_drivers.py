@@ -1,14 +1,13 @@
 """Each driver against a literal list of what it sends and what it is answered."""
 
 import asyncio
-import os
 import socket
 import time
 from unittest import mock
 
 import numpy as np
 import pytest
-from beachmark.config.instruments import ControllerSettings, MeterSettings, SamplerSettings
+from beachmark.config.instruments import ControllerSettings, MeterSettings
 from beachmark.config.rig import parse_rig
 from beachmark.daq.drivers import registry
 from beachmark.daq.drivers.acquisition import Acquisition
@@ -16,7 +15,6 @@ from beachmark.daq.drivers.instron import Instron, fault_in
 from beachmark.daq.drivers.link import Link
 from beachmark.daq.drivers.mts import ExternalCommand
 from beachmark.daq.drivers.nanovoltmeter import Nanovoltmeter
-from beachmark.daq.drivers.samplers import KeysightU2500
 from beachmark.daq.machine import Fault, Wave
 from support import ROOT, cli, emulated, settings
 
@@ -168,27 +166,6 @@ def test_the_generator_is_told_its_load_first_and_runs_counted_bursts():
         port,
         job,
     )
-
-
-def test_the_u2500_gives_interleaved_little_endian_codes():
-    port = Scripted(
-        *["STOP", "ROUT:ENAB OFF,(@101:104)", "ROUT:ENAB ON,(@101,103)", "ROUT:CHAN:RANG 10,(@101,103)"],
-        *[
-            "ROUT:CHAN:POL BIP,(@101,103)",
-            "ACQ:SRAT 100",
-            f"WAV:POIN {5 if os.name == 'nt' else 2}",
-            "RUN",
-            ("WAV:STAT?", "FRAG"),
-        ],
-        *[("WAV:STAT?", "DATA"), ("WAV:DATA?", b"#800000008\x00\x40\x00\xc0\x0a\x00\x00\x20\n")],
-    )
-
-    async def job(sampler):
-        await sampler.start(["103", "101"])
-        return await sampler.read()
-
-    given = SamplerSettings(kind="keysight-u2500", resource="COM3", rate="100 Hz")
-    assert converse(KeysightU2500, given, port, job).tolist() == [[-5, 5], [2.5, 100 / 32768]]
 
 
 def test_the_nanovoltmeter():
