@@ -129,8 +129,6 @@ def commission_rig(
         raise InputError(f"{report} already exists, and is never overwritten. Choose another folder with -o.")
     question = "Is the dummy specimen gripped, is everyone clear, and is your hand near the emergency stop?"
     moves = _moves(test, rig, Units(units), not yes)
-    confirm_start(test, rig, RunOptions(units=units, yes=yes), question, moves=moves)
-    folder.mkdir(parents=True, exist_ok=True)
 
     async def job() -> tuple[list[Check], str, Evidence]:
         trial = Trial(rig, test, log, desk, None if yes else _ask)
@@ -138,8 +136,11 @@ def commission_rig(
             trial, lambda check: say(f"{check.name}: {_VERDICTS[check.passed]}")
         ), trial.evidence
 
-    with wire_log_to(folder / "wire.log") as log, stop_on_signals(desk), staying_awake():
-        checks, frame, evidence = asyncio.run(job())
+    with staying_awake(rig.simulated) as notices:
+        confirm_start(test, rig, RunOptions(units=units, yes=yes), question, notices, moves)
+        folder.mkdir(parents=True, exist_ok=True)
+        with wire_log_to(folder / "wire.log") as log, stop_on_signals(desk):
+            checks, frame, evidence = asyncio.run(job())
     passed = not desk.stop_reason and all(check.passed is not False for check in checks)
     outcome = Commissioned(rig.name, rig.simulated, passed, status_of(checks), checks, frame, str(report))
     if attendant := seat.taken():

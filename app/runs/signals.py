@@ -6,8 +6,15 @@ import sys
 import threading
 from collections.abc import Iterator
 
+from ...analysis.base import Notice
 from ...control.desk import Desk
 from ..terminal.seat import taken
+
+MAY_SLEEP = Notice(
+    "may-sleep",
+    "Beachmark could not keep this PC awake, and nothing guards the test while the PC sleeps. "
+    "Switch sleep off in the system's power settings.",
+)
 
 
 def _stop_on_closing(desk: Desk) -> contextlib.AbstractContextManager[None]:
@@ -44,8 +51,19 @@ def stop_on_signals(desk: Desk) -> Iterator[None]:
             signal.signal(number, handler)
 
 
-def staying_awake() -> contextlib.AbstractContextManager[object]:
-    """Keep the PC from sleeping by itself, where its system offers a way."""
-    from wakepy import keep
+@contextlib.contextmanager
+def staying_awake(simulated: bool = False) -> Iterator[tuple[Notice, ...]]:
+    """Keep the PC from sleeping by itself, or give a warning. A `simulated` rig needs none.
 
-    return keep.running(on_fail="pass")
+    Each system has its own ways to fail, and none of them may stop a test or hide how it ended.
+    """
+    awake, stack = False, contextlib.ExitStack()
+    with contextlib.suppress(Exception):
+        from wakepy import keep
+
+        awake = stack.enter_context(keep.running(on_fail="pass")).active
+    try:
+        yield () if awake or simulated else (MAY_SLEEP,)
+    finally:
+        with contextlib.suppress(Exception):
+            stack.close()

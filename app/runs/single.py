@@ -33,7 +33,7 @@ from ..terminal.output import say, show
 from ..terminal.progress import progress
 from ..terminal.prompts import TerminalReader, confirm
 from ..terminal.seat import taken
-from ..text.document import Grid, Heading, warnings
+from ..text.document import Block, Grid, Heading, warnings
 from ..text.plans import doubts, plan
 from ..text.units import Units
 from .certificate import rig_notices
@@ -104,9 +104,8 @@ def confirm_start(
     moves: Grid | None = None,
 ) -> None:
     """`moves` are shown in place of the test's plan, where that is not what will run."""
-    shown = (
-        [moves] if moves else [plan(test, Units(options.units), rig), *warnings([*doubts(test), *notices])]
-    )
+    shown: list[Block] = [moves] if moves else [plan(test, Units(options.units), rig)]
+    shown += warnings(notices if moves else [*doubts(test), *notices])
     show([Heading(f'About to move "{rig.name}"'), *shown], errors=True)
     by_hand = f" Is it in {test.mode} control on its external input?" if rig.controller.external else ""
     if not options.yes:
@@ -173,7 +172,7 @@ def _on_rig(
         raise InputError("--emulate rehearses without a rig, and --rig moves one. Leave one of them out.")
     rig, rig_file = rig_for(test, path)
     notices, zeros = rig_notices(rig, path, rig_file), read_zeros(rig, path)
-    stack.enter_context(staying_awake())
+    notices += stack.enter_context(staying_awake(rig.simulated))
     confirm_start(test, rig, options, question, notices)
     machine = RigMachine(rig, test, stack.enter_context(wire_log_to(options.wire_log)), zeros=zeros)
     return _Station(machine, TerminalReader(_paged(options)).desk, 1.0, rig, rig_file, notices)

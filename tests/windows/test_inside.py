@@ -72,8 +72,8 @@ def test_each_way_of_being_ended_stops_the_wave_and_unloads(tmp_path, event):
 
 
 def test_the_pc_is_kept_awake():
-    with staying_awake() as mode:
-        assert (mode.active, str(mode.active_method)) == (True, "SetThreadExecutionState")
+    with staying_awake() as notices:
+        assert notices == ()
 
 
 @pytest.mark.parametrize(
