@@ -2,6 +2,7 @@
 
 So the answer waits until the test has stopped and unloaded. A closed console is told to a handler. The end of
 a session is told only to windows, in any process that has loaded user32, so a hidden window listens for that.
+Windows first asks whether the session may end. That question ends nothing, and must be answered at once.
 """
 
 import contextlib
@@ -16,6 +17,7 @@ from typing import Any
 assert sys.platform == "win32"
 
 _CONSOLE_EVENTS = {2: "its console was closed", 5: "the user logged off", 6: "Windows shut down"}
+_SESSION_ENDS = "Stopped because Windows is logging off or shutting down."
 WM_DESTROY, WM_CLOSE, WM_QUERYENDSESSION, WM_ENDSESSION = 0x2, 0x10, 0x11, 0x16
 FIRST_TO_BE_TOLD = 0x3FF
 """The highest level that a program may ask for, so that its helpers are still alive while it unloads."""
@@ -40,12 +42,18 @@ _KEPT: list[Any] = []
 """Windows may be inside a callback at any time, so none is ever freed."""
 
 
-def _listen(closing: Callable[[str], None], windows: list[int], ready: threading.Event) -> None:
+def _listen(
+    stop: Callable[[str], None], wait: Callable[[], None], windows: list[int], ready: threading.Event
+) -> None:
     def procedure(window: int, message: int, first: int, second: int) -> int:
         # The question comes first, and is the only warning if the user then forces the shutdown.
-        if message == WM_QUERYENDSESSION or (message == WM_ENDSESSION and first):
-            closing("Windows is logging off or shutting down")
+        if message == WM_QUERYENDSESSION:
+            stop(_SESSION_ENDS)
             return 1
+        if message == WM_ENDSESSION and first:  # otherwise the ending was called off
+            stop(_SESSION_ENDS)  # a forced shutdown may not have asked
+            wait()
+            return 0
         if message == WM_DESTROY:
             _user.PostQuitMessage(0)
         return _user.DefWindowProcW(window, message, first, second)
@@ -67,20 +75,20 @@ def _listen(closing: Callable[[str], None], windows: list[int], ready: threading
 def stop_on_closing(stop: Callable[[str], None]) -> Iterator[None]:
     finished, ready, windows = threading.Event(), threading.Event(), list[int]()
 
-    def closing(why: str) -> None:
-        stop(f"Stopped because {why}.")
+    def wait() -> None:
         finished.wait(LONGEST_WAIT)
         time.sleep(LAST_WORDS_SECONDS)
 
     def on_console_event(event: int) -> bool:
         if event in _CONSOLE_EVENTS:
-            closing(_CONSOLE_EVENTS[event])
+            stop(f"Stopped because {_CONSOLE_EVENTS[event]}.")
+            wait()
         return event in _CONSOLE_EVENTS  # Ctrl-C and Ctrl-Break go on to Python's own handler
 
     _KEPT.append(handler := _Handler(on_console_event))
     _kernel.SetProcessShutdownParameters(FIRST_TO_BE_TOLD, 0)
     _kernel.SetConsoleCtrlHandler(handler, True)
-    threading.Thread(target=_listen, args=(closing, windows, ready), name="session", daemon=True).start()
+    threading.Thread(target=_listen, args=(stop, wait, windows, ready), name="session", daemon=True).start()
     ready.wait()
     try:
         yield

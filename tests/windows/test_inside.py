@@ -6,19 +6,22 @@ import os
 import shutil
 import subprocess
 import time
+from concurrent.futures import ThreadPoolExecutor
 from ctypes import wintypes
 from pathlib import Path
 
 import psutil
 import pytest
 from beachmark.app.runs.signals import staying_awake
+from beachmark.app.runs.windows_closing import LAST_WORDS_SECONDS, stop_on_closing
 from beachmark.daq import read_record
 from support import COMMAND, call, cli, emulated, settings, simulate, spawn, wait_for, write_table
 
 pytestmark = [pytest.mark.slow, pytest.mark.windows]
 kernel, user = ctypes.WinDLL("kernel32"), ctypes.WinDLL("user32")
-CTRL_C, CTRL_BREAK, CTRL_CLOSE, WM_QUERYENDSESSION = 0, 1, 2, 0x11
+CTRL_C, CTRL_BREAK, CTRL_CLOSE, WM_QUERYENDSESSION, WM_ENDSESSION = 0, 1, 2, 0x11, 0x16
 GRACE_SECONDS = 5
+"""What Windows allows a closed console, and a window for its answer to the question whether the session may end."""
 SHORT = {"loading__strain_range": "4 %"}
 
 
@@ -34,13 +37,41 @@ def console_event(process, event):
     assert kernel.CreateRemoteThread(int(process._handle), None, None, routine, event, 0, None)
 
 
-def end_of_session(process):
+def window_of(pid):
     window, owner = None, wintypes.DWORD()
-    while owner.value != process.pid:
+    while owner.value != pid:
         window = user.FindWindowExW(None, window, None, "Beachmark")
         assert window
         user.GetWindowThreadProcessId(window, ctypes.byref(owner))
-    user.SendMessageW(window, WM_QUERYENDSESSION, 0, 0)
+    return window
+
+
+def agrees_in_time(window):
+    answer = ctypes.c_size_t()
+    answered = user.SendMessageTimeoutW(
+        window, WM_QUERYENDSESSION, 0, 0, 0, 1000 * GRACE_SECONDS, ctypes.byref(answer)
+    )
+    return bool(answered and answer.value)
+
+
+def end_of_session(process):
+    window = window_of(process.pid)
+    assert agrees_in_time(window)
+    user.SendMessageW(window, WM_ENDSESSION, 1, 0)
+
+
+def test_a_log_off_is_agreed_to_at_once_and_then_waits_for_the_unloading():
+    reasons = []
+    with ThreadPoolExecutor(1) as windows:
+        with stop_on_closing(reasons.append):
+            window = window_of(os.getpid())
+            assert agrees_in_time(window)
+            assert reasons == ["Stopped because Windows is logging off or shutting down."]
+            windows.submit(user.SendMessageW, window, WM_ENDSESSION, 0, 0).result(GRACE_SECONDS)  # called off
+            ending = windows.submit(user.SendMessageW, window, WM_ENDSESSION, 1, 0)
+            with pytest.raises(TimeoutError):
+                ending.result(3 * LAST_WORDS_SECONDS)
+        assert ending.result(GRACE_SECONDS) == 0
 
 
 @pytest.mark.parametrize("event", [CTRL_C, CTRL_BREAK, CTRL_CLOSE, "end of session"])
@@ -55,7 +86,7 @@ def test_each_way_of_being_ended_stops_the_wave_and_unloads(tmp_path, event):
         )
         if event == "end of session":
             end_of_session(process)
-            process.kill()  # Windows may do so as soon as it has its answer
+            process.kill()  # Windows may do so as soon as that message has been dealt with
         else:
             console_event(process, event)
         if event == CTRL_CLOSE:
