@@ -23,9 +23,11 @@ def _command() -> bytes:
     return launcher + b"#!<launcher_dir>\\..\\runtime\\python.exe\r\n" + script.getvalue()
 
 
-def build_installer(runtime: Path) -> Path:
+def build_installer(runtime: Path, for_tests: bool = False) -> Path:
+    """The one `for_tests` differs only in that it is not compressed, which is most of the work."""
     need_debian("nsis")
-    extra, target = BUILD / "extra", ROOT / f"dist/Beachmark-{PROJECT['version']}-setup.exe"
+    extra = BUILD / "extra"
+    target = (BUILD if for_tests else ROOT / "dist") / f"Beachmark-{PROJECT['version']}-setup.exe"
     for folder in (extra, target.parent):
         folder.mkdir(exist_ok=True)
     (extra / "beachmark.exe").write_bytes(_command())
@@ -36,6 +38,7 @@ def build_installer(runtime: Path) -> Path:
         "EXTRA": extra,
         "SOURCE": ROOT,
         "TARGET": target,
+        "COMPRESS": "off" if for_tests else "auto",
     }
     print("Packing the installer.", flush=True)
     run(

@@ -3,6 +3,7 @@
 Target amd64-unicode
 RequestExecutionLevel user
 SetCompressor zlib
+SetCompress ${COMPRESS}
 ManifestDPIAware true
 !include LogicLib.nsh
 !include MUI2.nsh

@@ -1,6 +1,7 @@
 """From the installer to a signed report and away again, in a fresh Wine. Chromium and Mosquitto are Linux's."""
 
 import json
+import os
 import re
 import socket
 import subprocess
@@ -23,7 +24,8 @@ RUNNING = 3
 
 class Pc:
     def __init__(self, wine):
-        self.wine, self.setup = wine, build_installer(build_runtime())
+        self.wine = wine
+        self.setup = os.environ.get("BEACHMARK_SETUP") or build_installer(build_runtime(), for_tests=True)
         self.user = next(path for path in wine.prefix.glob("drive_c/users/*") if path.name != "Public")
         self.program, self.documents = self.user / "AppData/Local/Programs/Beachmark", self.user / "Documents"
         self.links, self.browser = self.user / "links.txt", self.user / "browser.bat"
