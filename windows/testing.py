@@ -1,14 +1,20 @@
-"""Run the README's tests on the Windows wheels, and then the tests that only Windows has."""
+"""Run the tests of what differs on Windows under Wine, and those of the installer."""
 
+import os
 import shutil
 import subprocess
 import sys
 import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+from .installer import build_installer
 from .runtime import build_runtime, build_test_tools
 from .tools import BUILD, ROOT, need_debian, run
-from .wine import Wine, unseen_screen, windows_path
+from .wine import PACKAGES, Wine, unseen_screen, windows_path
+
+SLOWEST = ["--durations", "10"]
 
 
 def _stand_in() -> Path:
@@ -26,27 +32,60 @@ def _pytest_under(wine: Wine, python: Path, arguments: list[str]) -> int:
         "BEACHMARK_SHARE": r"\\server\share",
         "BEACHMARK_ARBY": windows_path(_stand_in()),
     }
-    cache = windows_path(wine.prefix.parent / "cache")
-    with wine.start(
-        python, "-P", "-m", "pytest", "-o", f"cache_dir={cache}", *arguments, **variables
-    ) as tests:
+    with wine.start(python, "-P", "-m", "pytest", "-p", "no:cacheprovider", *arguments, **variables) as tests:
         shutil.copyfileobj(tests.stdout or sys.stdin, sys.stdout, 1)
     return tests.returncode
+
+
+def _marked(mark: str) -> list[str]:
+    """Arguments for the tests with this mark. Their files are named, because collecting all is slow under Wine."""
+    files = sorted(ROOT.glob("tests/**/test_*.py"))
+    chosen = [path for path in files if f"pytest.mark.{mark}" in path.read_text(encoding="utf-8")]
+    return ["-m", mark, *(path.relative_to(ROOT).as_posix() for path in chosen)]
+
+
+def _prepare() -> Path:
+    """The runtime is put together while Debian's packages are installed."""
+    with ThreadPoolExecutor(1) as beside:
+        debian = beside.submit(
+            need_debian, *PACKAGES, "nsis", "chromium", "mosquitto", "mosquitto-clients", "x11-utils"
+        )
+        runtime = build_runtime()
+        build_test_tools()
+        debian.result()
+    return runtime
+
+
+def _test_installer(setup: Path) -> "subprocess.CompletedProcess[str]":
+    """It gives way to the tests inside Wine, some of which run a rig in real time."""
+    return subprocess.run(
+        ["nice", sys.executable, "-m", "pytest", *_marked("wine"), *SLOWEST],
+        cwd=ROOT,
+        env=os.environ | {"BEACHMARK_SETUP": str(setup)},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+    )
 
 
 def main(arguments: list[str]) -> int:
     """With `arguments`, only the tests that they name run, inside Wine."""
     sys.stdout.reconfigure(line_buffering=True)  # pyright: ignore[reportAttributeAccessIssue]
-    need_debian("chromium", "mosquitto", "mosquitto-clients", "x11-utils")
-    with unseen_screen(), tempfile.TemporaryDirectory() as folder:
-        python = build_runtime() / "python.exe"
-        with Wine(Path(folder, "prefix")).running() as wine:
-            if arguments:
+    began, runtime = time.monotonic(), _prepare()
+    print(f"Wine and the runtime are ready after {time.monotonic() - began:.0f} s.")
+    with unseen_screen(), tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(1) as beside:
+        fresh, python = Wine(Path(folder, "prefix")), runtime / "python.exe"
+        if arguments:
+            with fresh.running() as wine:
                 return _pytest_under(wine, python, arguments)
-            failed = _pytest_under(
-                wine, python, ["-m", "windows or not (slow or wine)", "-n", "2", "--maxschedchunk", "1"]
-            )
-        return failed | subprocess.run([sys.executable, "-m", "pytest", "-m", "wine"], cwd=ROOT).returncode
+        # The two sets run side by side, each one test at a time, so that two cores are enough.
+        installing = beside.submit(lambda: _test_installer(build_installer(runtime, for_tests=True)))
+        with fresh.running() as wine:
+            status = _pytest_under(wine, python, [*_marked("windows"), *SLOWEST])
+        print(f"The tests inside Wine have ended after {time.monotonic() - began:.0f} s.")
+        installer = installing.result()
+    print(installer.stdout, end="")
+    return status or installer.returncode
 
 
 if __name__ == "__main__":

@@ -156,6 +156,7 @@ def test_the_plan_and_the_problems_are_those_of_check(tmp_path):
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.windows
 def test_a_windows_file_keeps_its_comments_and_line_ends(tmp_path, encoding):
     text = PERSONS.replace("Heat 7", "Prüfung bei 20 °C")
     (tmp_path / "w.toml").write_bytes(text.replace("\n", "\r\n").encode(encoding))

@@ -102,6 +102,7 @@ def test_nothing_outside_the_folder_is_read_or_written(bench, tmp_path):
     assert contents(outside) == before
 
 
+@pytest.mark.windows
 @given(
     st.lists(
         st.sampled_from(["..", ".", "a", "", "/", "\\", "-x", "C:", "\0", ".beachmark", "nul", "é"]),
@@ -120,6 +121,7 @@ def test_no_name_leads_out(parts):
     assert not {"..", ".beachmark"} & set(path.parts[:1])
 
 
+@pytest.mark.windows
 def test_no_file_is_replaced_unawares(bench):
     opened = bench()
     lab = opened.folder

@@ -38,7 +38,9 @@ def headline(result):
     return result["cycles_to_failure"] or result["threshold_MPa_sqrt_m"]
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    "method", [pytest.param(name, marks=[pytest.mark.windows] * (name == "lcf")) for name in METHODS]
+)
 def test_a_killed_test_loses_under_a_second_and_resumes_to_the_same_result(tmp_path, method):
     unbroken, dice = simulate(tmp_path, method, **METHODS[method]), random.Random(method)
     speed = read_record(unbroken["file"]).state["time"] / 3
@@ -61,6 +63,7 @@ def test_a_killed_test_loses_under_a_second_and_resumes_to_the_same_result(tmp_p
         ]
 
 
+@pytest.mark.windows
 def test_a_running_record_can_be_read_but_not_written(tmp_path):
     path = tmp_path / "a.h5"
     process = spawn("run", settings(tmp_path, "lcf"), "-o", path, "--speed", 100)
@@ -88,7 +91,7 @@ def test_a_real_frame_that_cycled_on_has_its_missed_cycles_counted(tmp_path):
         assert "--rig" in cli("resume", tmp_path / "a.h5", status=2).err
         resuming = spawn("resume", tmp_path / "a.h5", "--rig", rig, "--yes", "--json")
         result = json.loads(resuming.communicate(timeout=120)[0])
-        assert (result["outcome"], result["last_cycle"]) == ("run-out", emulator.bench.cycles)
+        assert (result["outcome"], result["last_cycle"]) == ("run-out", emulator.bench.cycles), result["stop"]
     assert any("still cycling" in warning["message"] for warning in result["warnings"])
 
 
@@ -229,6 +232,7 @@ def held(path, monkeypatch):
         yield
 
 
+@pytest.mark.windows
 @pytest.mark.parametrize("name", ["a.h5", "a.h5.journal"])
 def test_a_test_whose_file_is_held_succeeds_and_the_next_command_finishes_it(tmp_path, monkeypatch, name):
     monkeypatch.setattr(sharing, "PATIENCE_SECONDS", 0.3)
@@ -250,6 +254,7 @@ def test_a_test_whose_file_is_held_succeeds_and_the_next_command_finishes_it(tmp
         assert len(file["cycles/cycle"]) == len(read_record(whole["file"]).cycles["cycle"])
 
 
+@pytest.mark.windows
 def test_a_held_file_is_replaced_once_it_is_let_go_and_named_if_it_is_not(tmp_path, monkeypatch):
     path = tmp_path / "a.txt"
     path.write_text("old")

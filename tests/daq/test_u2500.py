@@ -65,6 +65,7 @@ def emulator_on(frame):
     return sampler, lambda: bench.listeners[0]({name: np.full(400, value) for name, value in sensed.items()})
 
 
+@pytest.mark.windows
 def test_the_u2500_gives_interleaved_little_endian_codes():
     points = 5 if os.name == "nt" else 2
     script = [

@@ -1,27 +1,31 @@
 """What only Windows does, from inside it. Other systems do not collect this file."""
 
+import contextlib
 import ctypes
+import importlib
 import json
 import os
 import shutil
 import subprocess
-import time
+import sysconfig
 from concurrent.futures import ThreadPoolExecutor
 from ctypes import wintypes
 from pathlib import Path
 
 import psutil
 import pytest
+from beachmark.analysis.base import length
 from beachmark.app.runs.signals import staying_awake
 from beachmark.app.runs.windows_closing import LAST_WORDS_SECONDS, stop_on_closing
 from beachmark.daq import read_record
-from support import COMMAND, call, cli, emulated, settings, simulate, spawn, wait_for, write_table
+from support import COMMAND, call, cli, emulated, pdf_pages, settings, simulate, spawn, wait_for, write_table
 
 pytestmark = [pytest.mark.slow, pytest.mark.windows]
 kernel, user = ctypes.WinDLL("kernel32"), ctypes.WinDLL("user32")
 CTRL_C, CTRL_BREAK, CTRL_CLOSE, WM_QUERYENDSESSION, WM_ENDSESSION = 0, 1, 2, 0x11, 0x16
 GRACE_SECONDS = 5
 """What Windows allows a closed console, and a window for its answer to the question whether the session may end."""
+UNLOADED = ("operator", "The frame is at rest at zero load.")
 SHORT = {"loading__strain_range": "4 %"}
 
 
@@ -74,32 +78,47 @@ def test_a_log_off_is_agreed_to_at_once_and_then_waits_for_the_unloading():
         assert ending.result(GRACE_SECONDS) == 0
 
 
-@pytest.mark.parametrize("event", [CTRL_C, CTRL_BREAK, CTRL_CLOSE, "end of session"])
-def test_each_way_of_being_ended_stops_the_wave_and_unloads(tmp_path, event):
+@contextlib.contextmanager
+def cycling(cycles, *arguments):
+    """A run that is under way. One that ends before that says why."""
+    with spawn("run", *arguments) as process:
+        try:
+            wait_for(lambda: process.poll() is not None or cycles() > 10, 90)
+            assert process.poll() is None, process.communicate()
+            yield process
+        finally:
+            process.kill()
+
+
+def ending_of(path):
+    record = read_record(path)
+    return record.ending.data["cause"], record.events[-1].message
+
+
+@pytest.mark.parametrize("event", [CTRL_C, CTRL_BREAK, CTRL_CLOSE])
+def test_each_event_of_the_console_stops_and_unloads(tmp_path, event):
+    test, path = settings(tmp_path, "sn", loading__frequency="10 Hz"), tmp_path / "a.h5"
+
+    def cycles():
+        return path.exists() and length(read_record(path).cycles)
+
+    with cycling(cycles, test, "--speed", 1, "-o", path) as process:
+        console_event(process, event)
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            process.communicate(timeout=GRACE_SECONDS if event == CTRL_CLOSE else 60)
+    assert ending_of(path) == UNLOADED
+    assert event == CTRL_CLOSE or process.returncode == 130
+
+
+def test_a_rig_takes_one_run_and_a_log_off_stops_its_wave_and_unloads(tmp_path):
     test = settings(tmp_path, "sn", loading__frequency="10 Hz")
     with emulated(tmp_path, "instron", test) as (emulator, rig):
-        process = spawn("run", test, "--rig", rig, "--yes", "-o", tmp_path / "a.h5")
-        wait_for(lambda: emulator.bench.cycles > 30, 90)
-        assert (
-            "another Beachmark"
-            in cli("run", test, "--rig", rig, "--yes", "-o", tmp_path / "b.h5", status=2).err
-        )
-        if event == "end of session":
-            end_of_session(process)
-            process.kill()  # Windows may do so as soon as that message has been dealt with
-        else:
-            console_event(process, event)
-        if event == CTRL_CLOSE:
-            time.sleep(GRACE_SECONDS)
-            process.kill()
-        process.communicate(timeout=60)
+        run = (test, "--rig", rig, "--yes", "-o")
+        with cycling(lambda: emulator.bench.cycles, *run, tmp_path / "a.h5") as process:
+            assert "another Beachmark" in cli("run", *run, tmp_path / "b.h5", status=2).err
+            end_of_session(process)  # after which Windows may kill it at once, as `cycling` does
         assert not emulator.controller.moving
-    record = read_record(tmp_path / "a.h5")
-    assert (record.ending.data["cause"], record.events[-1].message) == (
-        "operator",
-        "The frame is at rest at zero load.",
-    )
-    assert event not in (CTRL_C, CTRL_BREAK) or process.returncode == 130
+    assert ending_of(tmp_path / "a.h5") == UNLOADED
 
 
 def test_the_pc_is_kept_awake():
@@ -132,6 +151,23 @@ def test_korean_names_and_names_that_differ_in_case(tmp_path):
     )
     printed = subprocess.run([*COMMAND, "reduce", result["file"], "--json"], check=True, **legacy).stdout
     assert json.loads(printed.decode("cp437"))[0]["specimen"] == "시편 CON"
+
+
+def test_a_test_is_run_reduced_and_reported(tmp_path):
+    result = simulate(tmp_path, "lcf", **SHORT)
+    (reduced,) = cli("reduce", result["file"], "--json").json
+    assert 100 <= reduced["cycles_to_failure"] == result["cycles_to_failure"] < 110
+    cli("report", result["file"], "-o", tmp_path / "a.pdf")
+    assert f"cycles to failure {result['cycles_to_failure']} " in pdf_pages(tmp_path / "a.pdf")[0]
+
+
+def test_every_installed_library_loads():
+    """Also those that no journey here needs, such as the readers of other programs' files."""
+    installed = Path(sysconfig.get_path("purelib"))
+    packages = {path.parent.name for path in installed.glob("[!_]*/__init__.py")}
+    assert packages >= {"apprise", "grpc", "nidaqmx", "nptdms", "pyarrow", "python_calamine", "serial"}
+    for name in sorted(packages):
+        importlib.import_module(name)
 
 
 def test_a_long_path_works_or_is_named_as_the_cause(tmp_path):
