@@ -12,11 +12,12 @@ from .cracked import NOTCH_POTENTIAL
 from .flaws import Cabling, Flaws, LoadTrain
 from .furnace import AMBIENT, SimFurnace
 from .halves import Halves
-from .specimen import SimSpecimen
+from .specimen import SimSpecimen, steps_from
 from .timetable import Timetable
 
 STROKE = 50.0  # mm either way
 WILD_CYCLES = 40
+_ARRIVED = 1e-9  # of full scale, which no converter shows
 _NOISE = {"load": 3e-5, "strain": 2e-5, "strain2": 4e-5, "position": 4e-6, "opening": 2e-5, "potential": 3e-5}
 _NOISE["temperature"] = 3e-5
 
@@ -56,6 +57,7 @@ class Frame:
         self.cycling = True
         """A fault of the amplitude acts on waves only."""
         self._slip = 0.0
+        self._was_still = False
         self._centre = self._amplitude = self._held = 0.0
         self._cycle = self._wild_until = 0
         self.broke_at: int | None = None
@@ -126,7 +128,7 @@ class Frame:
         ratio = step * 2 * math.pi * self._simulation.bandwidth
         decay = math.exp(-ratio)
         # The error decays by itself, and is fed by the command's rate.
-        forcing = np.diff(command, prepend=self.command) * -(1 - decay) / ratio
+        forcing = steps_from(self.command, command) * -(1 - decay) / ratio
         forcing[0] += decay * (self._output - self.command)
         memory = decay ** np.arange(min(len(command), int(30 / ratio) + 1))
         output = command + np.convolve(forcing, memory)[: len(command)]
@@ -143,12 +145,22 @@ class Frame:
 
     def _drive(self, command: Array, step: float) -> Table:
         self.pass_time(step * len(command))
+        if self._stays_still(command):
+            return {name: np.full(len(command), value) for name, value in self.true.items()}
         if not self.furnace:
             return self._respond(command, step, 0.0)
         temperature = self.furnace.advance(len(command), step, self.faults)
         true = self._respond(command, step, self._simulation.expansion * (temperature - AMBIENT))
         self.true["temperature"] = self.furnace.temperature
         return true | {"temperature": temperature}
+
+    def _stays_still(self, command: Array) -> bool:
+        """Whether nothing would change, so that the specimen need not be asked."""
+        restless = self.faults or self.trip or self.furnace or self._train or self._simulation.relaxation
+        arrived = abs(self._output - self.command) < _ARRIVED * self.ranges[self.mode]
+        still = arrived and not (restless or self.specimen.broken) and bool((command == self.command).all())
+        before, self._was_still = self._was_still, still
+        return before and still
 
     def _relaxed(self, true: Table, step: float) -> Table:
         """While the strain is held, the stress falls exponentially by the share that was given."""

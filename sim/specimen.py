@@ -50,9 +50,14 @@ class SimSpecimen(Protocol):
     def restore(self, saved: dict[str, Any]) -> None: ...
 
 
+def steps_from(start: float, path: Array) -> Array:
+    """As `np.diff` with `prepend`, in a quarter of its time."""
+    return path - np.concatenate(((start,), path[:-1]))
+
+
 def monotonic_pieces(start: float, path: Array) -> list[tuple[slice, float]]:
     """The path cut at its reversals, each piece with its direction."""
-    signs = np.sign(np.diff(path, prepend=start))
+    signs = np.sign(steps_from(start, path))
     moving = np.flatnonzero(signs)
     if not len(moving):
         return [(slice(0, len(path)), 1.0)]

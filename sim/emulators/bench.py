@@ -10,6 +10,8 @@ from ...daq.clock import Clock
 from ..frame import Frame
 
 _PIECE = 250  # samples worked out at once
+PROMPT, UNHURRIED = 0.004, 0.05
+"""Seconds by which the frame may be behind: for a message that bears on its motion, and for any other."""
 
 
 class Bench:
@@ -47,6 +49,11 @@ class Bench:
                 listener(sensed)
             for witness in self.witnesses:
                 witness(true)
+
+    def catch_up(self, allowed: float) -> None:
+        """Advance, if it is further behind than that many seconds."""
+        if self.behind > allowed:
+            self.advance()
 
     def wait(self, seconds: float) -> None:
         """Let go of the lock for a while, and then work out what has happened."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...analysis.base import Array
-from ..specimen import Reversals, monotonic_pieces
+from ..specimen import Reversals, monotonic_pieces, steps_from
 from .bench import Bench
 
 LARGEST_STEP = 1.5  # V between two samples, beyond which the controller's error detector trips
@@ -26,7 +26,7 @@ class ExternalInput:
 
     def follow(self, volts: Array) -> Array:
         """The servo's command for these voltages."""
-        bench, steps = self._bench, np.abs(np.diff(volts, prepend=self.volts))
+        bench, steps = self._bench, np.abs(steps_from(self.volts, volts))
         scale = bench.frame.ranges[bench.frame.mode] / 10
         if steps.any():
             self.moved_at = bench.time + (np.flatnonzero(steps)[-1] + 1) / bench.rate

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...analysis.base import Array
 from ..waveform import unit_wave
-from .bench import Bench
+from .bench import PROMPT, UNHURRIED, Bench
 
 LARGEST_STEP = 0.5  # V at the command input, beyond which the controller's error detector trips
 _RANGES = (0.02, 0.2, 2.0, 20.0)
@@ -59,6 +59,8 @@ class GeneratorEmulator:
         self._state |= {"OUTP:POL": "NORM", "VOLT:UNIT": "VPP", "BURS:MODE": "TRIG", "BURS:PHAS": "0"}
         self._range = 0.2
         self._errors: list[str] = []
+        self._steps: list[tuple[float, float]] = []
+        """Of the offset, which the frame has yet to reach: each one's time, and its size in volts."""
         self._phase = self._last_phase = 0.0
         bench.frame.set_mode(mode)
         bench.command = self._command
@@ -105,12 +107,15 @@ class GeneratorEmulator:
     def _command(self, times: Array) -> Array:
         state = self._state
         mean, amplitude = self._scale * self._volts("VOLT:OFFS"), self._scale * self._volts("VOLT") / 2
+        self._steps = [(moment, size) for moment, size in self._steps if moment > times[0]]
+        for moment, size in self._steps:
+            mean = mean - self._scale * size * (times < moment)
         phase = self._phase + (times - self._bench.time) * float(state["FREQ"])
         if state["BURS:STAT"] == "ON" and state["TRIG:SOUR"] == "BUS":
             phase = np.minimum(phase, self._last_phase)
         self._bench.frame.cycling = self.moving
         if self.moving:
-            self._bench.count(math.ceil(phase[-1]) - math.ceil(self._phase), mean, amplitude)
+            self._bench.count(math.ceil(phase[-1]) - math.ceil(self._phase), float(np.mean(mean)), amplitude)
         self._phase = float(phase[-1])
         wave = unit_wave(
             "sine" if state["FUNC"] == "SIN" else "triangle", phase + int(state["BURS:PHAS"]) / 360
@@ -146,6 +151,10 @@ class GeneratorEmulator:
                 self._bench.trip("the command broke off while the attenuators switched")
         return str(value)
 
+    def may_lag(self, line: str) -> float:
+        """A change of the offset is kept with its time, so that a ramp's many steps need no work of their own."""
+        return UNHURRIED if line.startswith(("VOLT:OFFS ", "SYST:ERR?")) else PROMPT
+
     def handle(self, line: str) -> bytes | None:
         key, _, value = line.upper().partition(" ")
         if key == "*IDN?":
@@ -169,6 +178,8 @@ class GeneratorEmulator:
                 for name in ("VOLT", "VOLT:OFFS"):
                     self._state[name] = str(float(self._state[name]) * (2 if value == "INF" else 0.5))
             self._state[key] = self._fitted(key, value) if key in ("VOLT", "VOLT:OFFS") else value
-        if abs(self._volts("VOLT:OFFS") - before) > LARGEST_STEP:
+        if step := self._volts("VOLT:OFFS") - before:
+            self._steps.append((self._bench.time + self._bench.behind, step))
+        if abs(step) > LARGEST_STEP:
             self._bench.trip("the command made a step")
         return None

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...analysis.base import Array
 from ..waveform import unit_wave
-from .bench import Bench
+from .bench import PROMPT, UNHURRIED, Bench
 
 SETTING_GAP = 0.03  # s between waveform settings
 POLLS_A_SECOND = 8
@@ -93,6 +93,9 @@ class InstronEmulator:
         if self._phase >= self._last_phase:
             self._wave_state = 0
         return self._level + amplitude * unit_wave("triangle" if self._own(201) else "sine", phase)
+
+    def may_lag(self, line: str) -> float:
+        return PROMPT if line.startswith(("C1,", "C2", "C3", "Q1", "Q210")) else UNHURRIED
 
     def handle(self, line: str) -> bytes | None:
         match = re.fullmatch(r"([QCP])(\d+)((?:,-?\d+(?:\.\d+)?)*)", line)

@@ -12,7 +12,7 @@ import numpy as np
 from nidaqmx._stubs import nidaqmx_pb2, nidaqmx_pb2_grpc
 
 from ...analysis.base import Array, Table
-from .bench import Bench
+from .bench import UNHURRIED, Bench
 from .external import ExternalInput
 
 DEVICE = "Dev1"
@@ -85,6 +85,13 @@ class NiEmulator:
     @property
     def moving(self) -> bool:
         return self.input.moving
+
+    def may_lag(self, call: str) -> float:
+        """As for the other instruments. A write must not hide that the output has already run dry."""
+        if call in ("StartTask", "StopTask", "ClearTask"):
+            return 0.0
+        output = self._running(True)
+        return min(UNHURRIED, len(output.buffer) / output.rate) if output else UNHURRIED
 
     def _running(self, output: bool) -> _Task | None:
         return next((t for t in self._tasks.values() if t.running and t.is_output == output), None)
@@ -254,8 +261,7 @@ class _Servicer:
                 context.abort(grpc.StatusCode.UNAVAILABLE, "The link is lost.")
             try:
                 with self._bench.lock:
-                    if call in ("StartTask", "ClearTask", "WriteAnalogF64"):
-                        self._bench.advance()
+                    self._bench.catch_up(self._device.may_lag(call))
                     return getattr(_STUBS, f"{call}Response")(**(getattr(self._device, call)(request) or {}))
             except DaqError as error:
                 context.set_trailing_metadata([("ni-error", str(error.args[0]))])

@@ -4,7 +4,7 @@ import random
 import re
 from collections import deque
 
-from .bench import Bench
+from .bench import UNHURRIED, Bench
 
 _NUMBER = r"[-+]?\d+(?:\.\d*)?(?:[eE][-+]?\d+)?"
 _UNDEFINED, _OUT_OF_RANGE = b'-113,"Undefined header"', b'-222,"Parameter data out of range"'
@@ -35,6 +35,9 @@ class SourceEmulator:
         """Of the current that was asked for, with its sign. At its compliance it gives less."""
         needed = self._set[""] * self.ohms
         return needed / abs(needed) * min(self._set[":COMP"] / abs(needed), 1) if self.on and needed else 0.0
+
+    def may_lag(self, line: str) -> float:
+        return UNHURRIED
 
     def handle(self, line: str) -> bytes | None:
         if line == "*IDN?":
@@ -115,6 +118,9 @@ class MeterEmulator:
             self.state[key] = str(fitting[0])
         else:
             self._errors.append(_OUT_OF_RANGE)
+
+    def may_lag(self, line: str) -> float:
+        return UNHURRIED
 
     def handle(self, line: str) -> bytes | None:
         if line == "*IDN?":

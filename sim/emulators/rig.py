@@ -27,14 +27,16 @@ _NAMES["instron-8800mt"] = "Emulated 8800MT"
 _INSTRONS = {"instron": InstronEmulator, "instron-8800mt": Instron8800MTEmulator}
 _ANALOG_RATES = (2000, 5000, 10_000, 20_000)  # which the device's timebase gives exactly
 POSITION_LIMIT = 15.0  # mm
-TICK_SECONDS = 0.02
-"""How often the frame is worked out when nobody speaks to its controller."""
 
 
 class Device(Protocol):
     ending: bytes
 
     def handle(self, line: str) -> bytes | None: ...
+
+    def may_lag(self, line: str) -> float:
+        """The seconds by which the frame may be behind the clock when this is handled. Working it out is slow."""
+        ...
 
     def leave_used(self, dice: random.Random) -> None:
         """Take on settings that another user might have left."""
@@ -95,18 +97,14 @@ class EmulatedRig:
         self.heard: deque[tuple[float, str]] = deque(maxlen=100_000)
         """What the controller was sent, with the frame's time."""
 
-    def tick(self) -> None:
-        if self.bench.behind >= TICK_SECONDS:
-            self.bench.advance()
-
     def hear(self, role: str, line: str) -> bytes | None:
         """An instrument's reply to a line, if it gives one."""
         device = self.devices[role]
         if line.endswith("READ?"):
             self.bench.clock.sleep(getattr(device, "delay", 0))
         with self.bench.lock:
+            self.bench.catch_up(device.may_lag(line))
             if role == "controller":
-                self.bench.advance()
                 if "link-lost" in self.bench.frame.faults:
                     return None
                 self.heard.append((self.bench.time, line))

@@ -7,7 +7,7 @@ from collections.abc import Container
 import numpy as np
 
 from ...analysis.base import Array, Table
-from .bench import Bench
+from .bench import UNHURRIED, Bench
 
 BUFFER_SECONDS = 5.0
 RATES, POINTS = range(3, 500_001), range(1, 4_000_001)
@@ -49,14 +49,14 @@ class SamplerEmulator:
         name = self._wiring.get(number)
         volts = 10 * sensed[name] / self._bench.frame.ranges[name] if name else 0 * sensed["load"]
         share = volts / self._ranges[number]
-        return np.clip(np.rint(32768 * (2 * share - 1 if number in self._unipolar else share)), -32768, 32767)
+        return np.rint(32768 * (2 * share - 1 if number in self._unipolar else share))
 
     def _take(self, sensed: Table) -> None:
         frame = self._bench.frame
         if not self._running or not self._enabled or self._lost or "stall" in frame.faults:
             return
         columns = [self._codes(number, sensed) for number in sorted(self._enabled)]
-        self._buffer += np.column_stack(columns).astype("<i2").tobytes()
+        self._buffer += np.array(columns).T.clip(-32768, 32767).astype("<i2").tobytes()
         self._lost = (
             len(self._buffer) > 2 * len(columns) * BUFFER_SECONDS * self._bench.rate
             or "overrun" in frame.faults
@@ -83,6 +83,13 @@ class SamplerEmulator:
         if value not in allowed:
             self._errors.append(_OUT_OF_RANGE)
         return value in allowed
+
+    def may_lag(self, line: str) -> float:
+        """Until the samples that are due would fill a block."""
+        if line not in ("WAV:STAT?", "WAV:DATA?"):
+            return 0.0
+        lacking = self._points - len(self._buffer) / (2 * max(len(self._enabled), 1))
+        return lacking / self._bench.rate if lacking > 0 else UNHURRIED
 
     def handle(self, line: str) -> bytes | None:
         size = 2 * len(self._enabled) * self._points

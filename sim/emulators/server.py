@@ -9,7 +9,10 @@ from typing import Any
 
 from ...config.testfile import Test
 from .gateway import Gateway
-from .rig import TICK_SECONDS, EmulatedRig
+from .rig import EmulatedRig
+
+TICK_SECONDS = 0.02
+"""How often the frame is worked out, whether or not anybody asks."""
 
 
 class Emulator(EmulatedRig):

@@ -13,6 +13,8 @@ from .rig import EmulatedRig
 
 MESSAGE_SECONDS = 0.001
 """For a short message over GPIB, USB or a network."""
+FURNACE_SECONDS = 0.05
+"""By which a furnace's reading may be out of date."""
 
 
 def address(role: str) -> str:
@@ -56,6 +58,7 @@ class _FurnaceLine:
 
     def write(self, data: bytes) -> None:
         self._host.travel("furnace")
+        self._host.rig.bench.catch_up(FURNACE_SECONDS)
         if furnace := self._host.rig.furnace:
             furnace.converse(iter([data, b""]).__next__, self._waiting.extend)
 
@@ -81,7 +84,6 @@ class EmulatedHost(VirtualClock, Host):
 
     def travel(self, role: str) -> None:
         self.sleep(self.delay(role))
-        self.rig.tick()
 
     def open_port(self, settings: Instrument) -> Port:
         return _Wire(self, settings)

@@ -37,6 +37,8 @@ class Parting(Check):
     def _last_loaded(self, load: np.ndarray) -> int | None:
         """Passing over a spike between samples without load."""
         carrying = np.abs(load) > LOADED * self.watch.ranges["load"]
+        if (count := np.count_nonzero(carrying)) in (0, len(load)):  # as in nearly every block
+            return len(load) - 1 if count else None
         runs = np.flatnonzero(np.diff(carrying, prepend=False, append=False)).reshape(-1, 2)
         lasting = (runs[:, 1] - runs[:, 0] > SPIKE_SAMPLES) | (runs[:, 0] == 0) | (runs[:, 1] == len(load))
         return int(runs[lasting][-1, 1]) - 1 if lasting.any() else None
