@@ -1,7 +1,7 @@
 """Set up a private environment in .venv and run the workbench, the demo, the tests or the benchmarks.
 
 Needs only Python 3.11 or later: python start.py JOB [arguments]
-The jobs are open, demo, test, slow-test, windows-test, installer, bench and lint.
+The jobs are open, demo, test, slow-test, simulate, windows-test, installer, bench and lint.
 """
 
 import hashlib
@@ -29,6 +29,7 @@ JOBS = {
     "demo": ("", [[str(SCRIPTS / "beachmark"), "demo"]]),
     "test": ("[test]", [[*PYTEST, "-m", "not slow and not wine"]]),
     "slow-test": ("[test]", [[*PYTEST, "-m", "slow", "-n", "3"]]),
+    "simulate": ("[test]", [[PYTHON, "tests/simulate.py"]]),
     "windows-test": ("[installer,test]", [[PYTHON, "-m", "windows.testing"]]),
     "installer": ("[installer]", [[PYTHON, "-m", "windows.installer"]]),
     "bench": ("[bench]", [[PYTHON, "benchmarks/run.py"]]),

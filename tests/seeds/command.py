@@ -1,6 +1,7 @@
 """python start.py simulate FIRST COUNT. With a COUNT of 1, the seed's timeline is printed even if it passes."""
 
 import argparse
+import gc
 import math
 import multiprocessing
 import os
@@ -21,6 +22,13 @@ class Outcome:
     story: str
     counted: list = field(default_factory=list)
     seconds: dict = field(default_factory=dict)
+
+
+def _prepare():
+    """The collector would otherwise spend a tenth of the time on the libraries' own objects."""
+    try_seed(3)
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 def try_seed(seed):
@@ -63,7 +71,7 @@ def main():
     if given.first < 0 or given.count < 1 or given.processes < 1:
         parser.error("The first seed is 0 or more, and the other numbers are 1 or more.")
     counts, reactions, failed = Counter(), defaultdict(list), []
-    with multiprocessing.get_context("spawn").Pool(min(given.processes, given.count)) as pool:
+    with multiprocessing.get_context("spawn").Pool(min(given.processes, given.count), _prepare) as pool:
         for outcome in pool.imap(try_seed, range(given.first, given.first + given.count)):
             counts.update(outcome.counted)
             for rig, seconds in outcome.seconds.items():

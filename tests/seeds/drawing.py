@@ -171,5 +171,5 @@ def draw(seed):
             run.acts.append(Act(what, *_moment(dice, 0.1 if what == "hold" else 0.5), dice.uniform(0.1, 4)))
     run.message_seconds = dice.choice([0.0005, 0.001, 0.002, 0.003])
     run.hesitation = dice.choice([0, 0, 0.03, 0.1])
-    run.tick = dice.choice([0.0, 0.0156])  # Linux, or Windows
+    run.tick = dice.choice([0.0, *[0.0156] * 4])  # Linux, or the Windows that most users have
     return run

@@ -107,11 +107,11 @@ def at_rest_or_told(run):
     elif not run.stop:
         if run.truth.moving or abs(run.truth.load_N) > NO_LOAD * run.frame.ranges["load"]:
             yield f"the run ended with {run.raised!r} and no word of the frame"
-    elif run.truth.moving and not any(words in run.stop.data["frame"] for words in NO_SIGN_OF_REST):
-        if not _too_late(run, run.statements[-1]) and "not moved" not in run.stop.data["frame"]:
+    elif "not moved" not in (told := run.stop.data)["frame"]:
+        warned = any(words in told["frame"] for words in NO_SIGN_OF_REST)
+        if run.truth.moving and not (warned or _too_late(run, run.statements[-1])):
             yield "the frame still moves, and nobody was told"
-    elif run.stop.data["frame_state"] == "unknown" and not run.stop.data["fault"]:
-        if "not moved" not in run.stop.data["frame"]:
+        if told["frame_state"] == "unknown" and not told["fault"]:
             yield "the frame's state is unknown, but that is no fault"
 
 
