@@ -33,6 +33,8 @@ NEAR_END = 0.25
 """Of the commanded range. A cycle that comes this near to its end has reached it."""
 RAIL = 0.999
 """Of full scale. A converter stops one count short of it."""
+NEVER_LOADED = 0.003
+"""Of full scale, from peak to peak. Noise and hum alone can move a load reading so far."""
 LIVE_NOISE = 1e-5
 """Of full scale. A channel that had this much noise, and then has none at all, has been cut off."""
 
@@ -134,6 +136,14 @@ def _sudden(load: Array, start: int, band: float) -> bool:
     return start > 4 and bool(
         load[start - 2 : start].max() - load[start + 1] > max(band, 6 * np.median(steps))
     )
+
+
+def _gone_at_once(load: Array, band: float) -> bool:
+    """From well above nothing, and for good. No unloading does that, whatever the other channels show."""
+    carrying = np.flatnonzero(_sustained(load) > band)
+    if not len(carrying) or (start := int(carrying[-1]) + 1) > len(load) - SUSTAINED:
+        return False
+    return _sudden(load, start, 2 * band) and bool(_sustained(np.abs(load[start:])).max() <= band)
 
 
 def _went_further(samples: Table, sign: int, start: int, witnesses: list[str]) -> bool:
@@ -292,6 +302,8 @@ def judge(evidence: Evidence) -> Verdict:
     # A load cell cannot be driven to the end of its range by a specimen that has broken.
     if (_sustained(np.abs(samples["load"])) >= RAIL * evidence.load_range).any():
         return stands or Verdict(symptom)
+    if np.ptp(_sustained(samples["load"])) < NEVER_LOADED * evidence.load_range:
+        return stands or Verdict(symptom)
     peaks = {sign: float(_sustained(sign * samples["load"]).max()) for sign in (1, -1)}
     band = slack_band(max(peaks.values()), evidence.load_range)
     names = ("position", "opening", *["strain"] * (evidence.mode == "strain"))
@@ -302,6 +314,8 @@ def judge(evidence: Evidence) -> Verdict:
         return replace(
             verdict, cycle=_cycle_of(samples, max(losses, key=lambda loss: loss.start), band) or None
         )
+    if not symptom and any(_gone_at_once(sign * samples["load"], band) for sign in peaks):
+        return _open("the load vanished at once, and no other channel shows why")
     if not witnesses and np.abs(samples["load"][-SUSTAINED:]).max() < band and symptom == "not-following":
         return _open("the load is gone, and no other channel shows why", "fracture", "dead-channel", symptom)
     return stands or Verdict(symptom)

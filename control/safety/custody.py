@@ -5,13 +5,14 @@ The frame comes first. The books are told afterwards, and once a stop has begun,
 
 import asyncio
 import contextlib
-import math
 from collections.abc import Awaitable, Callable
 from dataclasses import replace
 from typing import Any, Protocol
 
+from ...analysis.base import Table
 from ...analysis.failure.judging import LOAD_LOST, Evidence, Verdict, judge
 from ...daq.clock import Answer, Clock
+from ...daq.drivers.acquisition import HUM_SECONDS
 from ...daq.machine import (
     Arrest,
     ArrestingMachine,
@@ -26,7 +27,7 @@ from ...daq.machine import (
     Stop,
 )
 from ..desk import Desk
-from ..script import Ending, Note, Observation, latest
+from ..script import Ending, Note, Observation
 from .causes import Lost, cause_of, ending_of
 from .hindsight import Case
 from .lookout import Lookout, Sight
@@ -112,13 +113,14 @@ class Custody:
 
     async def bring_to_rest(self, why: Ending, between: Callable[[], None] | None = None) -> FrameState:
         """It raises nothing. `between` is called after each block."""
-        supervisor = self.supervisor
+        supervisor, seen_through = self.supervisor, False
         try:
             self._hear(why)
             while not supervisor.done:
                 try:
                     async with asyncio.timeout(PATIENCE + 3 * self._period):
                         await self._take_steps(between)
+                    seen_through = True
                 except _BeginAgain:
                     pass
                 except TimeoutError:
@@ -127,7 +129,7 @@ class Custody:
                     self.interrupted |= not isinstance(error, Exception)
                     self._hear(ending_of(error), setback=True)
         finally:
-            if supervisor.phase is not Phase.AT_REST:
+            if not (seen_through or supervisor.phase is Phase.AT_REST):
                 self._last_resort()
         if supervisor.findings.unjudged:  # the stop was given up before it got so far
             with contextlib.suppress(Exception):
@@ -139,7 +141,7 @@ class Custody:
         """Even if the supervisor itself is what has failed."""
         order = Arrest(final=True)
         with contextlib.suppress(Exception):
-            if isinstance(wanted := self.supervisor.order(), Arrest):
+            if isinstance(wanted := self.supervisor.order(self._latest), Arrest):
                 order = wanted
         with contextlib.suppress(Exception):
             if self.supervisor.mode:
@@ -163,8 +165,7 @@ class Custody:
                 self._send(Heat(None))
 
     def _give_order(self) -> None:
-        samples = self._block.samples
-        order = self.supervisor.order(latest(samples["strain"][-3:]) if "strain" in samples else math.nan)
+        order = self.supervisor.order(self._latest)
         self._lookout.hindsight.mark(self.supervisor.mode)
         self._begin_again = self._lookout.guard.watch.stopping = True
         try:
@@ -174,6 +175,9 @@ class Custody:
                 self._send(order)
         except Exception as error:
             self._hear(ending_of(error), setback=True)
+
+    def _latest(self) -> Table:
+        return self._lookout.hindsight.latest(HUM_SECONDS)
 
     def _arrest(self, arrest: Arrest) -> None:
         if not self._rig:

@@ -2,11 +2,12 @@
 
 from collections import deque
 from dataclasses import dataclass
+from itertools import takewhile
 
 import numpy as np
 
 from ...analysis.base import Array, Table, join, length, take
-from ...analysis.failure.judging import Evidence
+from ...analysis.failure.judging import RAIL, Evidence
 from ...daq.machine import Spectrum
 from .guard.watch import Watch
 
@@ -19,6 +20,8 @@ FEWEST_BLOCKS = 3
 """However old they are, since a machine that works in bursts leaves gaps between them."""
 OVERLAP_SECONDS = 0.1
 """At rest. They are judged again with what follows, so that no loss falls between two judgings."""
+NEAR_RAIL = 0.9
+"""Of full scale. A channel that travels to the end of its range is further out than this just before."""
 CHANNELS = ("time", "cycle", "load", "position", "opening", "strain")
 
 
@@ -38,6 +41,13 @@ class _Kept:
         return np.minimum(own[:, 0], following[:, 0]), own[:, 1]
 
 
+def _leapt_to_its_end(values: Array, full_scale: float) -> bool:
+    """A transducer that has failed so is no witness of how the frame moved."""
+    railed = np.abs(values) >= RAIL * full_scale
+    first = int(np.argmax(railed))
+    return bool(railed[first] and (first == 0 or abs(values[first - 1]) < NEAR_RAIL * full_scale))
+
+
 @dataclass(frozen=True)
 class _Mark:
     time: float
@@ -52,7 +62,7 @@ class Case:
     names: tuple[str, ...]
     mark: _Mark
     symptom: str
-    load_range: float
+    ranges: dict[str, float]
 
     def evidence(self) -> Evidence:
         parts = [
@@ -61,7 +71,10 @@ class Case:
             for kept in self.blocks
         ]
         samples = take(join(parts), slice(-2 * MOST_SAMPLES, None))
-        return Evidence(samples, self.mark.time, self.mark.mode, self.symptom, self.load_range)
+        for name in samples.keys() & {"position", "opening", "strain"}:
+            if _leapt_to_its_end(samples[name], self.ranges[name]):
+                del samples[name]
+        return Evidence(samples, self.mark.time, self.mark.mode, self.symptom, self.ranges["load"])
 
 
 class Hindsight:
@@ -89,10 +102,21 @@ class Hindsight:
         ):
             self._size -= length(self._blocks.popleft().samples)
 
+    def latest(self, seconds: float) -> Table:
+        recent = list(
+            takewhile(lambda kept: kept.samples["time"][-1] > self._now - seconds, reversed(self._blocks))
+        )
+        samples = join([kept.samples for kept in reversed(recent)])
+        return samples and take(samples, samples["time"] > self._now - seconds)
+
+    @property
+    def _now(self) -> float:
+        return float(self._blocks[-1].samples["time"][-1])
+
     def mark(self, mode: str | None) -> None:
         """Note that the frame is being stopped, and drop nothing more until it has been judged."""
         if self._blocks and not self._mark:
-            self._mark = _Mark(float(self._blocks[-1].samples["time"][-1]), mode or "")
+            self._mark = _Mark(self._now, mode or "")
 
     def case(self, symptom: str, mode: str | None, unplugged: tuple[str, ...]) -> Case | None:
         self.mark(mode)
@@ -100,7 +124,7 @@ class Hindsight:
         names = tuple(
             name for name in CHANNELS if name in ("time", "cycle", *ranges) and name not in unplugged
         )
-        return self._mark and Case(tuple(self._blocks), names, self._mark, symptom, ranges["load"])
+        return self._mark and Case(tuple(self._blocks), names, self._mark, symptom, ranges)
 
     def close(self, case: Case | None) -> None:
         """What comes next is no part of that motion, and must not be compared with it."""

@@ -5,7 +5,7 @@ Any cause, in any state, leads back to arresting. Without a confirmation the end
 """
 
 import math
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Any
@@ -19,7 +19,17 @@ from .causes import Halt, Lost, cause_of, lost_by
 from .findings import Findings
 from .guard.adrift import adrift
 from .state import FrameState, Load, Motion
-from .unloading import MOST_LOOKS, QUICK_SECONDS, ZERO_LOAD, Footing, is_still, look, reading, unload
+from .unloading import (
+    MOST_LOOKS,
+    QUICK_SECONDS,
+    ZERO_LOAD,
+    Footing,
+    is_still,
+    level_of_rest,
+    look,
+    reading,
+    unload,
+)
 
 AT_REST_SECONDS = 0.1
 """Of samples for judging, after the frame has been arrested."""
@@ -100,7 +110,7 @@ class Supervisor:
         self.phase = Phase.ARRESTING
         return True
 
-    def order(self, strain: float = math.nan) -> Stop | Arrest | None:
+    def order(self, latest: Callable[[], Table]) -> Stop | Arrest | None:
         """What cannot wait for another sample. It is safe for every cause that remains possible."""
         lost, final = self.findings.lost, self.findings.ending is not None
         if self.mode is None:
@@ -113,12 +123,13 @@ class Supervisor:
             return Arrest(self.mode, final=final)
         if self.footing.machine.switches_mode and Lost.POSITION not in lost:
             return Arrest("position", final=final)
-        if self.footing.machine.switches_mode or self.mode == "load":
-            if lost & (Lost.SPECIMEN | Lost.LOAD):
-                return Arrest("load", Ramp(0.0, 0.0), pressure_off=True, final=final)
-            return Arrest("load", Ramp(self.footing.rest, QUICK_SECONDS), final=final)
-        holds = Lost.SPECIMEN in lost and Lost.STRAIN not in lost and math.isfinite(strain)
-        return Arrest(self.mode, Ramp(strain, QUICK_SECONDS / 4) if holds else None, final=final)
+        mode = "load" if self.footing.machine.switches_mode else self.mode
+        if mode == "load" and not lost & (Lost.SPECIMEN | Lost.LOAD):
+            return Arrest(mode, Ramp(self.footing.rest, QUICK_SECONDS), final=final)
+        if mode == "load" or Lost.SPECIMEN in lost:
+            level = level_of_rest(latest(), mode, self.footing)
+            return Arrest(mode, None if level is None else Ramp(level, 0.0), pressure_off=True, final=final)
+        return Arrest(mode, final=final)
 
     def steps(self) -> Steps:
         """From the order to the confirmed rest. They are begun anew whenever `hear` says so."""
@@ -172,7 +183,8 @@ class Supervisor:
             return Motion.MAY_BE_MOVING
         actuator_seen = "position" in samples and Lost.POSITION not in lost
         held_by_servo = read_back.mode == "position" and Lost.POSITION not in lost
-        held_by_specimen = bool(samples) and not lost & (Lost.SPECIMEN | Lost.LOAD)
+        # This has to do for a rig that measures no position at all.
+        held_by_specimen = bool(samples) and not lost & (Lost.SPECIMEN | Lost.LOAD | Lost.POSITION)
         return Motion.AT_REST if actuator_seen or held_by_servo or held_by_specimen else Motion.UNSEEN
 
     def _load(self, samples: Table) -> Script[Load]:

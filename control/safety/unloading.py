@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...analysis.base import Array, Table, join
+from ...analysis.cracks.differentiation import reading_noise
 from ...daq.drivers.zeros import ZERO_ERROR
 from ...daq.machine import MachineInfo, Mode, SetMode
 from ..script import Script, move, until_idle
@@ -20,7 +21,9 @@ LOOK_SECONDS, MOST_LOOKS = 0.3, 6
 STILL_SPEED = 0.3
 """In mm/s. A slower actuator is at rest."""
 STILL_LOAD = 0.008
-"""Of full scale, between the deciles. Noise and hum are less."""
+"""Of full scale, between the deciles, beside the channel's own noise. Hum is less."""
+NOISE_SPREAD, FEWEST_FOR_NOISE = 4, 20
+"""Standard deviations, of which the deciles span 2.6; and the samples that it takes to know one."""
 
 
 @dataclass(frozen=True)
@@ -73,7 +76,14 @@ def is_still(samples: Table, lost: Lost, full_load: float) -> bool:
     """By every channel that is trusted. One that gives no readings shows nothing to be still."""
     if "position" in samples and Lost.POSITION not in lost and not speed(samples) < STILL_SPEED:
         return False
-    return Lost.LOAD in lost or np.ptp(np.nanpercentile(samples["load"], [10, 90])) < STILL_LOAD * full_load
+    if Lost.LOAD in lost:
+        return True
+    load = samples["load"][np.isfinite(samples["load"])]
+    noise = reading_noise(load) if len(load) >= FEWEST_FOR_NOISE else 0.0
+    return (
+        len(load) > 0
+        and np.ptp(np.percentile(load, [10, 90])) < STILL_LOAD * full_load + NOISE_SPREAD * noise
+    )
 
 
 def unload(lost: Lost, footing: Footing, mode: Mode) -> Script[None]:
@@ -88,20 +98,25 @@ def unload(lost: Lost, footing: Footing, mode: Mode) -> Script[None]:
         yield from move(level, UNLOAD_SECONDS)
         return
     if Lost.SPECIMEN in lost and not switches:
-        yield from trim(lost, footing, mode)
+        # The arrest did this already, but from samples that may have begun before the break.
+        samples = yield from look()
+        if samples and (level := level_of_rest(samples, mode, footing)) is not None:
+            yield from move(level, 0.0)
     if not lost & (Lost.LOAD | Lost.channel(mode)) and mode in footing.stiffness:
         yield from _in_steps(lost, footing, mode)
 
 
-def trim(lost: Lost, footing: Footing, mode: Mode) -> Script[None]:
-    """Command just what the controlled channel reads, where Beachmark cannot change to position control.
+def level_of_rest(samples: Table, mode: Mode, footing: Footing) -> float | None:
+    """What the controlled channel reads without a specimen, where Beachmark cannot change to position control.
 
-    Without a specimen, the least difference between the two drives the actuator, and a zero error is enough.
+    That is what has to be commanded. The least difference drives the actuator, and a zero error is enough.
     """
-    present = reading((yield from look()), mode)
-    scale = footing.machine.ranges[mode]
-    if abs(present) < (ZERO_ERROR if mode == "load" else 1 - ZERO_ERROR) * scale:
-        yield from move(present, QUICK_SECONDS / 4)
+    values, scale = samples.get(mode, np.zeros(0)), footing.machine.ranges[mode]
+    if mode == "load":
+        unloaded = values[np.abs(values) < ZERO_ERROR * scale]
+        return _middle(unloaded) if len(unloaded) else 0.0
+    present = _middle(values[len(values) // 2 :])
+    return present if abs(present) < (1 - ZERO_ERROR) * scale else None
 
 
 def _in_steps(lost: Lost, footing: Footing, mode: Mode) -> Script[None]:

@@ -200,10 +200,12 @@ class Instron:
             await self._stop_ramp()
             try:
                 await self._wait_until_still("Q200", _CYCLING, ABORT_SECONDS)
-                return await self._wait_until_still("Q1", _RAMPING, ABORT_SECONDS)
+                await self._wait_until_still("Q1", _RAMPING, ABORT_SECONDS)
+                break
             except Fault as fault:
                 if fault.cause != "command" or not attempts_left:
                     raise
+        await self._set(f"2,{CHANNELS[self._mode]}", _ABSOLUTE)
 
     async def adjust(self, amplitude: float) -> bool:
         if self.running_since is None:

@@ -31,7 +31,7 @@ class Motion:
         self._latch = Latch(self._serve_arrest, self._fail)
         self._arrest_ramp: asyncio.Future[None] | None = None
         self._halted = False
-        """Whether the controller has confirmed a stop, and been told to do nothing since."""
+        """Whether the controller has confirmed the stop of the arrest that is being served."""
         self._mode: Mode | None = None
         self._wave: Any = None
         self._changed, self._finish = asyncio.Event(), asyncio.Event()
@@ -95,6 +95,7 @@ class Motion:
     def arrest(self, arrest: Arrest) -> None:
         self._queue.clear()
         self._wave, self._after_fault = None, True
+        self._halted &= self._latch.serving
         if self._worker:
             self._worker.cancel()
         if self._arrest_ramp and arrest.ramp and arrest != self._latch.held:
@@ -164,7 +165,7 @@ class Motion:
                 await asyncio.wait([earlier])
             await self._latch.wait()
             while self._queue and not self._latch.held:
-                command, self._halted = self._queue.popleft(), False
+                command = self._queue.popleft()
                 if isinstance(command, SetMode):
                     await self._set_mode(command.channel)
                 elif isinstance(command, Ramp):

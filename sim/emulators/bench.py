@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ...analysis.base import Array, Table
-from ...daq.clock import Clock
+from ...daq.clock import CLOCK, Clock
 from ..frame import Frame
 
 _PIECE = 250  # samples worked out at once
@@ -17,7 +17,7 @@ PROMPT, UNHURRIED = 0.004, 0.05
 class Bench:
     """Hold `lock` while using it. `command` gives the servo's command at an array of times."""
 
-    def __init__(self, frame: Frame, rate: float, clock: Clock) -> None:
+    def __init__(self, frame: Frame, rate: float, clock: Clock = CLOCK) -> None:
         self.frame, self.rate, self.clock = frame, rate, clock
         self.lock = threading.Lock()
         self.command: Callable[[Array], Array] = lambda times: np.full(len(times), frame.command)

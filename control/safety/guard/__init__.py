@@ -27,7 +27,7 @@ CHECKS: tuple[type[Check], ...] = (
     Slip,  # the extensometer has slipped
     Following,  # the peaks miss the command
     TurningPoints,  # the same under a spectrum
-    Adrift,  # the actuator travels without load, when it should be coming to rest
+    Adrift,  # the actuator travels without load, though none was seen to vanish
 )
 """In the order in which they look at each block."""
 WITHOUT_CYCLES: tuple[type[Check], ...] = (Parting, Readings, Limits, Adrift)

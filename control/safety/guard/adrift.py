@@ -1,4 +1,4 @@
-"""The actuator travels without load, when it should be coming to rest or standing there."""
+"""The actuator travels on and on without load."""
 
 from collections import deque
 
@@ -8,10 +8,10 @@ from ...script import latest
 from .trip import LOADED, Trip
 from .watch import Check, Seen, Watch
 
-FAR, WITHIN = 2.0, 2.0
-"""In mm and s. The play in a pair of clevises is less, and a load train that warms up is slower."""
+FAR, FAR_WHEN_STOPPING, WITHIN = 3.0, 2.0, 2.0
+"""In mm, mm and s. The play in a pair of clevises is less, and a load train that warms up is slower."""
 SMALL_LOAD = 0.3
-"""Of the highest load so far. A small test on a large load cell may never leave the cell's zero error."""
+"""Of the test's highest load. A small test on a large load cell may never leave the cell's zero error."""
 
 
 def adrift() -> Trip:
@@ -30,15 +30,15 @@ class Adrift(Check):
 
     def look(self, seen: Seen) -> None:
         watch, samples = self.watch, seen.block.samples
-        if not (watch.stopping and watch.mode != "position" and {"load", "position"} <= samples.keys()):
+        if watch.mode in (None, "position") or "position" not in samples:
             return self._places.clear()
-        slack = min(LOADED * watch.ranges["load"], SMALL_LOAD * watch.highest_load or np.inf)
-        if seen.block.running_since is not None or latest(np.abs(samples["load"])) > slack:
+        slack = min(LOADED * watch.ranges["load"], SMALL_LOAD * watch.highest_load)
+        if latest(np.abs(samples["load"])) > slack:
             return self._places.clear()
         now, position = float(samples["time"][-1]), latest(samples["position"])
         while self._places and self._places[0][0] < now - WITHIN:
             self._places.popleft()
         self._places.append((now, position))
-        if abs(position - self._places[0][1]) > FAR:
+        if abs(position - self._places[0][1]) > (FAR_WHEN_STOPPING if watch.stopping else FAR):
             self._places.clear()
             raise adrift()

@@ -13,7 +13,7 @@ MISSING = 5
 class Readings(Check):
     """Each channel trips once, so that one which stays lost hides no other."""
 
-    per_wave = False
+    per_wave, takes_glances = False, True
 
     def __init__(self, watch: Watch) -> None:
         super().__init__(watch)
@@ -23,9 +23,12 @@ class Readings(Check):
 
     def look(self, seen: Seen) -> None:
         for name, scale in self.watch.ranges.items():
-            if name in seen.status.unplugged or name in self._tripped:
+            if name in seen.status.unplugged or name in self._tripped or name not in seen.raw:
                 continue
-            if self._rails[name].found(seen.raw[name], -RAIL * scale, RAIL * scale) is not None:
+            at_once = (
+                seen.glance and abs(seen.raw[name][-1]) >= RAIL * scale
+            )  # a controller's reading has no spikes
+            if at_once or self._rails[name].found(seen.raw[name], -RAIL * scale, RAIL * scale) is not None:
                 self._tripped.add(name)
                 raise Trip("saturated", f"The {name} channel is at the end of its range.", name)
             if self._missing[name].completed(np.isnan(seen.raw[name])) is not None:

@@ -67,8 +67,8 @@ class Watch:
     """The lowest and the highest that it asks for."""
     usual: Usual = field(default_factory=Usual)
     """Of the running wave."""
-    highest_load: float = 0.0
-    """Of any cycle so far, in either direction."""
+    highest_load: float = np.inf
+    """That the test may reach, in either direction."""
     stopping: bool = False
     """Whether the supervisor is bringing the frame to rest, or holding it there."""
 
@@ -92,7 +92,6 @@ class Watch:
         if length(rows) and self.cycling:
             widest = isinstance(self.motion, Spectrum)
             self.usual.add(rows, int(np.argmax(rows["load_max"] - rows["load_min"])) if widest else -1)
-            self.highest_load = max(self.highest_load, self.usual.peak_load)
 
     @property
     def cycling(self) -> bool:
