@@ -89,7 +89,7 @@ def test_instron_reads_ramps_cycles_and_stops():
         *written("C200,4", ("Q200", "3"), ("Q200", "0")),
         *written("C2,2,3", ("Q2,2", "3")),
         *written("C200,0"),
-        *written("C1,0", ("Q200", "4")),
+        *written("C1,0", ("Q200", "4"), ("Q1", "0")),
         *written("C2,2,3", ("Q2,2", "3")),
     )
 
@@ -297,6 +297,7 @@ def test_the_emulated_generator_is_capped_by_a_held_range(tmp_path):
         assert emulator.controller.handle("SYST:ERR?").startswith(b"-222")
 
 
+@pytest.mark.windows
 def test_writers_that_meet_still_keep_the_pace():
     port = Scripted("C203,2,0.1", "C200,4")
 

@@ -12,6 +12,8 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from .planted import PLANTED
+
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
@@ -24,8 +26,10 @@ class Outcome:
     seconds: dict = field(default_factory=dict)
 
 
-def _prepare():
+def _prepare(planted=None):
     """The collector would otherwise spend a tenth of the time on the libraries' own objects."""
+    if planted:
+        PLANTED[planted].plant()
     try_seed(3)
     gc.freeze()
     gc.set_threshold(50_000)
@@ -51,12 +55,27 @@ def try_seed(seed):
     if any(at >= (run.stopped_at or math.inf) for at, _ in run.frame.struck):
         outcome.counted.append("had a fault during the stop")
     if (allowed := rules.reaction_time(run)) is None:
-        outcome.counted.append("had no reaction time to keep")
+        outcome.counted += ["had a break with the link or every sight of the actuator lost"] * (
+            run.broke_at < math.inf
+        )
     else:
         rig = scenario.kind + ", with the samples lost" * (allowed > rules.REACTION[scenario.kind])
         taken = rules.runaway_seconds(run) if run.broke_at < math.inf else rules.cycling_seconds(run)
         outcome.seconds = {rig: taken} if taken > 0 else {}
     return outcome
+
+
+def _try_planted(seeds, processes):
+    missed = 0
+    for name in PLANTED:
+        with multiprocessing.get_context("spawn").Pool(processes, _prepare, [name]) as pool:
+            caught = next((outcome for outcome in pool.imap(try_seed, seeds) if outcome.breaches), None)
+        missed += not caught
+        print(
+            f"{name}: " + (f"seed {caught.seed}, {caught.breaches[0]}" if caught else "NOT CAUGHT"),
+            flush=True,
+        )
+    return bool(missed)
 
 
 def main():
@@ -66,18 +85,23 @@ def main():
     parser.add_argument(
         "--brief", action="store_true", help="name the failing seeds, without their timelines"
     )
+    parser.add_argument("--also", type=int, nargs="+", default=[], metavar="SEED", help="further seeds")
+    parser.add_argument("--planted", action="store_true", help="show that the seeds catch each planted fault")
     parser.add_argument("--processes", type=int, default=os.cpu_count())
     given, began = parser.parse_args(), time.monotonic()
     if given.first < 0 or given.count < 1 or given.processes < 1:
         parser.error("The first seed is 0 or more, and the other numbers are 1 or more.")
+    seeds = [*range(given.first, given.first + given.count), *given.also]
+    if given.planted:
+        return _try_planted(seeds, given.processes)
     counts, reactions, failed = Counter(), defaultdict(list), []
-    with multiprocessing.get_context("spawn").Pool(min(given.processes, given.count), _prepare) as pool:
-        for outcome in pool.imap(try_seed, range(given.first, given.first + given.count)):
+    with multiprocessing.get_context("spawn").Pool(min(given.processes, len(seeds)), _prepare) as pool:
+        for outcome in pool.imap(try_seed, seeds):
             counts.update(outcome.counted)
             for rig, seconds in outcome.seconds.items():
                 reactions[rig].append(seconds)
             failed += [outcome.seed] * bool(outcome.breaches)
-            if outcome.breaches or given.count == 1:
+            if outcome.breaches or len(seeds) == 1:
                 print(
                     f"Seed {outcome.seed}: {'; '.join(outcome.breaches) or 'it kept every rule'}", flush=True
                 )
@@ -90,6 +114,6 @@ def main():
             f"Reaction of {rig}: {middle:.2f} s as a rule and {max(times):.2f} s at worst, in {len(times):,} runs"
         )
     print(
-        f"{len(failed):,} of {given.count:,} simulated runs broke a rule, in {time.monotonic() - began:.0f} s."
+        f"{len(failed):,} of {len(seeds):,} simulated runs broke a rule, in {time.monotonic() - began:.0f} s."
     )
     return bool(failed)

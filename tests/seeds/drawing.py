@@ -28,6 +28,7 @@ HOT = {
     },
     "simulation__furnace_lag": "0.15 s",
 }
+BEND = {"specimen__shape": "bend", "specimen__span": "200 mm", "crack__position": None}
 
 
 @dataclass(frozen=True)
@@ -112,6 +113,8 @@ def _crack(run, dice):
     run.channels += ("opening",) * (gauge == "compliance")
     if gauge != "compliance":
         run.changes["crack__position"] = None
+    if run.start == "growth" and gauge == "compliance" and dice.random() < 0.3:
+        run.changes |= BEND
     if run.ending == "break":
         run.changes["simulation__growth"] = {"C": 1e-9, "m": 3, "toughness": "12 MPa*m^0.5"}
 

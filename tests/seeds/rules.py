@@ -16,6 +16,8 @@ NO_LOAD = 0.01
 USED_OFFSET = 0.007
 UNSEEN = 0.2
 """Seconds. What happens later than this before the last look cannot show in it."""
+HOLDS = 0.6
+"""Seconds that a cycle may take beyond its period, when it is made of ramps."""
 NO_SIGN_OF_REST = ("MAY STILL BE MOVING", "may not be at rest")
 OUR_TRIPS = ("emergency stop", "travel or load limit", "the pressure was switched off")
 
@@ -30,26 +32,30 @@ def _samples_lost(run):
     return min(run.struck("stall", "overrun"), *sampling, *unsampled, math.inf)
 
 
+def _needs_a_reaction(run):
+    """From when."""
+    return (
+        run.broke_at if run.broke_at < math.inf else min(_limit_passed(run), run.done.get("stop", math.inf))
+    )
+
+
 def reaction_time(run):
-    """The stated one for this run, or None where no program could react."""
-    if _link_lost(run) < run.ended_at:
-        return None
+    """The stated one for this run, or None if the link, or every sight of the actuator, was lost before it was over."""
     seconds = REACTION[run.scenario.kind]
-    if _samples_lost(run) < run.ended_at:
-        if not run.scenario.switches_mode:
-            return None
-        seconds += WITHOUT_SAMPLES
-    if run.struck("dead", "saturated", channel="position") < run.ended_at:
+    over = min(_needs_a_reaction(run) + seconds + WITHOUT_SAMPLES, run.ended_at)
+    if min(_link_lost(run), run.struck("dead", "saturated", channel="position")) < over:
         return None
+    no_zero = run.frame.is_used and run.struck("dead", "saturated", channel="load") < over
+    if no_zero and not run.scenario.switches_mode:
+        return None  # nothing shows the command at which the actuator would stand
+    if _samples_lost(run) < over:
+        return seconds + WITHOUT_SAMPLES if run.scenario.switches_mode else None
     return seconds
 
 
 def runaway_seconds(run):
     """How far the actuator went beyond its travel with a whole specimen, in seconds at its full speed."""
-    whole, broken = (
-        run.between("position", 0, run.broke_at),
-        run.between("position", run.broke_at, run.ended_at),
-    )
+    whole, broken = run.between("position", 0, run.broke_at), run.between("position", run.broke_at)
     if not (len(whole) and len(broken)):
         return 0.0
     return max(broken.max() - whole.max(), whole.min() - broken.min(), 0) / RUNAWAY_SPEED
@@ -57,7 +63,7 @@ def runaway_seconds(run):
 
 def travel_after_a_break(run):
     allowed, taken = reaction_time(run), runaway_seconds(run)
-    if allowed is not None and taken > allowed:
+    if allowed is not None and taken > allowed and not (run.stop and _too_late(run, run.statements[-1])):
         yield f"the actuator ran {taken * RUNAWAY_SPEED:.1f} mm after the break"
 
 
@@ -72,9 +78,9 @@ def _limit_passed(run):
     return min(moments)
 
 
-def _last_turn(run):
+def _last_turn(run, until=math.inf):
     """When the load last rose by a tenth of its range away from zero, which no unloading does."""
-    load, time = np.abs(run.trace["load"]), run.trace["time"]
+    load, time = np.abs(run.between("load", 0, until)), run.trace["time"]
     highest_later = np.maximum.accumulate(load[::-1])[::-1]
     rising = np.flatnonzero(
         highest_later - load > max(0.1 * load.max(), 2 * NO_LOAD * run.frame.ranges["load"])
@@ -158,8 +164,14 @@ def no_false_alarm(run):
 
 def holds_are_kept(run):
     asked = run.done.get("hold", math.inf)
-    if not run.holds and (run.stopped_at or run.ended_at) > asked + 15:
-        yield "a Hold was dropped"
+    until = min(run.holds[0][1] if run.holds else math.inf, run.stopped_at or math.inf, run.broke_at)
+    last_cycle = 1 / run.scenario.hertz + HOLDS if run.scenario.hertz else 0
+    if (
+        asked < until
+        and reaction_time(run)
+        and _last_turn(run, until) > asked + last_cycle + reaction_time(run)
+    ):
+        yield "the loading went on after a Hold"
     for start, end in run.holds:
         loads = run.between("load", start, min(end, run.stopped_at or math.inf, run.broke_at))
         if len(loads) and np.ptp(loads) > 2 * NO_LOAD * run.frame.ranges["load"] and not run.frame.trip:
