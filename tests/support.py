@@ -9,17 +9,20 @@ import os
 import shutil
 import subprocess
 import sys
+import threading
 import time
 import tomllib
 import urllib.error
 import urllib.request
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pytest
 import tomli_w
 from beachmark.app.cli import main
+from beachmark.app.runs.single import exit_status
+from beachmark.config.rig import parse_rig
 from beachmark.control.launch import Setup, run_test
 from beachmark.daq import read_record, read_test
 from beachmark.sim.emulators.server import Emulator
@@ -200,17 +203,30 @@ class Rehearsed:
         )
         self.desk, self.monitor = self.setup.desk, self.setup.monitor
 
+    def rewire(self, change):
+        """`change` edits the rig file's tables in place."""
+        change(tables := tomllib.loads(self.rehearsal.rig_file))
+        self.rehearsal.rig_file = tomli_w.dumps(tables)
+        self.rehearsal.rig = parse_rig(self.rehearsal.rig_file)
+        self.setup = replace(self.setup, rig_file=self.rehearsal.rig_file)
+
+    def listen(self, channel="load"):
+        """A list that fills with what a transducer senses."""
+        heard = []
+        self.bench.listeners.append(lambda sensed: heard.append(sensed[channel]))
+        return heard
+
     async def until(self, condition, seconds=600):
         async with asyncio.timeout(seconds):
             while not condition():
                 await asyncio.sleep(0.01)
 
-    def run(self, meanwhile=None):
+    def run(self, meanwhile=None, machine=None):
         """`meanwhile` is a coroutine function, which has to get to its end."""
 
         async def both():
             self.task = asyncio.create_task(
-                run_test(self.text, self.path, self.rehearsal.machine(), self.setup)
+                run_test(self.text, self.path, machine or self.rehearsal.machine(), self.setup)
             )
             try:
                 if meanwhile:
@@ -233,6 +249,33 @@ class Rehearsed:
     @property
     def record(self):
         return read_record(self.path)
+
+    def result(self, status=0):
+        """What `run` would have printed, and with this exit status."""
+        assert exit_status(self.stop) == status, self.stop.message
+        (result,) = cli("reduce", self.path, "--json").json
+        return result
+
+
+GENTLE = {"loading__frequency": "2 Hz", "stop__max_cycles": 14}
+"""For "sn" in real time: so little work that a busy computer keeps up, and just past the soft start."""
+LONG_LEAD = 1.0
+
+
+def lengthen_lead(rig):
+    """So that the streamed command outlasts the pauses of a busy computer."""
+    rig.write_text(rig.read_text().replace("[controller]", f'[controller]\nlead = "{LONG_LEAD} s"'))
+
+
+def over_a_serial_line(converse):
+    """The name of a pseudo-terminal, at whose other end an emulator converses."""
+    import tty
+
+    ours, theirs = os.openpty()
+    tty.setraw(theirs)
+    streams = (lambda: os.read(ours, 4096), lambda data: os.write(ours, data))
+    threading.Thread(target=converse, args=streams, daemon=True).start()
+    return os.ttyname(theirs)
 
 
 def run_on_rig(test, rig, *more, status=0):
