@@ -1,12 +1,12 @@
 """Whole tests on instruments that somebody else has used. Each gives the new instruments' result, or is refused."""
 
-import json
 import os
 
 import numpy as np
 import pytest
-from beachmark.daq import read_record
-from support import emulated, settings, spawn
+from beachmark.analysis.base import InputError
+from beachmark.daq.machine import Fault
+from support import Rehearsed, settings
 
 pytestmark = pytest.mark.slow
 HOT = {
@@ -28,16 +28,19 @@ SETTINGS = ("manual mode", "setpoint low limit", "setpoint high limit")
 def outcome(folder, name, instruments, seed):
     kind, start, changes, column = TESTS[name]
     test = settings(folder, start, limits=None, simulation__instruments=instruments, **changes)
-    with emulated(folder, kind, test, seed=seed) as (emulator, rig):
-        process = spawn("run", test, "--rig", rig, "--yes", "--json", "-o", folder / "a.h5")
-        out, err = process.communicate(timeout=120)
-    assert emulator.bench.frame.trip is None
-    if not (folder / "a.h5").exists():
-        assert any(setting in " ".join(err.split()) for setting in SETTINGS), err
-        assert (emulator.furnace.writes, {line[0] for _, line in emulator.heard}) == (0, {"Q"})
+    run, refusal = Rehearsed(test, kind, seed), None
+    try:
+        run.run()
+    except (InputError, Fault) as error:
+        refusal = str(error)
+    assert run.frame.trip is None
+    if refusal:
+        assert any(setting in refusal for setting in SETTINGS), refusal
+        assert (run.emulator.furnace.writes, {line[0] for _, line in run.emulator.heard}) == (0, {"Q"})
+        assert not run.path.exists()
         return None
-    assert json.loads(out)["stop"]["cause"] == "run-out", err
-    cycles = read_record(folder / "a.h5").cycles
+    assert run.stop.data["cause"] == "run-out", run.stop.message
+    cycles = run.record.cycles
     return [float(np.median(cycles[key][-12:])) for key in ("load_max", column)]
 
 

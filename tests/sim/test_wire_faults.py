@@ -1,11 +1,10 @@
-"""Every kind of fault, on every kind of rig, in real time."""
+"""Every kind of fault, on every kind of rig, through its driver."""
 
 import typing
 
 import pytest
 from beachmark.config.simulation import InjectedFault
-from beachmark.daq.record.store import read_record
-from support import FAST_GROWTH, FAST_LCF, codes, emulated, run_on_rig, settings
+from support import FAST_GROWTH, FAST_LCF, Rehearsed, codes, settings
 
 pytestmark = pytest.mark.slow
 # The test, the fault's cycle, the causes that name it, and the seconds of samples that it takes to show.
@@ -38,20 +37,17 @@ def test_a_fault_on_the_wire(tmp_path, kind, fault):
     changes = (FAST_LCF if start == "lcf" else FAST_GROWTH) | {"limits": None, "stop__max_cycles": 260}
     injected = {"kind": fault, "cycle": cycle, "channel": "strain" if start == "lcf" else "load"}
     test = settings(tmp_path, start, simulation__faults=[injected], **changes)
-    with emulated(tmp_path, kind, test) as (emulator, rig):
-        rig.write_text(rig.read_text().replace("[controller]", '[controller]\ntimeout = "1 s"'))
-        result = run_on_rig(test, rig, status=0 if causes & {"run-out", "fracture"} else 3)
-        moving, frame = emulator.controller.moving, emulator.bench.frame
+    run = Rehearsed(test, kind)
+    run.rewire(lambda rig: rig["controller"].update(timeout="1 s"))
+    result = run.run().result(status=0 if causes & {"run-out", "fracture"} else 3)
+    moving, frame = run.emulator.controller.moving, run.frame
     assert result["stop"]["cause"] in causes
     assert ("wild-reading" in codes(result)) == (fault == "wild-gauge")
     assert moving == ((kind, fault) == ("instron", "link-lost"))
-    assert ("MAY STILL BE MOVING" in result["said"]) == (fault == "link-lost")
+    assert ("MAY STILL BE MOVING" in result["stop"]["frame"]) == (fault == "link-lost")
     assert frame.trip == ("emergency stop" if fault == "emergency-stop" else None)
     if evidence is not None:
-        # In the samples' own cycles, which a busy test machine does not change.
-        assert read_record(result["file"]).ending.cycle - cycle <= (evidence + 0.2) * (
-            5 if start == "lcf" else 40
-        )
+        assert run.record.ending.cycle - cycle <= (evidence + 0.2) * (5 if start == "lcf" else 40)
     if fault == "fracture":
         assert abs(frame.true["position"]) < 8
     if fault in ("weak-pump", "overload", "stall", "overrun"):
