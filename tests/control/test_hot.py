@@ -1,17 +1,23 @@
-import os
+import asyncio
 import re
 import sys
-import threading
-import time
-import tomllib
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-import tomli_w
 from beachmark.daq import import_files, read_record
 from beachmark.sim.emulators import rig as emulated_rig
-from support import cli, codes, emulated, run_on_rig, settings, shared, simulate, wait_for, write_table
+from support import (
+    Rehearsed,
+    cli,
+    codes,
+    emulated,
+    over_a_serial_line,
+    run_on_rig,
+    settings,
+    shared,
+    simulate,
+    write_table,
+)
 
 HOT = {
     "conditions": {"temperature": "300 °C", "tolerance": "3 K", "heating_rate": "6000 K/min", "soak": "1 s"}
@@ -52,27 +58,32 @@ def test_a_furnace_fault(tmp_path, fault, cause, words):
 
 
 @pytest.mark.slow
-@pytest.mark.skipif(sys.platform == "win32", reason="a pseudo-terminal")
 @pytest.mark.parametrize(("fault", "cause", "words"), ENDINGS)
 def test_a_furnace_fault_on_the_wire(tmp_path, fault, cause, words):
-    import tty
-
     test = settings(
         tmp_path, "lcf", simulation__faults=[{"kind": fault, "cycle": 3}], stop__max_cycles=14, **HOT
     )
-    with emulated(tmp_path, "instron", test) as (emulator, rig):
-        ours, theirs = os.openpty()
-        tty.setraw(theirs)
-        streams = (lambda: os.read(ours, 99), lambda data: os.write(ours, data))
-        threading.Thread(target=emulator.furnace.converse, args=streams, daemon=True).start()
-        rig.write_text(
-            re.sub(r'socket://[^"]+"', f'{os.ttyname(theirs)}"\ntimeout = "0.5 s"', rig.read_text("utf-8")),
-            "utf-8",
-        )
-        result, frame = run_on_rig(test, rig, status=3 * (cause != "run-out")), emulator.bench.frame
+    run = Rehearsed(test, "instron")
+    run.rewire(lambda rig: rig["furnace"].update(timeout="0.5 s"))
+    result, frame = run.run().result(status=3 * (cause != "run-out")), run.frame
     check_ending(result, fault, cause, words)
     assert (frame.mode, abs(frame.true["load"]) < 100, frame.trip) == ("load", True, None)
-    assert (emulator.furnace.setpoint == 0) == (fault != "furnace-silent")
+    assert (run.emulator.furnace.setpoint == 0) == (fault != "furnace-silent")
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform == "win32", reason="a pseudo-terminal")
+def test_a_furnace_on_a_real_serial_line(tmp_path):
+    test = settings(tmp_path, "lcf", stop__max_cycles=3, **HOT)
+    with emulated(tmp_path, "instron", test) as (emulator, rig):
+        line = over_a_serial_line(emulator.furnace.converse)
+        rig.write_text(re.sub(r'socket://[^"]+', line, rig.read_text("utf-8")), "utf-8")
+        result = run_on_rig(test, rig)
+    check_ending(result, None, "run-out", "The heat is off")
+    assert (emulator.furnace.setpoint, result["measured_temperature_C"]) == (
+        0,
+        pytest.approx([300, 300], abs=3),
+    )
 
 
 def test_probe_reads_the_furnace(tmp_path):
@@ -84,17 +95,15 @@ def test_probe_reads_the_furnace(tmp_path):
 def test_with_a_sampler_input_alone_the_test_waits_for_the_operators_furnace(tmp_path, monkeypatch):
     wired_to_the_sampler = {"load": "N", "strain": "mm/mm", "position": "mm", "temperature": "K"}
     monkeypatch.setattr(emulated_rig, "_UNITS", wired_to_the_sampler)
-    test, record = settings(tmp_path, "lcf", stop__max_cycles=5, **HOT), tmp_path / "rig.h5"
-    with emulated(tmp_path, "instron", test) as (emulator, rig), ThreadPoolExecutor() as pool:
-        wired = tomllib.loads(rig.read_text("utf-8"))
-        del wired["furnace"]
-        rig.write_text(tomli_w.dumps(wired), "utf-8")
-        running = pool.submit(run_on_rig, test, rig)
-        wait_for(lambda: (running.done() and running.result()) or record.exists())
-        time.sleep(4)
-        assert read_record(record).cycles == {}
-        emulator.bench.frame.furnace.aim(300)
-        result = running.result()
+    run = Rehearsed(settings(tmp_path, "lcf", stop__max_cycles=5, **HOT), "instron")
+    run.rewire(lambda rig: rig.pop("furnace"))
+
+    async def operator():
+        await asyncio.sleep(10)
+        assert (run.record.cycles, run.bench.cycles) == ({}, 0)
+        run.frame.furnace.aim(300)
+
+    result = run.run(operator).result()
     assert (result["last_cycle"], result["measured_temperature_C"]) == (5, pytest.approx([300, 300], abs=3))
     assert "The furnace is not under Beachmark's control" in result["stop"]["frame"]
 

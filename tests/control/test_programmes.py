@@ -6,7 +6,19 @@ import numpy as np
 import pytest
 import tomli_w
 from beachmark.daq.record.store import read_record
-from support import cli, codes, emulated, run_on_rig, settings, shared, simulate, spawn, wait_for, write_table
+from support import (
+    Rehearsed,
+    cli,
+    codes,
+    emulated,
+    lengthen_lead,
+    settings,
+    shared,
+    simulate,
+    spawn,
+    wait_for,
+    write_table,
+)
 
 LEVELS = [[0.1], [1.0], [0.4], [0.7], [0.2], [0.9], [0.4], [0.8]]
 SPECTRUM = {"spectrum": "spectrum.csv", "max_stress": "450 MPa", "frequency": "20 Hz"}
@@ -215,6 +227,7 @@ def test_the_wavematrix_tension_file():
 def test_a_spectrum_on_the_analog_rig_is_killed_and_resumes_in_its_place(folder):
     test = settings(folder, "joint", loading=SPECTRUM, stop__max_cycles=200)
     with emulated(folder, "analog", test) as (emulator, rig):
+        lengthen_lead(rig)
         process = spawn("run", test, "--rig", rig, "--yes", "-o", folder / "a.h5")
         wait_for(lambda: emulator.bench.cycles > 70)
         process.kill()
@@ -232,9 +245,10 @@ def test_a_spectrum_on_the_analog_rig_is_killed_and_resumes_in_its_place(folder)
 def test_a_single_overload_on_each_rig(tmp_path, kind):
     blocks = [{"max_stress": "200 MPa", "cycles": 90}, {"max_stress": "300 MPa", "cycles": 1}]
     test = settings(tmp_path, "joint", loading__blocks=blocks, stop__max_cycles=170)
-    with emulated(tmp_path, kind, test) as (_, rig):
-        assert "pauses" in cli("check", test, "--rig", rig).out
-        peaks = read_record(run_on_rig(test, rig)["file"]).cycles["stress_max"]
+    run, rig = Rehearsed(test, kind), tmp_path / "rig.toml"
+    rig.write_text(run.rehearsal.rig_file, encoding="utf-8")
+    assert "pauses" in cli("check", test, "--rig", rig).out
+    peaks = read_record(run.run().result()["file"]).cycles["stress_max"]
     assert peaks[peaks > 210].tolist() == pytest.approx([300], rel=0.01)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from beachmark.analysis.cracks.geometry import Bend, Custom, Edge
 from beachmark.sim.cracked import bend_compliance, edge_compliance
-from support import FAST_GROWTH, cli, emulated, run_on_rig, settings, simulate
+from support import FAST_GROWTH, Rehearsed, cli, settings, simulate
 
 BEND = {"specimen__shape": "bend", "specimen__span": "200 mm", "loading__max_load": "9 kN", "limits": None}
 LAW = {"C": 1e-11, "m": 3.0}
@@ -55,10 +55,9 @@ def test_the_hidden_law_comes_back(tmp_path, changes):
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", ["instron", "analog"])
 def test_a_bend_specimen_stays_in_compression(tmp_path, kind):
-    test, loads = settings(tmp_path, "growth", stop__max_cycles=150, **FAST_GROWTH | BEND), []
-    with emulated(tmp_path, kind, test) as (emulator, rig):
-        emulator.bench.listeners.append(lambda sensed: loads.append(sensed["load"]))
-        assert run_on_rig(test, rig)["outcome"] == "run-out"
+    run = Rehearsed(settings(tmp_path, "growth", stop__max_cycles=150, **FAST_GROWTH | BEND), kind)
+    loads = run.listen()
+    assert run.run().result()["outcome"] == "run-out"
     loads = np.concatenate(loads)
     assert (loads.min(), loads[np.argmin(loads) :].max()) == pytest.approx((-9000, -180), abs=60)
 
@@ -81,6 +80,6 @@ def test_reversal_on_the_wire_ends_with_the_current_off(tmp_path):
         "growth",
         **changes | {"simulation__growth": {"C": 1e-12, "m": 2.62}, "stop__max_cycles": 300},
     )
-    with emulated(tmp_path, "analog", test) as (emulator, rig):
-        assert run_on_rig(test, rig)["final_crack_length_mm"] == pytest.approx(10, abs=0.05)
-        assert not emulator.source.on
+    run = Rehearsed(test, "analog").run()
+    assert run.result()["final_crack_length_mm"] == pytest.approx(10, abs=0.05)
+    assert not run.emulator.source.on

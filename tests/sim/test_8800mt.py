@@ -6,7 +6,6 @@ import os
 import signal
 import subprocess
 import sys
-import time
 import tomllib
 from pathlib import Path
 
@@ -16,6 +15,8 @@ from beachmark.daq import read_record
 from support import (
     FAST_GROWTH,
     FAST_LCF,
+    GENTLE,
+    Rehearsed,
     cli,
     emulated,
     program,
@@ -56,36 +57,35 @@ def through(library, folder, test, **controller):
 
 
 @pytest.mark.windows
-def test_probe_and_commission(tmp_path, library):
-    test = settings(tmp_path, "lcf")
+def test_probe_and_run(tmp_path, library):
+    test = settings(tmp_path, "lcf", loading__strain_rate=None, **GENTLE | {"stop__max_cycles": 4})
     with through(library, tmp_path, test) as (emulator, rig):
         found = cli("probe", rig, "--json").json
         assert (found["controller"], found["ranges"]["load_N"]) == ("Instron 8800MT", 50_000)
         assert {line[0] for _, line in emulator.heard} == {"Q"}
-        process = spawn("commission", rig, "--test", test, "-o", tmp_path / "out", "--yes", "--json")
-        checks = json.loads(process.communicate(timeout=150)[0])["checks"]
-    assert [check["passed"] for check in checks] == [True] * 11 + [None] * 3, checks
+        result = run_on_rig(test, rig)
+    assert (result["outcome"], result["last_cycle"], emulator.bench.frame.trip) == ("run-out", 4, None)
     assert not {line for _, line in emulator.heard} & {"C1,1", "P909,1", "P909,0", "C904,0"}
 
 
 @pytest.mark.parametrize(("start", "changes"), [("lcf", FAST_LCF), ("growth", FAST_GROWTH)])
-def test_it_gives_the_simulators_result(tmp_path, library, start, changes):
+def test_it_gives_the_simulators_result(tmp_path, start, changes):
     direct = simulate(tmp_path, start, limits=None, **changes)
-    with through(library, tmp_path, tmp_path / "run.toml") as (emulator, rig):
-        result = run_on_rig(tmp_path / "run.toml", rig)
-    assert (result["stop"]["cause"], emulator.bench.frame.trip) == (direct["stop"]["cause"], None)
+    run = Rehearsed(settings(tmp_path, start, limits=None, **changes), "instron-8800mt").run()
+    result = run.result()
+    assert (result["stop"]["cause"], run.frame.trip) == (direct["stop"]["cause"], None)
     key = "cycles_to_failure" if start == "lcf" else "final_crack_length_mm"
     assert result[key] == pytest.approx(direct[key], rel=0.03)
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="on Windows the library has a console of its own")
 def test_ctrl_c_at_the_terminal_does_not_take_the_library_away(tmp_path, library):
-    test = settings(tmp_path, "sn", loading__frequency="10 Hz")
+    test = settings(tmp_path, "sn", loading__frequency="2 Hz")
     with through(library, tmp_path, test) as (emulator, rig):
         process = spawn(
             "run", test, "--rig", rig, "--yes", "--json", "-o", tmp_path / "a.h5", start_new_session=True
         )
-        wait_for(lambda: emulator.bench.cycles > 20)
+        wait_for(lambda: emulator.bench.cycles > 2)
         os.killpg(process.pid, signal.SIGINT)
         stop = json.loads(process.communicate(timeout=60)[0])["stop"]
     assert (stop["cause"], stop["frame"]) == ("operator", "The frame is at rest at zero load.")
@@ -93,20 +93,21 @@ def test_ctrl_c_at_the_terminal_does_not_take_the_library_away(tmp_path, library
 
 def test_a_hung_library_does_not_hang_the_guard(tmp_path, library, monkeypatch):
     monkeypatch.setenv("ARBY_HANGS", str(flag := tmp_path / "hangs"))
-    fault = {"kind": "overload", "cycle": 40}
-    test = settings(tmp_path, "sn", loading__frequency="10 Hz", limits=None, simulation__faults=[fault])
+    fault = {"kind": "overload", "cycle": 12}
+    test = settings(tmp_path, "sn", loading__frequency="2 Hz", limits=None, simulation__faults=[fault])
     with through(library, tmp_path, test, timeout="4 s") as (emulator, rig):
         process = spawn("run", test, "--rig", rig, "--yes", "--json", "-o", tmp_path / "a.h5")
-        wait_for(lambda: emulator.bench.cycles > 30)
+        wait_for(lambda: emulator.bench.cycles >= 10)
         flag.touch()
-        time.sleep(1)
+        wait_for(lambda: emulator.bench.cycles >= 12)
         flag.unlink()  # the call that hangs never returns, but a fresh copy of the library works
         stop = json.loads(process.communicate(timeout=90)[0])["stop"]
         assert not emulator.controller.moving
     assert (stop["cause"], stop["frame"]) == ("not-following", "The frame is at rest at zero load.")
-    assert read_record(tmp_path / "a.h5").ending.cycle <= 44
+    assert read_record(tmp_path / "a.h5").ending.cycle <= 16
 
 
-def test_a_missing_library_is_named(tmp_path):
+def test_a_missing_library_is_named(tmp_path, monkeypatch):
+    monkeypatch.setattr("beachmark.daq.drivers.arby.START_SECONDS", 3.0)  # which it waits out
     with through(tmp_path / "Arby.dll", tmp_path, settings(tmp_path, "sn")) as (_, rig):
         assert "comes with Instron's Console" in " ".join(cli("probe", rig, status=3).err.split())

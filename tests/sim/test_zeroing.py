@@ -5,8 +5,22 @@ import re
 
 import numpy as np
 import pytest
-from beachmark.daq import read_record
-from support import cli, codes, emulated, run_on_rig, settings, spawn, wait_for
+from beachmark.config.rig import load_rig
+from beachmark.daq.drivers.rig_machine import RigMachine
+from beachmark.daq.drivers.zeros import read_zeros
+from support import (
+    GENTLE,
+    Rehearsed,
+    cli,
+    codes,
+    emulated,
+    lengthen_lead,
+    rehearse,
+    run_on_rig,
+    settings,
+    spawn,
+    wait_for,
+)
 
 pytestmark = pytest.mark.slow
 USED = {"simulation__frame": "used", "loading__frequency": "20 Hz", "stop__max_cycles": 200}
@@ -17,35 +31,36 @@ SEED = 1455
 @pytest.mark.parametrize("kind", ["instron", "mts", "analog"])
 def test_a_zeroed_load_is_the_true_one(tmp_path, kind):
     test, true = settings(tmp_path, "sn", **USED), []
-    with emulated(tmp_path, kind, test, seed=SEED) as (emulator, rig):
-        frame = emulator.bench.frame
+    run = Rehearsed(test, kind, SEED)
+    frame, rehearsal = run.frame, run.rehearsal
+    # The meters run in real time only, so the zero is taken on a twin of the frame.
+    with emulated(tmp_path, kind, test, seed=SEED) as (twin, rig):
         if kind != "instron":  # the operator has taken the load off with the handset
-            frame._offset = 0.0
+            frame._offset = twin.bench.frame._offset = 0.0
         assert "no one to confirm" in cli("zero", rig, "load", status=2).err
         cli("zero", rig, "load", "--yes")
-        sense = frame.sense
-        frame.sense = lambda samples: true.append(samples["load"].max()) or sense(samples)
-        result = run_on_rig(test, rig)
+    run.bench.witnesses.append(lambda samples: true.append(samples["load"].max()))
+    machine = RigMachine(rehearsal.rig, rehearsal.test, zeros=read_zeros(load_rig(rig), rig), host=run.host)
+    result = run.run(machine=machine).result()
     assert np.percentile(true, 97) == pytest.approx(22_500, rel=0.004)
     assert result["last_cycle"] == pytest.approx(
-        emulator.bench.cycles, abs=2 * (kind == "analog")
+        run.bench.cycles, abs=2 * (kind == "analog")
     )  # despite spikes
     assert (result["stop"]["frame"], codes(result)) == ("The frame is at rest at zero load.", set())
-    (zeros,) = [event.data["zeros"] for event in read_record(result["file"]).events if event.kind == "zeros"]
+    (zeros,) = [event.data["zeros"] for event in run.record.events if event.kind == "zeros"]
     assert zeros["load"] == pytest.approx(-0.0055 * frame.ranges["load"], rel=0.05)
 
 
 def test_without_a_zero_the_test_runs_and_says_that_the_readings_differ(tmp_path):
-    test = settings(tmp_path, "sn", **USED)
-    with emulated(tmp_path, "instron", test, seed=SEED) as (_, rig):
-        result = run_on_rig(test, rig)
+    result = rehearse(tmp_path, "instron", "sn", seed=SEED, **USED)
     assert "may still be loaded" not in result["stop"]["frame"]
     assert any("the controller differ by 0.4" in warning["message"] for warning in result["warnings"])
 
 
 def test_a_zero_is_bounded_and_hides_no_load_from_a_limit(tmp_path):
-    test = settings(tmp_path, "sn", limits__load=["-2 kN", "22.9 kN"], **USED | {"simulation__frame": "new"})
+    test = settings(tmp_path, "sn", limits__load=["-2 kN", "22.9 kN"], **GENTLE)
     with emulated(tmp_path, "analog", test) as (emulator, rig):
+        lengthen_lead(rig)
         emulator.ni.input.volts = 0.5  # a real load of 5 % of full scale
         assert "at most 2 %" in cli("zero", rig, "load", "--yes", status=2).err
         assert "cannot be zeroed" in cli("zero", rig, "position", "--yes", status=2).err
@@ -55,7 +70,7 @@ def test_a_zero_is_bounded_and_hides_no_load_from_a_limit(tmp_path):
 
 
 def test_meters_only_ask_and_give_way_to_a_test(tmp_path):
-    test = settings(tmp_path, "sn", **USED | {"stop__max_cycles": 100_000})
+    test = settings(tmp_path, "sn", **USED | {"loading__frequency": "2 Hz", "stop__max_cycles": 100_000})
     with (
         emulated(tmp_path, "instron", test, seed=SEED) as (emulator, rig),
         spawn("probe", rig, "--live") as meters,
@@ -66,7 +81,7 @@ def test_meters_only_ask_and_give_way_to_a_test(tmp_path):
             assert {line[0] for _, line in emulator.heard} == {"Q"}
             running = spawn("run", test, "--rig", rig, "--yes", "--json", "-o", tmp_path / "a.h5")
             assert next(line for line in meters.stdout if "has the rig" in line)
-            wait_for(lambda: emulator.bench.cycles > 5)
+            wait_for(lambda: emulator.bench.cycles > 1)
             assert "being driven" in cli("zero", rig, "load", "--yes", status=2).err
             assert "zero load" in cli("steer", tmp_path / "a.h5", "--stop").err
             assert json.loads(running.communicate()[0])["stop"]["cause"] == "operator"
