@@ -1,28 +1,89 @@
-import json
-import tomllib
+"""The `commission` command: on the virtual clock, and once in real time with a person at its terminal."""
 
+import asyncio
+import json
+from types import SimpleNamespace
+
+import numpy as np
 import pytest
-import tomli_w
-from support import cli, codes, emulated, settings, spawn, wait_for
+from beachmark.app.runs import commissioning
+from beachmark.control.commissioning.trial import Trial
+from support import KINDS, Rehearsed, cli, codes, emulated, settings, spawn, wait_for
 
 pytestmark = pytest.mark.slow
+AS_FOUND = "The frame is at rest, at the command at which it was found."
+
+
+class Commissioning(Rehearsed):
+    """The command has no option for a rehearsal, so it is handed the emulated host here."""
+
+    def __init__(self, folder, kind, start, polled=False, **changes):
+        self.test, self.rig, self.out = (
+            settings(folder, start, **changes),
+            folder / "rig.toml",
+            folder / "out",
+        )
+        super().__init__(self.test, kind, polled=polled)
+        self.rewire(lambda rig: rig.update(simulated=False))
+        self.done = []
+        """The checks so far."""
+
+    def commission(self, meanwhile=None, person=None):
+        """`meanwhile` is a coroutine function that has to get to its end, and `person` one that answers."""
+        run_checks = commissioning.run_checks
+
+        def trial(rig, test, log, desk, _):
+            self.desk = desk
+            return Trial(rig, test, log, desk, person, self.host)
+
+        async def checks(trial, told):
+            beside = meanwhile and asyncio.create_task(meanwhile())
+            found = await run_checks(trial, lambda check: (self.done.append(check.name), told(check)))
+            if beside:
+                beside.result()
+            return found
+
+        def to_the_end(job):
+            found = self.host.run(job)
+            self.truth = self.rehearsal.truth()
+            return found
+
+        self.rig.write_text(self.rehearsal.rig_file, encoding="utf-8")
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(commissioning, "Trial", trial)
+            patch.setattr(commissioning, "run_checks", checks)
+            patch.setattr(commissioning, "asyncio", SimpleNamespace(run=to_the_end))
+            ran = cli(
+                "commission", self.rig, "--test", self.test, "-o", self.out, "--yes", "--json", status=None
+            )
+        assert ran.out, ran.err
+        result = ran.json
+        assert ran.status == (130 if self.desk.stop_reason else 0 if result["passed"] else 3)
+        self.checks = {check["name"]: check for check in result["checks"]}
+        return result
+
+    def require_left_safe(self, trip=None):
+        assert (self.truth.moving, self.frame.trip) == (False, trip)
+        assert abs(self.truth.load_N) < 0.005 * self.frame.ranges["load"]
+
+    def witness(self, channel):
+        """A list that fills with a channel's true values from now on."""
+        seen = []
+        self.bench.advance()
+        self.bench.witnesses.append(lambda true: seen.extend(true[channel]))
+        return seen
+
+    async def in_the_first_wave(self):
+        await self.until(lambda: "mode change" in self.done)
+        await self.until(lambda: self.frame.true["load"] > 5500)  # it goes from 1.3 to 6.1 kN
 
 
 def commission(folder, kind, start, change=None, **changes):
-    test = settings(folder, start, **changes)
-    with emulated(folder, kind, test) as (emulator, rig):
-        data = tomllib.loads(rig.read_text()) | {"simulated": False}
-        if change:
-            change(data["channels"])
-        rig.write_text(tomli_w.dumps(data))
-        process = spawn("commission", rig, "--test", test, "-o", folder / "out", "--yes", "--json")
-        out, err = process.communicate(timeout=150)
-        frame = emulator.bench.frame
-        assert (emulator.controller.moving, frame.trip) == (False, None), err + out
-        assert abs(frame.true["load"]) < 0.005 * frame.ranges["load"]
-    assert out, err
-    result = json.loads(out)
-    assert process.returncode == (0 if result["passed"] else 3)
+    run = Commissioning(folder, kind, start, **changes)
+    if change:
+        run.rewire(lambda rig: change(rig["channels"]))
+    result = run.commission()
+    run.require_left_safe()
     return result
 
 
@@ -39,6 +100,15 @@ def test_a_sound_rig_is_incomplete_without_a_person_and_until_its_file_changes(t
     assert codes(cli(*check, rig).json) == {"commissioning-incomplete"}
     rig.write_text(rig.read_text().replace("Emulated", "Another"))
     assert codes(cli(*check, rig).json) == {"not-commissioned"}
+
+
+@pytest.mark.windows
+def test_an_8800mt_is_commissioned_without_the_commands_of_older_models(tmp_path):
+    run = Commissioning(tmp_path, "instron-8800mt", "lcf")
+    checks = run.commission()["checks"]
+    assert [check["passed"] for check in checks] == [True] * 12 + [None] * 3, checks
+    assert not {line for _, line in run.emulator.heard} & {"C1,1", "P909,1", "P909,0", "C904,0"}
+    run.require_left_safe()
 
 
 def scaled(name, factor):
@@ -83,6 +153,135 @@ def test_a_faulty_rig_fails_with_the_cause(tmp_path, kind, start, change, change
     assert all(check["passed"] is None for check in checks[failed + 1 :])
 
 
+@pytest.mark.parametrize(("kind", "polled"), [*((kind, False) for kind in KINDS), ("instron", True)])
+def test_a_ramp_is_stopped_half_way(tmp_path, kind, polled):
+    run, loads = (
+        Commissioning(tmp_path, kind, "sn", polled, loading__frequency=f"{0.1 if polled else 2} Hz"),
+        [],
+    )
+
+    async def watch():
+        await run.until(lambda: "ramp" in run.done)
+        seen = run.witness("load")
+        await run.until(lambda: "ramp stop" in run.done)
+        loads.extend(seen)
+        run.desk.stop()
+
+    run.commission(watch)
+    assert run.checks["ramp stop"]["passed"] is True, run.checks
+    # Its target is 6.75 kN. A second's delay, the most that passes, would add a third of that.
+    assert 0.5 < max(loads) / 6750 < 0.5 + (1 / 6 if polled else 1 / 3)
+    run.require_left_safe()
+
+
+@pytest.mark.parametrize("kind", ["instron", "instron-8800mt"])
+def test_a_controller_that_does_not_stop_its_ramp_fails_and_loses_its_pressure(tmp_path, kind):
+    run = Commissioning(tmp_path, kind, "sn")
+    run.emulator.controller.deaf_to_ramp_stop = True
+    loads, result = run.witness("load"), run.commission()
+    assert [check["passed"] for check in result["checks"]] == [True] * 6 + [False] + [None] * 8, result
+    assert (result["status"], run.checks["ramp stop"]["passed"]) == ("failed", False)
+    assert max(loads) < 1.02 * 6750
+    run.require_left_safe(trip="the pressure was switched off")
+
+
+@pytest.mark.parametrize("later", [0.0, 0.3, 0.6], ids=["first-peak", "trough", "second-peak"])
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_dummy_that_breaks_is_caught_within_the_limits(tmp_path, kind, later):
+    run = Commissioning(tmp_path, kind, "sn")
+
+    async def fate():
+        await run.in_the_first_wave()
+        await asyncio.sleep(later)
+        run.bench.advance()
+        specimen = run.frame.specimen
+        specimen.restore(specimen.snapshot() | {"broken": True, "loss": 1.0})
+
+    result = run.commission(fate)
+    assert (result["status"], run.checks["wave"]["passed"]) == ("failed", False), result
+    assert -5 < run.truth.position_min_mm < run.truth.position_max_mm < 5, run.checks["wave"]
+    assert (run.truth.moving, run.frame.trip) == (False, None), result
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_operators_stop_ends_a_wave(tmp_path, kind):
+    run, begun = Commissioning(tmp_path, kind, "sn"), []
+
+    async def operator():
+        await run.in_the_first_wave()
+        assert run.emulator.controller.moving
+        begun.append(run.bench.cycles)
+        run.desk.stop()
+
+    loads, result = run.witness("load"), run.commission(operator)
+    assert (result["status"], run.checks["wave"]["passed"], result["frame"]) == ("incomplete", None, AS_FOUND)
+    assert (run.bench.cycles <= begun[0] + 1, np.max(loads) < 1.02 * 6750) == (True, True)
+    assert not run.rig.with_name("rig.toml.commissioned").exists()
+    run.require_left_safe()
+
+
+def restore(emulator):
+    with emulator.bench.lock:
+        emulator.bench.frame.faults.clear()
+        emulator.bench.frame.trip = None
+        emulator.controller._level = 0.0  # an Instron comes back at the load that it has
+
+
+@pytest.mark.parametrize("kind", ["instron", "mts", "analog"])
+def test_it_passes_once_a_person_has_shown_every_stop(tmp_path, kind):
+    run, hands = Commissioning(tmp_path, kind, "sn", loading__frequency="2 Hz"), []
+    bench, faults = run.bench, run.frame.faults
+
+    def in_the_wave(stop):
+        async def wait_and_stop(cycles):
+            await run.until(lambda: bench.cycles > cycles + 2)
+            stop()
+
+        return lambda: hands.append(asyncio.create_task(wait_and_stop(bench.cycles)))
+
+    def stops_the_wave(asked, stop, repair):
+        return [(asked, in_the_wave(stop)), ("Noticed", None), (repair, lambda: restore(run.emulator))]
+
+    script = stops_the_wave("Press the emergency", lambda: bench.trip("emergency stop"), "Release it")
+    script += stops_the_wave(
+        "lower a limit", lambda: bench.trip("travel or load limit"), "Put the limit back"
+    )
+    if kind == "analog":
+        script += [("pressure off", lambda: bench.trip("the pressure is off"))]
+        script += [("Pull the NI device's cable", lambda: faults.update({"link-lost": None}))]
+    else:
+        script += stops_the_wave("sampler's cable", lambda: faults.update(stall=None), "Plug it in")
+
+    async def person(question):
+        expected, act = script.pop(0)
+        assert expected in question
+        await asyncio.sleep(1)
+        if expected == "Noticed":
+            bench.advance()
+            assert abs(run.frame.true["load"]) < 50
+        else:
+            act()
+        return True
+
+    result = run.commission(person=person)
+    if kind == "analog":
+        run.emulator.ni.plug_in_again()
+        assert run.frame.trip == "the pressure is off"  # so the glitch reached no frame under pressure
+        assert "KEEP IT OFF" in result["frame"]
+    assert (result["status"], script) == ("passed", []), result["checks"]
+    assert codes(cli("check", run.test, "--rig", run.rig, "--json").json) == set()
+
+
+def test_the_command_source_is_never_unplugged_under_pressure(tmp_path):
+    async def person(question):
+        assert "Pull the NI" not in question
+        return "pressure off" in question  # which is not true
+
+    result = Commissioning(tmp_path, "analog", "sn", loading__frequency="2 Hz").commission(person=person)
+    assert (result["passed"], result["status"]) == (True, "incomplete")
+    assert "it has pressure" in result["checks"][-1]["message"]
+
+
 class Person:
     """At the terminal of a commissioning, and at the emulated rig."""
 
@@ -111,52 +310,21 @@ class Person:
         self.answer(repair, first=self._restore)
 
     def _restore(self):
-        frame = self.emulator.bench.frame
-        wait_for(lambda: abs(frame.true["load"]) < 50)
-        with self.emulator.bench.lock:
-            frame.faults.clear()
-            frame.trip = None
-            self.emulator.controller._level = 0.0  # an Instron comes back at the load that it has
+        wait_for(lambda: abs(self.emulator.bench.frame.true["load"]) < 50)
+        restore(self.emulator)
 
     def result(self):
         return json.loads(self.process.communicate(timeout=60)[0])
 
 
-@pytest.mark.parametrize("kind", ["instron", "mts", "analog"])
-def test_it_passes_once_a_person_has_shown_every_stop(tmp_path, kind):
+def test_a_person_at_the_terminal_shows_the_emergency_stop(tmp_path):
     test = settings(tmp_path, "sn", loading__frequency="2 Hz")
-    with emulated(tmp_path, kind, test) as (emulator, rig):
+    with emulated(tmp_path, "instron", test) as (emulator, rig):
         person, bench = Person(tmp_path, emulator, rig, test), emulator.bench
         person.stops_the_wave("Press the emergency", lambda: bench.trip("emergency stop"), "Release it")
-        person.stops_the_wave(
-            "lower a limit", lambda: bench.trip("travel or load limit"), "Put the limit back"
-        )
-        if kind == "analog":
-            person.answer("pressure off", first=lambda: bench.trip("the pressure is off"))
-            person.answer("Pull the NI device's cable")
-            bench.frame.faults["link-lost"] = None
-        else:
-            person.stops_the_wave(
-                "sampler's cable", lambda: bench.frame.faults.update(stall=None), "Plug it in"
-            )
+        person.answer("lower a limit", "no")
+        person.answer("sampler's cable", "no")
         result = person.result()
-        if kind == "analog":
-            emulator.ni.plug_in_again()
-            assert bench.frame.trip == "the pressure is off"  # so the glitch reached no frame under pressure
-            assert "KEEP IT OFF" in result["frame"]
-    assert result["status"] == "passed", result["checks"]
+    assert [check["passed"] for check in result["checks"]] == [True] * 13 + [None] * 2, result["checks"]
     assert "its fatigue test is not run" in person.read
     assert "10,000,000" not in person.read
-    assert codes(cli("check", test, "--rig", rig, "--json").json) == set()
-
-
-def test_the_command_source_is_never_unplugged_under_pressure(tmp_path):
-    test = settings(tmp_path, "sn", loading__frequency="2 Hz")
-    with emulated(tmp_path, "analog", test) as (emulator, rig):
-        person = Person(tmp_path, emulator, rig, test)
-        person.answer("Press the emergency", "no")
-        person.answer("lower a limit", "no")
-        person.answer("pressure off")  # which is not true
-        result = person.result()
-    assert (result["passed"], result["status"]) == (True, "incomplete")
-    assert "it has pressure" in result["checks"][-1]["message"]
