@@ -57,7 +57,7 @@ def test_from_an_offset_on_the_meters_to_an_examined_specimen(bench, page, tmp_p
     tight = {
         "limits__position": ["-1 mm", "0.25 mm"],
         "stop__max_cycles": 5000,
-        "loading__frequency": "20 Hz",
+        "loading__frequency": "5 Hz",
     }
     test = settings(opened.folder, "sn", "P-1.toml", simulation__frame="used", **tight)
     record = opened.folder / "P-1.h5"
@@ -94,7 +94,7 @@ def test_from_an_offset_on_the_meters_to_an_examined_specimen(bench, page, tmp_p
         press(page, "Change and go on")
         agree(page, "Carry on?")
         expect(page.locator("#now")).to_contain_text(
-            re.compile(r"Peak22\.4\d? kN.*Frequency20 Hz.*Margin in load", re.S)
+            re.compile(r"Peak22\.4\d? kN.*Frequency5 Hz.*Margin in load", re.S)
         )
         expect(page.locator("#due")).to_contain_text("run-out on")
 

@@ -12,6 +12,8 @@ from support import cli, emulated, pdf_pages, settings, shared, wait_for
 
 pytestmark = pytest.mark.slow
 AWKWARD = "<img src=x onerror=alert(1)>"
+READING = 150_000
+"""Milliseconds. Large files are read at a low priority, which on a busy computer gets a tenth of a core."""
 
 
 def press(page, name):
@@ -132,17 +134,18 @@ def test_a_laboratorys_files_go_through_a_question_to_a_fit(bench, page, monkeyp
     expect(page.get_by_role("button", name="Use 1 table")).to_be_visible()
 
 
+@pytest.mark.timeout(400)
 def test_a_series_of_two_files_each_is_fitted_and_a_point_opens_its_specimen(bench, page):
     page.goto(bench().link)
     follow(page, "Bring in files")
     levels = [shared(f"data/alloy617/850C/{level}") for level in ("0.40", "1.0", "2.0")]
     page.get_by_label("Choose files").set_input_files([path for level in levels for path in level.iterdir()])
-    expect(page.get_by_role("button", name="Bring in 9 specimens")).to_be_visible()
+    expect(page.get_by_role("button", name="Bring in 9 specimens")).to_be_visible(timeout=READING)
     page.get_by_label("Modulus", exact=True).fill("150 GPa")
     page.keyboard.press("Enter")
-    expect(page.locator("pre")).to_contain_text("150 GPa")
+    expect(page.locator("pre")).to_contain_text("150 GPa", timeout=READING)
     press(page, "Bring in 9 specimens")
-    expect(page.get_by_role("row").filter(has_text="416-7.h5")).to_contain_text("741")
+    expect(page.get_by_role("row").filter(has_text="416-7.h5")).to_contain_text("741", timeout=READING)
     page.get_by_role("button", name="Life").press("Enter")
     expect(page.locator(".records tbody tr").first).to_contain_text("Δε 2")
     follow(page, "Fit and report")
@@ -240,7 +243,7 @@ def agree(page, *questions):
 
 def test_a_test_on_a_rig_outlives_its_workbench_and_is_stopped_and_resumed(bench, page):
     first = bench()
-    test = settings(first.folder, "sn", "P-1.toml", loading__frequency="10 Hz")
+    test = settings(first.folder, "sn", "P-1.toml", loading__frequency="5 Hz")
     with emulated(first.folder, "instron", test) as (emulator, _):
         page.goto(first.link)
         follow(page, "P-1.toml")

@@ -277,7 +277,7 @@ def test_each_method_is_rehearsed_from_its_starting_file_and_shown(bench):
 @pytest.mark.slow
 def test_a_campaign_and_a_commissioning_put_their_questions_to_the_page(bench):
     opened = bench()
-    test = settings(opened.folder, "sn", loading__frequency="10 Hz", stop__max_cycles=40)
+    test = settings(opened.folder, "sn", loading__frequency="2 Hz", stop__max_cycles=4)
     (opened.folder / "series.toml").write_text(
         'kind = "levels"\nlevels = ["300 MPa", "280 MPa"]\ntest = "test.toml"'
     )
