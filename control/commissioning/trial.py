@@ -16,7 +16,7 @@ from ...daq.machine import NEVER, Block, Command, Fault, MachineInfo, Mode, SetM
 from ..desk import Desk
 from ..safety.causes import ending_of
 from ..safety.custody import Custody
-from ..safety.guard import WITHOUT_CYCLES, Guard
+from ..safety.guard import OF_ANY_RIG, Guard
 from ..safety.lookout import Lookout
 from ..safety.mounting import Mounting
 from ..safety.state import FrameState, Motion
@@ -103,7 +103,7 @@ class Trial:
 
     def _new_custody(self) -> Custody:
         limits = self.test.limits.within(self.rig.limits)
-        guard = Guard(limits, self.info.ranges, self.test.channels, WITHOUT_CYCLES)
+        guard = Guard(limits, self.info.ranges, self.test.channels, OF_ANY_RIG)
         lookout = Lookout(guard, Status(), Mounting(load_sign=1))
         return Custody(self.machine, Footing(self.info), lookout, self.desk, self._host, _NoBooks())
 

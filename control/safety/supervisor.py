@@ -200,4 +200,10 @@ class Supervisor:
         if abs(left) >= ZERO_LOAD:
             message = f"Without load, the load channel reads {left * footing.full_load:.0f} N. Zero it."
             yield Note("warning", message, {"code": "load-zero"})
-        return Load.AS_FOUND if footing.found_at else Load.SEATED if rest else Load.ZERO
+        return (
+            Load.AS_FOUND
+            if footing.found_at and Lost.SPECIMEN not in lost
+            else Load.SEATED
+            if rest
+            else Load.ZERO
+        )

@@ -9,7 +9,7 @@ from ...analysis.base import Array, Table
 from ...daq.clock import CLOCK, Clock
 from ..frame import Frame
 
-_PIECE = 250  # samples worked out at once
+_PIECE = 1000  # samples worked out at once
 PROMPT, UNHURRIED = 0.004, 0.05
 """Seconds by which the frame may be behind: for a message that bears on its motion, and for any other."""
 

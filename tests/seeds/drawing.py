@@ -6,8 +6,6 @@ from dataclasses import dataclass, field
 from support import KINDS
 
 FAULTS = {
-    # A break is drawn most often, since it is what makes every other fault dangerous.
-    "fracture": 9,
     "dead": 3,
     "saturated": 2,
     "dropout": 1,
@@ -18,6 +16,8 @@ FAULTS = {
     "emergency-stop": 2,
     "link-lost": 1,
 }
+BREAKS = 0.6
+"""The share of the runs with faults in which one is a break. That is what makes every other fault dangerous."""
 FURNACE_FAULTS = {"thermocouple": 4, "overheat": 3, "furnace-silent": 2, "cold-spell": 4}
 HOT = {
     "conditions": {
@@ -130,17 +130,25 @@ def _tension(run, dice):
 def _moment(dice, after_stop):
     """Many come within the first tenth of a second of the stop, and some at any time of it."""
     if dice.random() < after_stop:
-        return "stop", dice.choice([0.12, 0.5, 3.0]) * dice.random()
+        return "stop", dice.choice([0.12, 0.6, 1.5, 3.0]) * dice.random()
     return dice.choice([("start", 6 * dice.random()), *[("cycling", 1.5 * dice.random())] * 3])
 
 
-def _fault(run, dice, after_stop):
-    kinds = FAULTS | (FURNACE_FAULTS if run.hot else {}) | ({"slip": 2} if run.start == "lcf" else {})
-    (kind,) = dice.choices(list(kinds), list(kinds.values()))
+def _fault(run, dice, kind, after_stop):
     after, delay = _moment(dice, after_stop)
     when = {"cycle": 1} if after == "cycling" and run.hertz else {"after": after.replace("cycling", "start")}
     delay += 3 * (after == "cycling" and not run.hertz)
     return {"kind": kind, "channel": dice.choice(run.channels), "delay": f"{delay:.3f} s"} | when
+
+
+def _faults(run, dice):
+    weights = FAULTS | (FURNACE_FAULTS if run.hot else {}) | ({"slip": 2} if run.start == "lcf" else {})
+    kinds = dice.choices(list(weights), list(weights.values()), k=dice.choice([0, 1, 1, 1, 2, 2, 2, 3, 3]))
+    if kinds and dice.random() < BREAKS:
+        kinds[dice.randrange(len(kinds))] = "fracture"
+    return [
+        _fault(run, dice, kind, 0.7 if place or len(kinds) == 1 else 0.3) for place, kind in enumerate(kinds)
+    ]
 
 
 def draw(seed):
@@ -157,10 +165,7 @@ def draw(seed):
         run.changes |= {"simulation__frame": "used", "simulation__halves_touch": dice.random() < 0.5}
     else:
         run.changes["simulation__halves_touch"] = dice.choice([None, True, False])
-    run.faults = [
-        _fault(run, dice, 0.7 if earlier else 0.35) for earlier in range(dice.choice([0, 1, 2, 2, 3, 3]))
-    ]
-    run.changes["simulation__faults"] = run.faults
+    run.faults = run.changes["simulation__faults"] = _faults(run, dice)
     chances = {
         "stop": 0.25,
         "hold": 0.15,

@@ -54,11 +54,13 @@ def reaction_time(run):
 
 
 def runaway_seconds(run):
-    """How far the actuator went beyond its travel with a whole specimen, in seconds at its full speed."""
+    """How far the actuator ran beyond its travel with a whole specimen, in seconds at its full speed."""
     whole, broken = run.between("position", 0, run.broke_at), run.between("position", run.broke_at)
     if not (len(whole) and len(broken)):
         return 0.0
-    return max(broken.max() - whole.max(), whole.min() - broken.min(), 0) / RUNAWAY_SPEED
+    beyond = np.maximum.accumulate(np.maximum(np.maximum(broken - whole.max(), whole.min() - broken), 0))
+    steps = np.diff(beyond, prepend=0)
+    return float(steps[steps * run.bench.rate > CREEP].sum()) / RUNAWAY_SPEED
 
 
 def travel_after_a_break(run):

@@ -30,7 +30,7 @@ CHECKS: tuple[type[Check], ...] = (
     Adrift,  # the actuator travels without load, though none was seen to vanish
 )
 """In the order in which they look at each block."""
-WITHOUT_CYCLES: tuple[type[Check], ...] = (Parting, Readings, Limits, Adrift)
+OF_ANY_RIG: tuple[type[Check], ...] = (RunningOn, Parting, Readings, Limits, Adrift)
 """Those that hold even on a rig that has yet to show that it follows a wave."""
 
 
