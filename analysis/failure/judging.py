@@ -17,6 +17,8 @@ SLACK = 0.08
 """Of the peak load. Friction between the halves of a broken specimen carries less."""
 SUSTAINED = 5
 """Samples. An electrical spike lasts fewer."""
+THROUGH_ZERO = 0.3
+"""Of the band that counts as no load. Noise moves the median of a few samples less."""
 SKEW = 2
 """Samples by which one channel may be recorded later than another."""
 FAR_IN = 0.3
@@ -133,9 +135,11 @@ def _strained_from_end_to_end(samples: Table, sign: int, start: int) -> list[int
 def _sudden(load: Array, start: int, band: float) -> bool:
     """Whether the load fell to nothing within a sample or two, far faster than it had been moving."""
     steps = np.abs(np.diff(load[max(start - 20, 0) : start - 2]))
-    return start > 4 and bool(
-        load[start - 2 : start].max() - load[start + 1] > max(band, 6 * np.median(steps))
-    )
+    if not (start > 4 and load[start - 2 : start].max() - load[start + 1] > max(band, 6 * np.median(steps))):
+        return False
+    # A stop can unload a whole specimen as sharply, but that load then goes on through zero.
+    soon, later = load[start + 2 : start + SUSTAINED], load[start + SUSTAINED + 2 : start + 2 * SUSTAINED]
+    return not (len(later) and np.median(later) < min(np.median(soon), 0) - THROUGH_ZERO * band)
 
 
 def _gone_at_once(load: Array, band: float) -> bool:

@@ -8,7 +8,7 @@ from ...analysis.base import Array, Table, join
 from ...analysis.cracks.differentiation import reading_noise
 from ...daq.drivers.zeros import ZERO_ERROR
 from ...daq.machine import MachineInfo, Mode, SetMode
-from ..script import Script, move, until_idle
+from ..script import Script, move
 from .causes import Lost
 
 UNLOAD_SECONDS, QUICK_SECONDS = 2.0, 0.2
@@ -92,9 +92,7 @@ def unload(lost: Lost, footing: Footing, mode: Mode) -> Script[None]:
         return
     if not lost & (Lost.LOAD | Lost.SPECIMEN) and (footing.found_at or switches or mode == "load"):
         wanted, level = footing.found_at or ("load", footing.rest)
-        if mode != wanted:
-            yield SetMode(wanted)
-            yield from until_idle()
+        yield SetMode(wanted)  # even if it was asked for before, since the stop may have overtaken that
         yield from move(level, UNLOAD_SECONDS)
         return
     if Lost.SPECIMEN in lost and not switches:

@@ -33,6 +33,7 @@ class Motion:
         self._halted = False
         """Whether the controller has confirmed the stop of the arrest that is being served."""
         self._mode: Mode | None = None
+        self._asked_for: Mode | None = None
         self._wave: Any = None
         self._changed, self._finish = asyncio.Event(), asyncio.Event()
         self._finishing = self._after_fault = False
@@ -80,10 +81,14 @@ class Motion:
             self._finishing = True
             self._finish.set()
         elif isinstance(command, Stop):
-            self.arrest(Arrest())
+            self.arrest(
+                self._latch.held or Arrest(self._asked_for)
+            )  # the mode that later ramps are meant for
             self._after_fault = command.now
         else:
-            if isinstance(command, Wave | Spectrum):
+            if isinstance(command, SetMode):
+                self._asked_for = command.channel
+            elif isinstance(command, Wave | Spectrum):
                 self.steady_from, self._after_fault = NEVER, False
             self._queue.append(command)
             self._start_work()
@@ -94,7 +99,7 @@ class Motion:
 
     def arrest(self, arrest: Arrest) -> None:
         self._queue.clear()
-        self._wave, self._after_fault = None, True
+        self._wave, self._after_fault, self._asked_for = None, True, arrest.mode or self._asked_for
         self._halted &= self._latch.serving
         if self._worker:
             self._worker.cancel()
