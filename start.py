@@ -28,7 +28,7 @@ JOBS = {
     "open": ("[notify]", [[str(SCRIPTS / "beachmark"), "open"]]),
     "demo": ("", [[str(SCRIPTS / "beachmark"), "demo"]]),
     "test": ("[test]", [[*PYTEST, "-m", "not slow and not wine"]]),
-    "slow-test": ("[test]", [[*PYTEST, "-m", "slow", "-n", "3"]]),
+    "slow-test": ("[test]", [[*PYTEST, "-m", "slow"]]),
     "simulate": ("[test]", [[PYTHON, "tests/simulate.py"]]),
     "windows-test": ("[installer,test]", [[PYTHON, "-m", "windows.testing"]]),
     "installer": ("[installer]", [[PYTHON, "-m", "windows.installer"]]),
