@@ -88,6 +88,11 @@ def _sustained(values: Array) -> Array:
     return sliding_window_view(lowest, SUSTAINED).max(axis=1)
 
 
+def _steady(values: Array) -> Array:
+    """Without a spike in either direction, or a dropped reading."""
+    return -_sustained(-_sustained(values))
+
+
 def _outward(samples: Table, name: str, end: int) -> Array:
     """A channel with the sign that rises under tension, whichever way its transducer is wired."""
     values, load = samples[name][:end], samples["load"][:end]
@@ -102,23 +107,30 @@ def _loss(samples: Table, sign: int, band: float, witnesses: list[str]) -> _Loss
     if not carrying.any() or carrying[-SUSTAINED:].any():
         return None
     start, shown = int(np.flatnonzero(carrying)[-1]) + 1, []
+    sudden, pushed_back = (
+        _sudden(sign * samples["load"], start, band),
+        _sustained(-sign * samples["load"]) > band,
+    )
     for name in witnesses:
-        reach = _sustained(sign * _outward(samples, name, start))
+        reach = _steady(sign * _outward(samples, name, start))
         before, slack = reach[:start], ~carrying[:start]
         last_slack = before[slack].max() if slack.any() else before.min()
+        if not sudden and slack.any() and reach[start] < reach[max(start - 2 * SUSTAINED, 0)]:
+            last_slack = max(last_slack, reach[start])  # it was unloaded there, perhaps after its first yield
         must_carry = last_slack + FAR_IN * (before.max() - last_slack)
         noise = reading_noise(samples[name][:start])
         # Under a steady load the samples are all alike, and only a specimen that springs back is unloaded.
         beyond = reach[start + SUSTAINED :] > (
             must_carry + 6 * noise if slack.any() else must_carry - 6 * noise
         )
-        if not _sudden(sign * samples["load"], start, band):
+        beyond &= ~pushed_back[start + SUSTAINED :]
+        if not sudden:
             # On its way back round an open loop, a whole specimen passes such places without load too.
             advance = reach[start:] - np.minimum.accumulate(reach[start:])
             beyond &= advance[SUSTAINED:] > max(6 * noise, OUTWARDS * np.ptp(before))
         shown += [start + SUSTAINED + int(np.argmax(beyond))] if beyond.any() else []
     shown += _strained_from_end_to_end(samples, sign, start) if "strain" in witnesses else []
-    unloaded_slowly = not _sudden(sign * samples["load"], start, band) and carrying[:start].all()
+    unloaded_slowly = not sudden and carrying[:start].all()
     if not shown or (unloaded_slowly and not _went_further(samples, sign, start, witnesses)):
         return None
     return _Loss(sign, start, min(shown))
@@ -127,7 +139,7 @@ def _loss(samples: Table, sign: int, band: float, witnesses: list[str]) -> _Loss
 def _strained_from_end_to_end(samples: Table, sign: int, start: int) -> list[int]:
     """Where that was first done after `start`. It shows a loss even when the cycles of the break were wild."""
     far, near = sorted((sign * samples["low"].min(), sign * samples["high"].max()))
-    strain, margin = sign * samples["strain"][start:], NEAR_END * (near - far)
+    strain, margin = _steady(sign * samples["strain"])[start:], NEAR_END * (near - far)
     reached = np.logical_or.accumulate(strain < far + margin) & (strain > near - margin)
     return [start + int(np.argmax(reached))] if samples["cycle"][start] and reached.any() else []
 
@@ -318,7 +330,7 @@ def judge(evidence: Evidence) -> Verdict:
         return replace(
             verdict, cycle=_cycle_of(samples, max(losses, key=lambda loss: loss.start), band) or None
         )
-    if not symptom and any(_gone_at_once(sign * samples["load"], band) for sign in peaks):
+    if symptom != "dead-channel" and any(_gone_at_once(sign * samples["load"], band) for sign in peaks):
         return _open("the load vanished at once, and no other channel shows why")
     if not witnesses and np.abs(samples["load"][-SUSTAINED:]).max() < band and symptom == "not-following":
         return _open("the load is gone, and no other channel shows why", "fracture", "dead-channel", symptom)

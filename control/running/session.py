@@ -77,7 +77,7 @@ class Session:
         self.heating = Heating(test, record.state.get("heat", {}), self.method.status, self._mounting)
         self._rig_limits = rig_limits
         self.guard = Guard(self._limits(), info.ranges, test.needed_channels)
-        if test.stages:  # what a tension test will reach is not known
+        if test.hertz:  # what a tension test will reach is not known
             self.guard.watch.highest_load = max(map(abs, test.envelope()["load"]))
         self._trips = sum(event.kind == "judged" for event in record.events)
         holds = [hold for stage in test.stages for hold in (stage.hold_at_max, stage.hold_at_min) if hold]

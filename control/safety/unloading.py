@@ -6,6 +6,7 @@ import numpy as np
 
 from ...analysis.base import Array, Table, join
 from ...analysis.cracks.differentiation import reading_noise
+from ...analysis.failure.judging import RAIL
 from ...daq.drivers.zeros import ZERO_ERROR
 from ...daq.machine import MachineInfo, Mode, SetMode
 from ..script import Script, move
@@ -113,8 +114,8 @@ def level_of_rest(samples: Table, mode: Mode, footing: Footing) -> float | None:
     if mode == "load":
         unloaded = values[np.abs(values) < ZERO_ERROR * scale]
         return _middle(unloaded) if len(unloaded) else 0.0
-    present = _middle(values[len(values) // 2 :])
-    return present if abs(present) < (1 - ZERO_ERROR) * scale else None
+    readable = len(values) and bool((np.abs(values) < RAIL * scale).all())
+    return _middle(values[len(values) // 2 :]) if readable else None
 
 
 def _in_steps(lost: Lost, footing: Footing, mode: Mode) -> Script[None]:

@@ -36,7 +36,7 @@ class Motion:
         self._asked_for: Mode | None = None
         self._wave: Any = None
         self._changed, self._finish = asyncio.Event(), asyncio.Event()
-        self._finishing = self._after_fault = False
+        self._finishing = self._after_fault = self._mode_is_shown = False
         self._ramping_since: float | None = None
         self.steady_from = 0
         self.taken_at = 0.0
@@ -185,7 +185,8 @@ class Motion:
             self._fail(error)
 
     async def _set_mode(self, channel: Mode) -> None:
-        first = self._mode is None  # a later change of mode may be a stop's, which must not wait
+        # A Hold may have cut the first one short. A later change of mode may be a stop's, which must not wait.
+        first = not (self._mode_is_shown or self._after_fault)
         present = await self._stream.steady_reading(channel) if first else self._stream.reading(channel)
         await self._controller.take_control(channel, present)
         self.taken_at = present if first else self.taken_at
@@ -202,6 +203,7 @@ class Motion:
                     f"A small test move changed the {channel} by {100 * moved:.0f} % of what was commanded. Put the "
                     f"controller in {channel} control on its external input, and check the command scale.",
                 )
+        self._mode_is_shown |= first
 
     async def _ramp(self, target: float, seconds: float) -> None:
         channel = self._mode or "position"
