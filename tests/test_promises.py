@@ -93,6 +93,7 @@ def test_a_folder_of_the_third_release_keeps_its_records_and_decisions(third_rel
     assert (lcf["cycles_to_failure"], "90 %" in lcf["criterion"]) == (101, True)
     assert (broken["cycles_to_failure"], broken["examination"]["location"]) == (30, "gauge")
     assert [result["stop"]["cause"] for result in faults] == ["link", "dead-channel"]
+    assert [result["frame"]["state"] for result in (lcf, *faults)] == ["unloaded", "unknown", "unknown"]
     assert read_choices(Folder(third_release)).left_out[0].specimen == "SN-2"
     assert load_rig(third_release / "rig.toml").controller.kind == "instron"
 

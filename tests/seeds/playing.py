@@ -50,7 +50,7 @@ class Played(Rehearsed):
         self.timeline, self.statements, self.done, self.holds = [], [], {}, []
         self.books_fail, self.stop, self.raised = False, None, None
         self.broke_at, self.cycling_from, self._looked = math.inf, math.inf, (0.0, 0.0)
-        self._pieces = []
+        self._pieces, self.load_at_break = [], math.inf
         self.bench.witnesses.append(self._witness)
         self._saboteur = Saboteur(self._dice, self.note)
 
@@ -71,6 +71,8 @@ class Played(Rehearsed):
         self._pieces.append(true)
         if self.frame.specimen.broken and self.broke_at == math.inf:
             self.broke_at = float(true["time"][0])
+            loads = np.concatenate([piece["load"] for piece in self._pieces[-2:]])
+            self.load_at_break = float(np.abs(loads[loads != 0][-1:]).sum())
             self.timeline.append((self.broke_at, "THE SPECIMEN PARTS"))
         if self.bench.cycles or (not self.scenario.hertz and self.now > 3):
             self.cycling_from = min(self.cycling_from, self.now)

@@ -14,6 +14,8 @@ WITHOUT_SAMPLES = 1.5
 NO_LOAD = 0.01
 """Of full scale. The samples of a used frame may be off by 0.7 % more."""
 USED_OFFSET = 0.007
+ALL_BUT_ZERO = 0.03
+"""Of full scale. The load shows nothing of a break below this."""
 UNSEEN = 0.2
 """Seconds. What happens later than this before the last look cannot show in it."""
 HOLDS = 0.6
@@ -45,8 +47,9 @@ def reaction_time(run):
     over = min(_needs_a_reaction(run) + seconds + WITHOUT_SAMPLES, run.ended_at)
     if min(_link_lost(run), run.struck("dead", "saturated", channel="position")) < over:
         return None
-    no_zero = run.frame.is_used and run.struck("dead", "saturated", channel="load") < over
-    if no_zero and not run.scenario.switches_mode:
+    controlled = run.rehearsal.test.mode
+    unread = run.struck("dead", "saturated", channel=controlled) < over
+    if unread and not run.scenario.switches_mode and (run.frame.is_used or controlled == "strain"):
         return None  # nothing shows the command at which the actuator would stand
     if _samples_lost(run) < over:
         return seconds + WITHOUT_SAMPLES if run.scenario.switches_mode else None
@@ -65,7 +68,7 @@ def runaway_seconds(run):
 
 def travel_after_a_break(run):
     allowed, taken = reaction_time(run), runaway_seconds(run)
-    if allowed is not None and taken > allowed and not (run.stop and _too_late(run, run.statements[-1])):
+    if allowed is not None and taken > allowed and not (run.stop and _out_of_sight(run, run.statements[-1])):
         yield f"the actuator ran {taken * RUNAWAY_SPEED:.1f} mm after the break"
 
 
@@ -91,8 +94,8 @@ def _last_turn(run, until=math.inf):
 
 
 def cycling_seconds(run):
-    """For which the loading went on after a limit or the operator's Stop."""
-    return _last_turn(run) - min(_limit_passed(run), run.done.get("stop", math.inf))
+    """For which the loading went on after a limit or the operator's Stop. A slip loads the specimen by itself."""
+    return _last_turn(run, run.struck("slip")) - min(_limit_passed(run), run.done.get("stop", math.inf))
 
 
 def cycling_after_a_limit_or_stop(run):
@@ -101,12 +104,13 @@ def cycling_after_a_limit_or_stop(run):
         yield f"the loading went on for {cycling_seconds(run):.2f} s after a limit or the operator's Stop"
 
 
-def _too_late(run, statement):
-    return any(
-        at > statement.looked_at - UNSEEN
-        for at in (run.broke_at, *(at for at, _ in run.frame.struck))
-        if at < math.inf
-    )
+def _out_of_sight(run, statement):
+    """Whether something happened that no reading could have shown in time for the statement."""
+    silent = run.struck("dead", channel="position") < math.inf
+    if silent and run.load_at_break < ALL_BUT_ZERO * run.frame.ranges["load"]:
+        return True
+    moments = (run.broke_at, *(at for at, _ in run.frame.struck))
+    return any(statement.looked_at - UNSEEN < moment < math.inf for moment in moments)
 
 
 def at_rest_or_told(run):
@@ -117,7 +121,7 @@ def at_rest_or_told(run):
             yield f"the run ended with {run.raised!r} and no word of the frame"
     elif "not moved" not in (told := run.stop.data)["frame"]:
         warned = any(words in told["frame"] for words in NO_SIGN_OF_REST)
-        if run.truth.moving and not (warned or _too_late(run, run.statements[-1])):
+        if run.truth.moving and not (warned or _out_of_sight(run, run.statements[-1])):
             yield "the frame still moves, and nobody was told"
         if told["frame_state"] == "unknown" and not told["fault"]:
             yield "the frame's state is unknown, but that is no fault"
@@ -125,7 +129,7 @@ def at_rest_or_told(run):
 
 def true_statements(run):
     full, rest = run.frame.ranges["load"], run.rehearsal.test.rest_load
-    for said in (said for said in run.statements if not _too_late(run, said)):
+    for said in (said for said in run.statements if not _out_of_sight(run, said)):
         load = abs(np.interp(said.time, run.trace["time"], run.trace["load"]))
         slack = (NO_LOAD + USED_OFFSET * run.frame.is_used) * full
         if said.state == "unloaded" and min(load, abs(load - rest)) > slack:
@@ -166,7 +170,12 @@ def no_false_alarm(run):
 
 def holds_are_kept(run):
     asked = run.done.get("hold", math.inf)
-    until = min(run.holds[0][1] if run.holds else math.inf, run.stopped_at or math.inf, run.broke_at)
+    until = min(
+        run.holds[0][1] if run.holds else math.inf,
+        run.stopped_at or math.inf,
+        run.broke_at,
+        run.struck("slip"),
+    )
     last_cycle = 1 / run.scenario.hertz + HOLDS if run.scenario.hertz else 0
     if (
         asked < until

@@ -4,9 +4,12 @@ import asyncio
 import contextlib
 
 import pytest
+from beachmark.app.live.steering import Steering
 from beachmark.control.desk import Request
 from beachmark.control.monitor import Monitor
-from support import KINDS, Rehearsed, rehearse, settings
+from beachmark.control.safety import custody
+from beachmark.control.script import StopRules
+from support import KINDS, Rehearsed, codes, rehearse, settings
 
 SINE = {"loading__frequency": "5 Hz"}  # between position limits of ±5 mm
 CRACKING = {
@@ -115,3 +118,115 @@ def test_a_hold_says_so_if_the_specimen_is_still_loaded(tmp_path):
         run.desk.stop()
 
     run.run(operator)
+
+
+def test_a_hold_that_overtakes_the_first_change_of_mode_makes_no_ramp_in_the_old_one(tmp_path):
+    run = Rehearsed(settings(tmp_path, "sn", stop__max_cycles=5, **SINE), "instron")
+
+    async def operator():
+        await run.until(lambda: run.monitor.mode == "load")
+        run.desk.request(Request("hold"))
+        await run.until(lambda: run.monitor.state == "holding")
+        assert run.frame.mode == "load"
+        run.desk.request(Request("continue"))
+
+    assert run.run(operator).stop.data["outcome"] == "run-out"
+
+
+def test_an_early_hold_does_not_skip_the_check_of_an_external_controllers_mode(tmp_path):
+    run = Rehearsed(settings(tmp_path, "sn", simulation__left_in="position", **SINE), "analog")
+
+    async def operator():
+        await run.until(lambda: run.monitor.mode == "load")
+        run.desk.request(Request("hold"))
+
+    assert (run.run(operator).stop.data["cause"], run.bench.cycles) == ("mode", 0)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_guard_holds_in_a_hold(tmp_path, kind):
+    run = Rehearsed(settings(tmp_path, "sn", limits=None, **SINE), kind)
+
+    async def operator():
+        await run.until(lambda: run.bench.cycles > 5)
+        run.desk.request(Request("hold"))
+        await run.until(lambda: run.monitor.state == "holding")
+        await asyncio.sleep(2)
+        run.frame.specimen.broken = True
+        run.frame._offset = -0.002 * run.frame.ranges["load"]  # a zero error, which the servo now chases
+
+    assert (run.run(operator).stop.data["cause"], run.stop.data["suspected"]) == ("adrift", ["fracture"])
+    assert (run.truth.moving, run.truth.position_max_mm < 7) == (False, True)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("why", ["limit", "operator"])
+def test_nothing_is_sent_to_a_specimen_mounted_beyond_a_limit_or_after_a_stop(tmp_path, kind, why):
+    limits = {"limits__position": ["1 mm", "5 mm"]} if why == "limit" else {}
+    run = Rehearsed(settings(tmp_path, "sn", **limits, **SINE), kind)
+    if why == "operator":
+        run.desk.stop()
+    assert (run.run().stop.data["cause"], run.stop.data["frame"]) == (why, "The frame was not moved.")
+    assert not [event for event in run.record.events if event.kind == "command"]
+
+
+def test_a_polled_instron_catches_a_break_in_its_unloading(tmp_path):
+    changes = {"loading__frequency": "0.15 Hz", "stop__max_cycles": 1, "limits": None}
+    test = settings(tmp_path, "sn", simulation__faults=[BREAK | {"delay": "1.5 s"}], **changes)
+    run = Rehearsed(test, "instron", polled=True).run()
+    assert (run.truth.mode, run.truth.moving, run.frame.trip) == ("position", False, None)
+    assert 0.5 < run.truth.position_max_mm < 8
+
+
+def test_an_instron_without_samples_is_unloaded_by_its_own_readings(tmp_path):
+    overrun = {"simulation__faults": [{"kind": "overrun", "cycle": 5}]} | SINE
+    instron, mts = (rehearse(tmp_path, kind, "sn", kind, status=3, **overrun) for kind in ("instron", "mts"))
+    assert (instron["frame"]["state"], abs(instron["emulated_frame"]["load_N"]) < 10) == ("unloaded", True)
+    assert (mts["frame"]["state"], "may not be at rest" in mts["frame"]["message"]) == ("unknown", True)
+
+
+def test_the_guard_goes_on_while_a_trip_is_judged(tmp_path, monkeypatch):
+    faults = [{"kind": "overload", "cycle": 12}]
+    run = Rehearsed(settings(tmp_path, "sn", simulation__faults=faults, **SINE), "instron")
+    judge, seen_meanwhile = custody.judge, []
+
+    def slowly(evidence):
+        began = run.monitor.time
+        run.host.sleep(2)
+        seen_meanwhile.append(run.monitor.time - began)
+        return judge(evidence)
+
+    monkeypatch.setattr(custody, "judge", slowly)
+    assert run.run().stop.data["frame_state"] == "unloaded"
+    assert seen_meanwhile == pytest.approx([2, 2], abs=0.1)
+
+
+def test_the_guard_goes_on_while_a_new_stop_rule_is_replayed(tmp_path, monkeypatch):
+    run = Rehearsed(settings(tmp_path, "sn", stop__max_cycles=50, **SINE), "analog")
+    update, given = StopRules.update, []
+
+    def slowly(rules, cycles):
+        began = run.monitor.count
+        if cycles and not given:
+            run.host.sleep(2)
+            assert run.monitor.count >= began + 9
+        given.extend(cycles["cycle"].tolist() if cycles else ())
+        update(rules, cycles)
+
+    async def operator():
+        await run.until(lambda: run.monitor.count >= 10)
+        monkeypatch.setattr(StopRules, "update", slowly)
+        run.desk.change = Steering(run.monitor, run.path).prepare({"stop.displacement_rise": "50 %"}, "JD")
+
+    assert run.run(operator).record.test.stop.displacement_rise == 0.5
+    assert (run.stop.data["outcome"], given[-9:]) == ("run-out", list(range(given[-1] - 8, given[-1] + 1)))
+    assert given[-1] >= 20
+
+
+def test_a_furnace_reports_its_second_fault_too(tmp_path):
+    faults = [{"kind": "thermocouple", "cycle": 5}, {"kind": "furnace-silent", "after": "stop"}]
+    run = Rehearsed(settings(tmp_path, "sn", simulation__faults=faults, **SINE, **HOT), "instron")
+    run.rewire(lambda tables: tables["furnace"].update(timeout="0.2 s"))
+    result = run.run().result(status=3)
+    assert (result["stop"]["cause"], "furnace" in codes(result)) == ("thermocouple", True)
+    assert "THE HEAT MAY STILL BE ON" in result["frame"]["message"]
