@@ -39,6 +39,8 @@ CHANNEL_KINDS: dict[str, str] = {
     "potential": "voltage",
     "temperature": "temperature",
 }
+SOFTEST = 300.0
+"""In MPa, the lowest modulus that a test file accepts."""
 DIMENSIONS = {
     "round": [("diameter",)],
     "tubular": [("outer_diameter", "diameter"), ("inner_diameter", "wall_thickness")],

@@ -65,7 +65,7 @@ def slow_hertz(rig: Rig) -> float:
 class _NoBooks:
     """Commissioning keeps no record of a test. Its checks keep their own evidence."""
 
-    def seen(self, *_: object) -> None:
+    def seen(self, *_: object, **__: object) -> None:
         return None
 
     commanded = log = judged = stopping = seen

@@ -109,8 +109,8 @@ class StrainLifeMethod:
                 raise Fault(
                     "modulus",
                     f"The modulus check gave {measured / 1000:.4g} GPa against the stated "
-                    f"{modulus / 1000:.4g} GPa. Check the extensometer's seating and calibration, and the "
-                    "specimen's dimensions. The specimen has not been cycled.",
+                    f"{modulus / 1000:.4g} GPa. Check the extensometer's seating and calibration, the "
+                    "load cell, and the specimen's dimensions. The specimen has not been cycled.",
                     "strain",
                 )
         yield from move(rest, 0.5)

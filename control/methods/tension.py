@@ -5,6 +5,7 @@ from typing import Any, cast
 import numpy as np
 
 from ...analysis.base import Table
+from ...config.specimen import SOFTEST
 from ...config.tensile import LONGEST_PULL, TensileTest
 from ...config.testfile import Test
 from ...daq.machine import Fault, MachineInfo, Mode, Ramp, SetMode
@@ -16,8 +17,6 @@ PARTED = 0.1
 """Of the highest load, in three samples."""
 FIRST_PULL = 2e-4
 """A strain that every metal bears elastically. It shows that the extensometer is on the specimen."""
-SOFTEST = 300.0
-"""In MPa, the lowest modulus that a test file accepts."""
 ZEROED = 5e-4
 PARALLEL_LENGTH = 1.5
 """Gauge lengths, in a standard specimen."""

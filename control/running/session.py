@@ -12,7 +12,7 @@ import numpy as np
 
 from ...analysis.base import Table
 from ...analysis.failure.judging import Evidence, Verdict
-from ...config.specimen import Limits
+from ...config.specimen import SOFTEST, Limits
 from ...config.testfile import Test
 from ...daq.assembler import Cycles, hold_columns
 from ...daq.clock import Clock
@@ -79,6 +79,8 @@ class Session:
         self.guard = Guard(self._limits(), info.ranges, test.needed_channels)
         if test.hertz:  # what a tension test will reach is not known
             self.guard.watch.highest_load = max(map(abs, test.envelope()["load"]))
+        if test.mode == "strain":
+            self.guard.watch.least_rigidity = (test.specimen.modulus or SOFTEST) * test.specimen.area
         self._trips = sum(event.kind == "judged" for event in record.events)
         holds = [hold for stage in test.stages for hold in (stage.hold_at_max, stage.hold_at_min) if hold]
         self._shortest_hold = min(holds, default=0)

@@ -63,7 +63,7 @@ Steps = Generator[Action | Judge | AskController, Any, None]
 class Supervisor:
     def __init__(self, footing: Footing, mode: Mode | None = None) -> None:
         self.footing, self.findings, self.phase = footing, Findings(), Phase.RUNNING
-        self.mode = mode
+        self.mode: Mode | None = mode
         """The channel that was last asked for. None until the frame has been touched."""
         self.frame = FrameState(Motion.MAY_BE_MOVING)
         """It says so until something has shown better."""
@@ -123,7 +123,7 @@ class Supervisor:
             return Arrest(self.mode, final=final)
         if self.footing.machine.switches_mode and Lost.POSITION not in lost:
             return Arrest("position", final=final)
-        mode = "load" if self.footing.machine.switches_mode else self.mode
+        mode: Mode = "load" if self.footing.machine.switches_mode else self.mode
         if mode == "load" and not lost & (Lost.SPECIMEN | Lost.LOAD):
             return Arrest(mode, Ramp(self.footing.rest, QUICK_SECONDS), final=final)
         if mode == "load" or Lost.SPECIMEN in lost:

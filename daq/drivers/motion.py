@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..machine import NEVER, Arrest, Command, Fault, Level, Mode, Ramp, SetMode, Spectrum, Stop, Wave
+from ..record.model import unit_of
 from .acquisition import Acquisition
 from .interfaces import Controller, SwitchingController
 from .latch import Latch
@@ -221,10 +222,11 @@ class Motion:
         ):
             return
         if abs(await self._stream.steady_reading(channel) - target) > allowed:
+            unit = unit_of(channel).replace("1", "mm/mm")
             raise Fault(
                 "not-following",
-                f"The {channel} reads {self._stream.reading(channel):.5g} after a ramp to {target:.5g}. Check "
-                "the channel's scale in the rig file against the controller's own display.",
+                f"The {channel} reads {self._stream.reading(channel):.5g} {unit} after a ramp to {target:.5g} {unit}. "
+                "Check the pressure, the channel's cable, and its scale in the rig file.",
             )
 
     async def _run_spectrum(self, spectrum: Spectrum) -> None:

@@ -15,6 +15,7 @@ from .running_on import RunningOn
 from .slip import Slip
 from .trip import Trip
 from .turning_points import TurningPoints
+from .unanswered import Unanswered
 from .watch import Check, Seen, Watch
 
 CHECKS: tuple[type[Check], ...] = (
@@ -28,6 +29,7 @@ CHECKS: tuple[type[Check], ...] = (
     Following,  # the peaks miss the command
     TurningPoints,  # the same under a spectrum
     Adrift,  # the actuator travels without load, though none was seen to vanish
+    Unanswered,  # a stop finds that the load has not followed the strain
 )
 """In the order in which they look at each block."""
 OF_ANY_RIG: tuple[type[Check], ...] = (RunningOn, Parting, Readings, Limits, Adrift)

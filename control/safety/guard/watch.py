@@ -69,6 +69,8 @@ class Watch:
     """Of the running wave."""
     highest_load: float = np.inf
     """That the test may reach, in either direction."""
+    least_rigidity: float = 0.0
+    """The load that a unit of elastic strain makes at the least."""
     stopping: bool = False
     """Whether the supervisor is bringing the frame to rest, or holding it there."""
 
