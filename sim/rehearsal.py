@@ -26,6 +26,8 @@ class EmulatedFrame:
     load_N: float
     mode: str
     moving: bool
+    tripped: str | None
+    """Why its own controller has switched the hydraulics off, if it has."""
 
 
 class Rehearsal:
@@ -56,7 +58,7 @@ class Rehearsal:
         self._leave_alone(last_part)
         creeping = abs(frame.true["position"] - before) > CREEP * last_part
         moving = bool(self.emulator.controller.moving or creeping)
-        return EmulatedFrame(*frame.travel, frame.true["load"], frame.mode, moving)
+        return EmulatedFrame(*frame.travel, frame.true["load"], frame.mode, moving, frame.trip)
 
     def _leave_alone(self, seconds: float) -> None:
         self.host.sleep(seconds)

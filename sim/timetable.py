@@ -27,6 +27,10 @@ class Timetable:
     def seconds_to_next(self) -> float:
         return min(self._due_at.values(), default=math.inf) - self.seconds
 
+    @property
+    def to_come(self) -> list[InjectedFault]:
+        return [fault for place, fault in enumerate(self._faults) if self._due_at.get(place) != math.inf]
+
     def cycle_begins(self, number: int) -> None:
         for place, fault in self._untimed():
             if fault.cycle and fault.cycle <= number:

@@ -71,6 +71,8 @@ def run_campaign(campaign: Campaign, folder: Path, options: RunOptions) -> tuple
         stop, record = None, read_record(path) if path.exists() else None
         if record and options.rig and ("rig_file" not in record.meta or rehearsed_on(record)):
             raise InputError(f"{path} was simulated, so it cannot count in a real series. Move it away.")
+        if record and not options.emulate and (rehearsed := rehearsed_on(record)):
+            options = replace(options, emulate=rehearsed[0])  # the series goes on as it began
         if record is None:
             if options.rig and not own.yes:
                 if started and options.alerts:

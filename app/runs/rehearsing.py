@@ -6,7 +6,9 @@ from typing import Any
 
 from ...analysis.base import InputError
 from ...daq.record.model import Event, Record
+from ...sim.frame import Frame
 from ...sim.rehearsal import AFTERWARDS, Rehearsal
+from ..terminal.output import say
 from ..text.document import Block, Heading, facts
 from ..text.units import Units
 
@@ -14,8 +16,15 @@ TRUTH = "emulated_frame"
 """The key of the stop's data, and of the result, that holds it."""
 
 
+def warn_of_faults_to_come(frame: Frame) -> None:
+    """Or a clean result would pass for a fault that was ridden out."""
+    if kinds := [fault.kind for fault in frame.timetable.to_come]:
+        say(f"Warning: the test ended before these simulated faults were due: {', '.join(kinds)}.", "yellow")
+
+
 def rehearse(rehearsal: Rehearsal, job: Coroutine[Any, Any, Event]) -> Event:
     stop = rehearsal.host.run(job)
+    warn_of_faults_to_come(rehearsal.emulator.bench.frame)
     return replace(stop, data=stop.data | {TRUTH: asdict(rehearsal.truth())})
 
 
@@ -29,7 +38,7 @@ def require_same_rig(source: object, record: Record, emulate: str | None, on_rig
     kind, _ = rehearsed_on(record) or (None, 0)
     if kind and (on_rig or emulate not in (None, kind)):
         raise InputError(
-            f"{source} is a rehearsal on an emulated {kind}, and can only go on there. Leave out --rig and --emulate."
+            f"{source} is a rehearsal on an emulated {kind}, and can only go on there. Use --emulate {kind}."
         )
     if emulate and not kind:
         raise InputError(f"{source} is no rehearsal, so it cannot go on as one. Leave out --emulate.")
@@ -44,5 +53,6 @@ def describe_truth(truth: dict[str, Any], units: Units) -> list[Block]:
             ("load", units.text(round(truth["load_N"]), "load")),
             ("control mode", truth["mode"]),
             ("motion", "STILL MOVING" if truth["moving"] else "at rest"),
+            ("hydraulics off", truth["tripped"]),
         ),
     ]

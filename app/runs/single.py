@@ -37,7 +37,7 @@ from ..text.document import Block, Grid, Heading, warnings
 from ..text.plans import doubts, plan
 from ..text.units import Units
 from .certificate import rig_notices
-from .rehearsing import rehearse, rehearsed_on, require_same_rig
+from .rehearsing import rehearse, rehearsed_on, require_same_rig, warn_of_faults_to_come
 from .signals import staying_awake, stop_on_signals
 from .wire_log import wire_log_to
 
@@ -187,6 +187,7 @@ def _simulated(test: Test, options: RunOptions, stack: contextlib.ExitStack) -> 
 
     if not options.emulate:
         simulator = SimMachine(test, options.seed, options.speed)
+        stack.callback(lambda: simulator.frame.timetable.seconds and warn_of_faults_to_come(simulator.frame))
         return _Station(simulator, desk(simulator.read_crack), options.speed)
     rehearsal = Rehearsal(options.emulate, test, options.seed, options.speed)
     return _Station(

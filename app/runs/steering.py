@@ -97,4 +97,6 @@ class Helm:
     def stop(self) -> None:
         self._ask("stop")
         ending = self._until(lambda picture: picture["ending"])["ending"]
-        say(f"{ending['message']} {ending['frame']}")
+        say(f"{ending['message']} {ending['frame']}", "bold red" if ending["fault"] else "")
+        if ending["fault"]:
+            raise SystemExit(3)
