@@ -37,11 +37,11 @@ def _pytest_under(wine: Wine, python: Path, arguments: list[str]) -> int:
     return tests.returncode
 
 
-def _marked(mark: str) -> list[str]:
+def _marked(mark: str, chosen_by: str = "") -> list[str]:
     """Arguments for the tests with this mark. Their files are named, because collecting all is slow under Wine."""
     files = sorted(ROOT.glob("tests/**/test_*.py"))
     chosen = [path for path in files if f"pytest.mark.{mark}" in path.read_text(encoding="utf-8")]
-    return ["-m", mark, *(path.relative_to(ROOT).as_posix() for path in chosen)]
+    return ["-m", chosen_by or mark, *(path.relative_to(ROOT).as_posix() for path in chosen)]
 
 
 def _prepare() -> Path:
@@ -57,9 +57,8 @@ def _prepare() -> Path:
 
 
 def _test_installer(setup: Path) -> "subprocess.CompletedProcess[str]":
-    """It gives way to the tests inside Wine, some of which run a rig in real time."""
     return subprocess.run(
-        ["nice", sys.executable, "-m", "pytest", *_marked("wine"), *SLOWEST],
+        [sys.executable, "-m", "pytest", *_marked("wine"), *SLOWEST],
         cwd=ROOT,
         env=os.environ | {"BEACHMARK_SETUP": str(setup)},
         stdout=subprocess.PIPE,
@@ -81,9 +80,11 @@ def main(arguments: list[str]) -> int:
         # The two sets run side by side, each one test at a time, so that two cores are enough.
         installing = beside.submit(lambda: _test_installer(build_installer(runtime, for_tests=True)))
         with fresh.running() as wine:
-            status = _pytest_under(wine, python, [*_marked("windows"), *SLOWEST])
-        print(f"The tests inside Wine have ended after {time.monotonic() - began:.0f} s.")
-        installer = installing.result()
+            status = _pytest_under(wine, python, [*_marked("windows", "windows and not alone"), *SLOWEST])
+            installer = installing.result()
+            print(f"Both sets have ended after {time.monotonic() - began:.0f} s.")
+            # A rig that is starved of the processor stops its test, as it should.
+            status |= _pytest_under(wine, python, [*_marked("alone"), *SLOWEST])
     print(installer.stdout, end="")
     return status or installer.returncode
 

@@ -79,15 +79,14 @@ def test_a_running_record_can_be_read_but_not_written(tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.windows
 def test_a_real_frame_that_cycled_on_has_its_missed_cycles_counted(tmp_path):
-    test = settings(tmp_path, "sn", stop__max_cycles=800, loading__frequency="20 Hz")
+    test = settings(tmp_path, "sn", stop__max_cycles=160, loading__frequency="4 Hz")
     with emulated(tmp_path, "instron", test) as (emulator, rig):
         process = spawn("run", test, "-o", tmp_path / "a.h5", "--rig", rig, "--yes")
-        wait_for(lambda: emulator.bench.cycles > 60, 90)
+        wait_for(lambda: emulator.bench.cycles > 12, 90)
         process.kill()
         process.communicate()
-        wait_for(lambda: emulator.bench.cycles > 100)
+        wait_for(lambda: emulator.bench.cycles > 20)
         assert "--rig" in cli("resume", tmp_path / "a.h5", status=2).err
         resuming = spawn("resume", tmp_path / "a.h5", "--rig", rig, "--yes", "--json")
         result = json.loads(resuming.communicate(timeout=120)[0])

@@ -110,8 +110,9 @@ def test_each_event_of_the_console_stops_and_unloads(tmp_path, event):
     assert event == CTRL_CLOSE or process.returncode == 130
 
 
+@pytest.mark.alone
 def test_a_rig_takes_one_run_and_a_log_off_stops_its_wave_and_unloads(tmp_path):
-    test = settings(tmp_path, "sn", loading__frequency="10 Hz")
+    test = settings(tmp_path, "sn", loading__frequency="2 Hz")
     with emulated(tmp_path, "instron", test) as (emulator, rig):
         run = (test, "--rig", rig, "--yes", "-o")
         with cycling(lambda: emulator.bench.cycles, *run, tmp_path / "a.h5") as process:
