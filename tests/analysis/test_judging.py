@@ -68,3 +68,23 @@ def test_a_load_that_is_only_shifted_may_be_a_slip():
 )
 def test_a_whole_specimen_leaves_the_symptom_standing(load, position, symptom):
     assert verdict(load, position, 0, symptom=symptom).cause == symptom
+
+
+@pytest.mark.parametrize("channel", ["load", "position"])
+@pytest.mark.parametrize("missing", [[300], [826], [400, 401, 402, 900]])
+def test_a_few_missing_samples_do_not_end_judging(channel, missing):
+    signals = {"load": LOAD * WAVE * ~GONE, "position": np.where(GONE, 0.2 + 5 * AFTER, 0.2 * WAVE)}
+    signals[channel][missing] = np.nan
+    found = verdict(*signals.values(), 0)
+    assert (found.cause, found.cycle) == ("fracture", 9)
+
+
+def test_a_witness_that_is_lost_for_long_is_left_out():
+    assert verdict(LOAD * WAVE * ~GONE, np.where(GONE, np.nan, 0.2 * WAVE), 0).cause == "unexplained"
+
+
+def test_a_load_that_vanishes_at_rest_is_doubted_even_without_a_trip():
+    assert verdict(LOAD * ~GONE, 0 * TIME, 0, symptom="").cause == "unexplained"
+    assert (
+        verdict(LOAD * np.clip(1 - AFTER, 0, 1), 0.2 * np.clip(1 - AFTER, 0, 1), 0, symptom="").reason == ""
+    )

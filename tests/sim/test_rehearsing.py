@@ -72,3 +72,23 @@ def test_what_cannot_be_rehearsed_is_refused(tmp_path):
     assert "run --emulate" in cli("emulate", "mts", test, "--write-rig", tmp_path / "e.toml", status=2).err
     record = simulate(tmp_path, "sn", status=3, simulation__faults=[{"kind": "stall", "cycle": 5}])["file"]
     assert "is no rehearsal" in cli("resume", record, "--emulate", "mts", status=2).err
+
+
+@pytest.mark.parametrize("where", [(), ("--emulate", "analog")])
+def test_a_fault_that_never_came_is_named(tmp_path, where):
+    faults = [{"kind": "dropout", "cycle": 3}, {"kind": "stall", "after": "stop", "delay": "60 s"}]
+    test = settings(tmp_path, "sn", simulation__faults=faults, **SHORT)
+    assert "were due: stall." in cli("run", test, "-o", tmp_path / "a.h5", *where).err
+
+
+def test_a_campaign_goes_on_as_the_rehearsal_that_it_began_as(tmp_path):
+    settings(tmp_path, "sn", **SHORT)
+    campaign = tmp_path / "campaign.toml"
+    for levels, more in (('"200 MPa"', ("--emulate", "mts")), ('"200 MPa", "220 MPa"', ())):
+        campaign.write_text(f'kind = "levels"\ntest = "test.toml"\nlevels = [{levels}]')
+        cli("campaign", campaign, "-o", tmp_path / "series", *more)
+    assert [read_record(path).meta["machine"] for path in tmp_path.glob("series/*.h5")] == [
+        "Emulated MTS"
+    ] * 2
+    real = ("--rig", settings(tmp_path, "rig", "rig.toml"))
+    assert "was simulated" in cli("campaign", campaign, "-o", tmp_path / "series", *real, status=2).err

@@ -145,7 +145,8 @@ def test_an_early_hold_does_not_skip_the_check_of_an_external_controllers_mode(t
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_guard_holds_in_a_hold(tmp_path, kind):
-    run = Rehearsed(settings(tmp_path, "sn", limits=None, **SINE), kind)
+    with_zero_errors = {"simulation__frame": "used", "simulation__halves_touch": False}
+    run = Rehearsed(settings(tmp_path, "sn", limits=None, **SINE, **with_zero_errors), kind)
 
     async def operator():
         await run.until(lambda: run.bench.cycles > 5)
@@ -153,10 +154,10 @@ def test_the_guard_holds_in_a_hold(tmp_path, kind):
         await run.until(lambda: run.monitor.state == "holding")
         await asyncio.sleep(2)
         run.frame.specimen.broken = True
-        run.frame._offset = -0.002 * run.frame.ranges["load"]  # a zero error, which the servo now chases
 
     assert (run.run(operator).stop.data["cause"], run.stop.data["suspected"]) == ("adrift", ["fracture"])
-    assert (run.truth.moving, run.truth.position_max_mm < 7) == (False, True)
+    assert not run.truth.moving
+    assert 1 < run.truth.position_max_mm - run.truth.position_min_mm < 7
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -230,3 +231,13 @@ def test_a_furnace_reports_its_second_fault_too(tmp_path):
     result = run.run().result(status=3)
     assert (result["stop"]["cause"], "furnace" in codes(result)) == ("thermocouple", True)
     assert "THE HEAT MAY STILL BE ON" in result["frame"]["message"]
+
+
+@pytest.mark.parametrize("kind", ["mts", "analog"])
+@pytest.mark.parametrize(
+    ("start", "changes"), [("lcf", {}), ("tensile", {"loading__strain_rate": "1 %/s", "stop__strain": "3 %"})]
+)
+def test_a_load_cell_that_was_dead_from_the_start_confirms_no_unloading(tmp_path, kind, start, changes):
+    dead = [{"kind": "dead", "channel": "load", "after": "start"}]
+    result = rehearse(tmp_path, kind, start, status=3, simulation__faults=dead, **changes)
+    assert (result["emulated_frame"]["load_N"] > 1000, result["frame"]["state"]) == (True, "unknown")
