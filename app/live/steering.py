@@ -35,9 +35,9 @@ class Setting:
 def settings_of(test: Test, text: str) -> list[Setting]:
     """All that may be changed."""
     typed = {key: value_words(value) for key, value in typed_keys(text).items()}
-    keys = [f"stop.{key}" for key, _ in test.stop] if test.stages else []
+    keys = [f"stop.{key}" for key, _ in test.stop] if test.hertz else []
     keys += [f"limits.{name}" for name, pair in test.limits if pair or name in test.channels]
-    if test.stages and not test.programme:
+    if test.hertz and not test.programme:
         keys.append(next((key for name in PACE if (key := f"loading.{name}") in typed), "loading.frequency"))
     found = []
     for key in sorted(keys, key=lambda key: key != "stop.max_cycles"):
@@ -84,7 +84,7 @@ class Steering:
         return Change(test, new_text, found, by, read_record(self.record).cycles if new_rule else None)
 
     def _check_stop(self, running: Test, test: Test) -> None:
-        if not test.stages:
+        if not test.hertz:
             raise InputError(
                 "A pull's end cannot change while it runs. Stop it, and resume it with the new one."
             )

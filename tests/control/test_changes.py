@@ -131,3 +131,10 @@ def test_steer_says_when_nothing_is_running(tmp_path):
         "No running test"
         in cli("steer", simulate(tmp_path, "sn", stop__max_cycles=20)["file"], "--hold", status=2).err
     )
+
+
+def test_the_end_of_a_running_pull_cannot_be_changed(tmp_path):
+    test, monitor = settings(tmp_path, "tensile"), Setup().monitor
+    monitor.test, monitor.test_file = read_test(test), test.read_text()
+    with pytest.raises(InputError, match="A pull's end cannot change"):
+        Steering(monitor, tmp_path / "a.h5").prepare({"stop.strain": "5 %"}, "the technician")
