@@ -29,6 +29,8 @@ SAME_TRAVEL = {"strain": 0.02, "load": 0.15}
 """Of the stroke's range. Under strain control a break frees only the load train's small stretch."""
 RUNAWAY, RECOIL = 0.5, 0.01
 """In mm: what an actuator that chases a load covers in a twentieth of a second, and a load train's springback."""
+RECOIL_SAMPLES = 20
+"""Within which a load train has sprung back, even at the slowest sampling."""
 CRACKING = 0.9
 """Of the usual load range. A slipping extensometer does not take from it, and a crack does."""
 NEAR_END = 0.25
@@ -93,6 +95,12 @@ def _steady(values: Array) -> Array:
     return -_sustained(-_sustained(values))
 
 
+def _uncertainty(values: Array) -> float:
+    """The noise of a reading or, if that is less, a third of the converter's step."""
+    steps = np.abs(np.diff(values))
+    return max(reading_noise(values), float(steps[steps > 0].min()) / 3 if steps.any() else 0.0)
+
+
 def _outward(samples: Table, name: str, end: int) -> Array:
     """A channel with the sign that rises under tension, whichever way its transducer is wired."""
     values, load = samples[name][:end], samples["load"][:end]
@@ -118,7 +126,7 @@ def _loss(samples: Table, sign: int, band: float, witnesses: list[str]) -> _Loss
         if not sudden and slack.any() and reach[start] < reach[max(start - 2 * SUSTAINED, 0)]:
             last_slack = max(last_slack, reach[start])  # it was unloaded there, perhaps after its first yield
         must_carry = last_slack + FAR_IN * (before.max() - last_slack)
-        noise = reading_noise(samples[name][:start])
+        noise = _uncertainty(samples[name][:start])
         # Under a steady load the samples are all alike, and only a specimen that springs back is unloaded.
         beyond = reach[start + SUSTAINED :] > (
             must_carry + 6 * noise if slack.any() else must_carry - 6 * noise
@@ -154,10 +162,13 @@ def _sudden(load: Array, start: int, band: float) -> bool:
     return not (len(later) and np.median(later) < min(np.median(soon), 0) - THROUGH_ZERO * band)
 
 
-def _gone_at_once(load: Array, band: float) -> bool:
+def _gone_at_once(load: Array, time: Array, band: float) -> bool:
     """From well above nothing, and for good. No unloading does that, whatever the other channels show."""
     carrying = np.flatnonzero(_sustained(load) > band)
     if not len(carrying) or (start := int(carrying[-1]) + 1) > len(load) - SUSTAINED:
+        return False
+    intervals = np.diff(time[max(start - SUSTAINED, 0) : start + 2])
+    if not 0 < intervals.max() < 2 * intervals.min():  # it may have been unloaded in a gap between two bursts
         return False
     return _sudden(load, start, 2 * band) and bool(_sustained(np.abs(load[start:])).max() <= band)
 
@@ -233,6 +244,8 @@ def _left_its_place(evidence: Evidence, travel: Array, loss: _Loss) -> bool:
         held = loss.sign * (samples["strain"][loss.start :] - samples["strain"][last]) > -6 * reading_noise(
             samples["strain"]
         )
+        # Later on, an open loop takes a whole specimen to such places too.
+        held[RECOIL_SAMPLES:] = False
         recoil = max(RECOIL, 10 * reading_noise(travel[: loss.start]))
         return bool(moved.max() > RUNAWAY or (held.any() and -moved[held].min() > recoil))
     if _beyond_its_cycles(samples, travel, loss):
@@ -330,7 +343,9 @@ def judge(evidence: Evidence) -> Verdict:
         return replace(
             verdict, cycle=_cycle_of(samples, max(losses, key=lambda loss: loss.start), band) or None
         )
-    if symptom != "dead-channel" and any(_gone_at_once(sign * samples["load"], band) for sign in peaks):
+    if symptom != "dead-channel" and any(
+        _gone_at_once(sign * samples["load"], samples["time"], band) for sign in peaks
+    ):
         return _open("the load vanished at once, and no other channel shows why")
     if not witnesses and np.abs(samples["load"][-SUSTAINED:]).max() < band and symptom == "not-following":
         return _open("the load is gone, and no other channel shows why", "fracture", "dead-channel", symptom)

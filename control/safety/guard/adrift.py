@@ -2,8 +2,6 @@
 
 from collections import deque
 
-import numpy as np
-
 from ....analysis.failure.judging import RAIL
 from ...script import latest
 from .trip import LOADED, Trip
@@ -34,9 +32,7 @@ class Adrift(Check):
         if watch.mode in (None, "position") or "position" not in samples:
             return self._places.clear()
         slack = min(LOADED * watch.ranges["load"], SMALL_LOAD * watch.highest_load)
-        if (
-            slack < latest(np.abs(samples["load"])) < RAIL * watch.ranges["load"]
-        ):  # a lost reading shows no load
+        if slack < abs(latest(samples["load"])) < RAIL * watch.ranges["load"]:  # a lost reading shows no load
             return self._places.clear()
         now, position = float(samples["time"][-1]), latest(samples["position"])
         while self._places and self._places[0][0] < now - WITHIN:
