@@ -6,7 +6,7 @@ import traceback
 
 from ...daq.machine import Fault
 from ...daq.record.model import Event
-from ..safety.causes import cause_of, ending_of
+from ..safety.causes import OWN_FAILURE, cause_of, ending_of
 from ..safety.words import words
 from ..script import Ending, Note
 from .changing import Changing
@@ -26,7 +26,7 @@ class Runner:
     async def run(self, opening: list[Note]) -> Event:
         """Returns the `stop` event, whose data give the outcome, the cause and the frame's state."""
         session, failure = self._session, None
-        ending = Ending("interrupted", "software", "Beachmark itself failed.", fault=True)
+        ending = OWN_FAILURE
         try:
             ending = await self._run_method(opening)
         except (Exception, asyncio.CancelledError, KeyboardInterrupt) as error:
@@ -90,6 +90,10 @@ class Runner:
         if why.cause == "temperature":
             session.log(Note("warning", why.message, {"code": "temperature"}))
         if not session.custody.supervisor.findings.ending:
+            if frame.needs_a_person:
+                raise Fault(
+                    "command", "The frame could not be confirmed at rest, so the test cannot be held."
+                )
             monitor.held = frame
             session.log(Note("rest", words(frame), {"state": frame.summary}))
         while self._held_by:

@@ -33,6 +33,7 @@ from ...daq.record.trips import trip_data, trip_table
 from ..desk import Change, Desk
 from ..methods import build_method
 from ..monitor import Monitor
+from ..safety.causes import OWN_FAILURE
 from ..safety.custody import Custody
 from ..safety.findings import Findings
 from ..safety.guard import Guard
@@ -93,7 +94,7 @@ class Session:
         """The cycles that have finished, for as long as a new stop rule is going through the earlier ones."""
         self._stopped_in: int | None = None
         self._logged: list[Ending] = []
-        self._saved_stop: tuple[Ending, bool] | None = None
+        self._saved_stop: tuple[Ending | None, bool] | None = None
         monitor.meta, monitor.status, monitor.count = record.meta, self.method.status, info.count
         monitor.test, monitor.limits, monitor.channels = test, self.guard.watch.limits, set(info.ranges)
 
@@ -182,7 +183,7 @@ class Session:
         self.monitor.add_event(event)
 
     def stop_event(self, findings: Findings) -> Event:
-        ending = findings.ending or Ending("interrupted", "software", "Beachmark itself failed.", fault=True)
+        ending = findings.ending or OWN_FAILURE
         data: dict[str, Any] = {"outcome": ending.outcome, "cause": ending.cause, "fault": ending.fault}
         data |= {"suspected": list(ending.suspected)} if ending.suspected else {}
         data |= {"load_lost_in": ending.lost_in} if ending.lost_in else {}
@@ -200,7 +201,11 @@ class Session:
             self._logged.append(sign)
             self.log(Note("trip", sign.message, {"symptom": sign.cause, "channel": sign.channel}))
             self.commit(now=True)
-        if not findings.unjudged and (findings.ending, findings.parted) != self._saved_stop:
+        if not findings.unjudged:
+            self.save_stop(findings)
+
+    def save_stop(self, findings: Findings) -> None:
+        if (findings.ending, findings.parted) != self._saved_stop:
             self._saved_stop = findings.ending, findings.parted
             self._add(self.stop_event(findings))
             self.commit(now=True)

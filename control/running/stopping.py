@@ -38,6 +38,8 @@ async def close(session: Session, frame: FrameState) -> Event:
     findings = session.custody.supervisor.findings
     if session.test.conditions.hot and frame.motion is not Motion.NOT_MOVED:
         frame = replace(frame, heat=await _end_heat(session, findings, frame))
+    with contextlib.suppress(Exception):
+        session.save_stop(findings)
     told = {"frame": words(frame), "frame_state": frame.summary}
     for note in (*map(_warning, findings.besides), Note("frame", told["frame"], {"state": frame.summary})):
         with contextlib.suppress(Exception):

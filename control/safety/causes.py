@@ -94,6 +94,10 @@ CAUSES = {
 }
 
 
+OWN_FAILURE = Ending("interrupted", "software", "Beachmark itself failed.", fault=True)
+"""For when not even the cause could be found."""
+
+
 def cause_of(ending: Ending) -> Cause:
     """A method names its own endings, and another package's driver may name its own faults."""
     return CAUSES.get(ending.cause, CAUSES["software" if ending.fault else "end"])

@@ -64,13 +64,8 @@ class Custody:
     def __init__(
         self, machine: Machine, footing: Footing, lookout: Lookout, desk: Desk, clock: Clock, books: Books
     ) -> None:
-        self._machine, self._lookout, self._desk, self._clock, self._books = (
-            machine,
-            lookout,
-            desk,
-            clock,
-            books,
-        )
+        self._machine, self._lookout, self._books = machine, lookout, books
+        self._desk, self._clock = desk, clock
         self._rig = machine if isinstance(machine, ArrestingMachine) else None
         self.supervisor = Supervisor(footing)
         self.interrupted = False
@@ -116,26 +111,34 @@ class Custody:
         supervisor, seen_through = self.supervisor, False
         try:
             self._hear(why)
-            while not supervisor.done:
-                try:
-                    async with asyncio.timeout(PATIENCE + 3 * self._period):
-                        await self._take_steps(between)
-                    seen_through = True
-                except _BeginAgain:
-                    pass
-                except TimeoutError:
-                    self._hear(ending_of(Fault("command", "The frame did not come to rest in time.")), True)
-                except (Exception, asyncio.CancelledError, KeyboardInterrupt) as error:
-                    self.interrupted |= not isinstance(error, Exception)
-                    self._hear(ending_of(error), setback=True)
-        finally:
-            if not (seen_through or supervisor.phase is Phase.AT_REST):
-                self._last_resort()
-        if supervisor.findings.unjudged:  # the stop was given up before it got so far
-            with contextlib.suppress(Exception):
+            seen_through = await self._persist(between)
+            if supervisor.findings.unjudged:  # the stop was given up before it got so far
                 await self._judge()
-        self._tell(self._books.stopping, supervisor)
+        except Exception:  # of the supervisor itself, so that nothing it has said can be relied on
+            supervisor.give_up()
+        finally:
+            if not seen_through:
+                self._last_resort()
+        with contextlib.suppress(Exception):
+            self._catch_up()
         return supervisor.frame
+
+    async def _persist(self, between: Callable[[], None] | None) -> bool:
+        """Take the supervisor's steps as often as it asks, and say whether they were taken to their end."""
+        while not self.supervisor.done:
+            try:
+                async with asyncio.timeout(PATIENCE + 3 * self._period):
+                    await self._take_steps(between)
+                return True
+            except _BeginAgain:
+                pass
+            except TimeoutError:
+                late = Fault("command", "The frame did not come to rest in time.")
+                self._hear(ending_of(late), setback=True)
+            except (Exception, asyncio.CancelledError, KeyboardInterrupt) as error:
+                self.interrupted |= not isinstance(error, Exception)
+                self._hear(ending_of(error), setback=True)
+        return self.supervisor.phase is Phase.AT_REST
 
     def _last_resort(self) -> None:
         """Even if the supervisor itself is what has failed."""

@@ -87,13 +87,16 @@ class Supervisor:
             # A link is reported lost only after seconds of silence, and the person should not wait for more.
             silent_again = ending.cause == "link" and not new
             if silent_again or self._failures >= TRIES_TO_ARREST or self._setbacks >= MOST_SETBACKS:
-                self.phase = Phase.UNKNOWN
+                self.give_up()
         begins = phase is Phase.RUNNING or (phase is Phase.AT_REST and new and cause.ends)
         if self.phase is Phase.UNKNOWN or not (begins or safer or setback):
             return False
         self.phase = Phase.FINISHING if findings.halt is Halt.FINISH else Phase.ARRESTING
         self.frame = FrameState(Motion.MAY_BE_MOVING)
         return True
+
+    def give_up(self) -> None:
+        self.phase, self.frame = Phase.UNKNOWN, FrameState(Motion.MAY_BE_MOVING)
 
     @property
     def wants_judging(self) -> bool:
@@ -200,10 +203,6 @@ class Supervisor:
         if abs(left) >= ZERO_LOAD:
             message = f"Without load, the load channel reads {left * footing.full_load:.0f} N. Zero it."
             yield Note("warning", message, {"code": "load-zero"})
-        return (
-            Load.AS_FOUND
-            if footing.found_at and Lost.SPECIMEN not in lost
-            else Load.SEATED
-            if rest
-            else Load.ZERO
-        )
+        if footing.found_at and Lost.SPECIMEN not in lost:
+            return Load.AS_FOUND
+        return Load.SEATED if rest else Load.ZERO

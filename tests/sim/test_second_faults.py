@@ -1,13 +1,13 @@
 """A second fault during a stop, through the real drivers. Each is judged by what the emulated frame really did."""
 
 import asyncio
-import contextlib
 
 import pytest
 from beachmark.app.live.steering import Steering
 from beachmark.control.desk import Request
 from beachmark.control.monitor import Monitor
 from beachmark.control.safety import custody
+from beachmark.control.safety.findings import Findings
 from beachmark.control.script import StopRules
 from support import KINDS, Rehearsed, codes, rehearse, settings
 
@@ -79,9 +79,18 @@ def test_the_frame_stops_though_all_bookkeeping_fails(tmp_path, kind):
         await run.until(lambda: run.monitor.count >= 10)
         run.desk.stop()
 
-    with contextlib.suppress(RuntimeError):
-        run.run(operator)
+    assert run.run(operator).stop.data["frame_state"] == "unloaded"
     assert (run.truth.moving, abs(run.truth.load_N) < 50) == (False, True)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_frame_stops_though_the_supervisor_itself_fails(tmp_path, monkeypatch, kind):
+    monkeypatch.setattr(Findings, "add", lambda *_: 1 / 0)
+    result = rehearse(
+        tmp_path, kind, "sn", status=3, simulation__faults=[{"kind": "overload", "cycle": 12}], **SINE
+    )
+    assert (result["emulated_frame"]["moving"], result["frame"]["state"]) == (False, "unknown")
+    assert result["stop"]["cause"] == "software"
 
 
 def test_a_hold_during_a_temperature_excursion_is_kept(tmp_path):
