@@ -17,6 +17,8 @@ SLACK = 0.08
 """Of the peak load. Friction between the halves of a broken specimen carries less."""
 SUSTAINED = 5
 """Samples. An electrical spike lasts fewer."""
+SHARPEST_UNLOADING = 4
+"""Times the band that counts as no load, in three samples: about a third of the peak."""
 THROUGH_ZERO = 0.3
 """Of the band that counts as no load. Noise moves the median of a few samples less."""
 SKEW = 2
@@ -131,8 +133,8 @@ def _loss(samples: Table, sign: int, band: float, witnesses: list[str]) -> _Loss
         beyond = reach[start + SUSTAINED :] > (
             must_carry + 6 * noise if slack.any() else must_carry - 6 * noise
         )
-        beyond &= ~pushed_back[start + SUSTAINED :]
         if not sudden:
+            beyond &= ~pushed_back[start + SUSTAINED :]
             # On its way back round an open loop, a whole specimen passes such places without load too.
             advance = reach[start:] - np.minimum.accumulate(reach[start:])
             beyond &= advance[SUSTAINED:] > max(6 * noise, OUTWARDS * np.ptp(before))
@@ -154,23 +156,36 @@ def _strained_from_end_to_end(samples: Table, sign: int, start: int) -> list[int
 
 def _sudden(load: Array, start: int, band: float) -> bool:
     """Whether the load fell to nothing within a sample or two, far faster than it had been moving."""
-    steps = np.abs(np.diff(load[max(start - 20, 0) : start - 2]))
-    if not (start > 4 and load[start - 2 : start].max() - load[start + 1] > max(band, 6 * np.median(steps))):
+    if start <= 4:
         return False
-    # A stop can unload a whole specimen as sharply, but that load then goes on through zero.
+    steps = np.abs(np.diff(load[max(start - 20, 0) : start - 2]))
+    fall = load[start - 2 : start].max() - load[start + 1]
+    if not fall > max(band, 6 * np.median(steps)):
+        return False
+    # A stop can unload a whole specimen almost as sharply, but that load then goes on through zero.
     soon, later = load[start + 2 : start + SUSTAINED], load[start + SUSTAINED + 2 : start + 2 * SUSTAINED]
-    return not (len(later) and np.median(later) < min(np.median(soon), 0) - THROUGH_ZERO * band)
+    goes_on = len(later) and np.median(later) < min(np.median(soon), 0) - THROUGH_ZERO * band
+    return not (goes_on and fall < SHARPEST_UNLOADING * band)
 
 
-def _gone_at_once(load: Array, time: Array, band: float) -> bool:
-    """From well above nothing, and for good. No unloading does that, whatever the other channels show."""
+def _leaps(values: Array, start: int) -> bool:
+    """Whether a channel moved there far faster than just before."""
+    before = values[max(start - 20, 0) : start - 2]
+    usual = max(float(np.median(np.abs(np.diff(before)))), _uncertainty(values[:start]))
+    return bool(abs(values[start + 1] - values[start - 2]) > 10 * usual)
+
+
+def _gone_unseen(samples: Table, sign: int, band: float, witnesses: list[str]) -> bool:
+    """Whether the load went at once and for good, while nothing else moved with it. No unloading does that."""
+    load = sign * samples["load"]
     carrying = np.flatnonzero(_sustained(load) > band)
     if not len(carrying) or (start := int(carrying[-1]) + 1) > len(load) - SUSTAINED:
         return False
-    intervals = np.diff(time[max(start - SUSTAINED, 0) : start + 2])
-    if not 0 < intervals.max() < 2 * intervals.min():  # it may have been unloaded in a gap between two bursts
+    if not _sudden(load, start, 2 * band) or _sustained(np.abs(load[start:])).max() > band:
         return False
-    return _sudden(load, start, 2 * band) and bool(_sustained(np.abs(load[start:])).max() <= band)
+    intervals = np.diff(samples["time"][start - SUSTAINED : start + 2])
+    in_a_gap = not 0 < intervals.max() < 2 * intervals.min()  # between two bursts
+    return not (in_a_gap or any(_leaps(samples[name], start) for name in witnesses))
 
 
 def _went_further(samples: Table, sign: int, start: int, witnesses: list[str]) -> bool:
@@ -343,9 +358,7 @@ def judge(evidence: Evidence) -> Verdict:
         return replace(
             verdict, cycle=_cycle_of(samples, max(losses, key=lambda loss: loss.start), band) or None
         )
-    if symptom != "dead-channel" and any(
-        _gone_at_once(sign * samples["load"], samples["time"], band) for sign in peaks
-    ):
+    if symptom != "dead-channel" and any(_gone_unseen(samples, sign, band, witnesses) for sign in peaks):
         return _open("the load vanished at once, and no other channel shows why")
     if not witnesses and np.abs(samples["load"][-SUSTAINED:]).max() < band and symptom == "not-following":
         return _open("the load is gone, and no other channel shows why", "fracture", "dead-channel", symptom)
