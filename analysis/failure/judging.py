@@ -37,6 +37,8 @@ CRACKING = 0.9
 """Of the usual load range. A slipping extensometer does not take from it, and a crack does."""
 NEAR_END = 0.25
 """Of the commanded range. A cycle that comes this near to its end has reached it."""
+SETTLED_CYCLES = 3
+"""Whole ones before a loss, to know by how much they differ among themselves."""
 RAIL = 0.999
 """Of full scale. A converter stops one count short of it."""
 NEVER_LOADED = 0.003
@@ -205,6 +207,21 @@ def _cycle_ends(samples: Table, travel: Array, rows: slice) -> Array:
     return np.reshape(ends, (-1, 4))
 
 
+def _strain_missed(evidence: Evidence, rows: slice) -> tuple[bool, bool]:
+    """Whether it went beyond its command, and whether it fell short. Either moves the frame differently by itself."""
+    if evidence.mode != "strain":
+        return False, False
+    samples = evidence.samples
+    strain, low, high = (
+        _steady(samples["strain"])[rows],
+        samples["low"][rows].min(),
+        samples["high"][rows].max(),
+    )
+    margin = OUTWARDS * (high - low)
+    beyond = strain.max() > high + margin or strain.min() < low - margin
+    return bool(beyond), bool(not np.ptp(samples["high"][rows]) and np.ptp(strain) < high - low - margin)
+
+
 def _cycles_as_before(evidence: Evidence, travel: Array, loss: _Loss) -> bool | None:
     """Whether the frame went on moving as it did with a whole specimen. None if too little of that was seen."""
     samples, trip = (
@@ -221,11 +238,16 @@ def _cycles_as_before(evidence: Evidence, travel: Array, loss: _Loss) -> bool | 
     after = slice(loss.start, trip)
     lowest, highest = (np.polyval(line, samples[end][after]) for end in ("low", "high"))
     over = max((travel[after] - highest).max(), (lowest - travel[after]).max())
+    too_far, too_short = _strain_missed(evidence, after)
+    # In its first cycles a strained specimen hardens or softens, and no two of them are alike.
+    differs = None if evidence.mode == "strain" and len(before) < SETTLED_CYCLES else False
     if over > allowed:
-        return False
+        return None if too_far else differs
     period = np.median(np.diff(samples["time"][run_starts(samples["cycle"][: loss.start])[1:]]))
     # Without a symptom the wave may simply have come to its end, and so have fallen short.
     if not (evidence.symptom and samples["time"][trip - 1] - samples["time"][loss.start] >= period):
+        return None
+    if too_short:
         return None
     # Under a spectrum, only a cycle that ran from end to end must have reached its ends.
     whole = _cycle_ends(samples, travel, slice(loss.start, length(samples)))
@@ -233,9 +255,9 @@ def _cycles_as_before(evidence: Evidence, travel: Array, loss: _Loss) -> bool | 
         whole = np.array(
             [[samples["low"][trip - 1], samples["high"][trip - 1], travel[after].min(), travel[after].max()]]
         )
-    return (
-        bool(np.abs(whole[:, 2:] - np.polyval(line, whole[:, :2])).max() <= allowed) if len(whole) else None
-    )
+    if not len(whole):
+        return None
+    return True if np.abs(whole[:, 2:] - np.polyval(line, whole[:, :2])).max() <= allowed else differs
 
 
 def _beyond_its_cycles(samples: Table, travel: Array, loss: _Loss) -> bool:

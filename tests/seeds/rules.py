@@ -45,6 +45,8 @@ def reaction_time(run):
     """The stated one for this run, or None if the link, or every sight of the actuator, was lost before it was over."""
     seconds = REACTION[run.scenario.kind]
     over = min(_needs_a_reaction(run) + seconds + WITHOUT_SAMPLES, run.ended_at)
+    if np.abs(run.between("position", 0, run.broke_at + 0.05)).max(initial=0) > run.frame.ranges["position"]:
+        return None  # the last of the specimen stretched beyond the channel's range
     if min(_link_lost(run), run.struck("dead", "saturated", channel="position")) < over:
         return None
     controlled = run.rehearsal.test.mode

@@ -4,11 +4,13 @@ import asyncio
 
 import pytest
 from beachmark.app.live.steering import Steering
+from beachmark.config.simulation import InjectedFault
 from beachmark.control.desk import Request
 from beachmark.control.monitor import Monitor
 from beachmark.control.safety import custody
 from beachmark.control.safety.findings import Findings
 from beachmark.control.script import StopRules
+from beachmark.sim.timetable import Timetable
 from support import KINDS, Rehearsed, codes, rehearse, settings
 
 SINE = {"loading__frequency": "5 Hz"}  # between position limits of ±5 mm
@@ -250,3 +252,14 @@ def test_a_load_cell_that_was_dead_from_the_start_confirms_no_unloading(tmp_path
     dead = [{"kind": "dead", "channel": "load", "after": "start"}]
     result = rehearse(tmp_path, kind, start, status=3, simulation__faults=dead, **changes)
     assert (result["emulated_frame"]["load_N"] > 1000, result["frame"]["state"]) == (True, "unknown")
+
+
+@pytest.mark.parametrize("kind", ["instron", "mts"])
+def test_a_load_cell_that_dies_before_the_first_cycle_stops_the_test(tmp_path, kind):
+    run = Rehearsed(settings(tmp_path, "lcf", loading__strain_rate="4 %/s", stop__max_cycles=30), kind)
+
+    async def fate():
+        await run.until(lambda: run.monitor.status.phase == "cycling")
+        run.frame.timetable = Timetable([InjectedFault(kind="dead", channel="load", after="start")])
+
+    assert (run.run(fate).stop.data["frame_state"], run.bench.cycles < 6) == ("unknown", True)

@@ -29,7 +29,7 @@ CHECKS: tuple[type[Check], ...] = (
     Following,  # the peaks miss the command
     TurningPoints,  # the same under a spectrum
     Adrift,  # the actuator travels without load, though none was seen to vanish
-    Unanswered,  # a stop finds that the load has not followed the strain
+    Unanswered,  # the load has never followed the strain
 )
 """In the order in which they look at each block."""
 OF_ANY_RIG: tuple[type[Check], ...] = (RunningOn, Parting, Readings, Limits, Adrift)

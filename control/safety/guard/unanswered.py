@@ -1,5 +1,7 @@
 """Under strain control, the strain has moved and the load, which reads nothing, has not."""
 
+import numpy as np
+
 from ....analysis.failure.judging import NEVER_LOADED, RAIL
 from ...script import latest
 from .trip import LOADED, load_lost
@@ -7,32 +9,39 @@ from .watch import Check, Seen, Watch
 
 OWED = 0.01
 """Of full scale: the load that the strain must have made. Less is within a load cell's zero error."""
+FEWEST = 2
+"""Cycles, to know that a wave has never had a load."""
+_NONE = (np.inf, -np.inf)
 
 
 class Unanswered(Check):
-    """A load cell that was dead from the start never loses a load, and would confirm any unloading."""
+    """A load cell that died without load never loses one, and would confirm any unloading."""
 
     per_wave = False
 
     def __init__(self, watch: Watch) -> None:
         super().__init__(watch)
-        self._answered: tuple[float, float] | None = None
-        """The load and the strain when the load last changed."""
+        self._since: float | None = None
+        """The strain when the load last showed anything."""
+        self._furthest, self._loads = 0.0, _NONE
+        """How far the strain has gone since, and the lowest and the highest load."""
 
     def look(self, seen: Seen) -> None:
-        watch, samples = self.watch, seen.block.samples
-        if watch.mode != "strain":
-            self._answered = None
+        watch, samples, full = self.watch, seen.block.samples, self.watch.ranges["load"]
+        silent = watch.mode == "strain" and abs(samples["load"][-1]) < LOADED * full
+        low, high = self._loads = (
+            (min(self._loads[0], samples["load"].min()), max(self._loads[1], samples["load"].max()))
+            if silent
+            else _NONE
+        )
+        if not (silent and high - low < NEVER_LOADED * full):
+            self._since, self._furthest, self._loads = None, 0.0, _NONE
             return
-        load, strain, full = latest(samples["load"]), latest(samples["strain"]), watch.ranges["load"]
-        if not self._answered or abs(load - self._answered[0]) > NEVER_LOADED * full:
-            self._answered = load, strain
-        owed = abs(strain - self._answered[1]) * watch.least_rigidity
+        if abs(strain := latest(samples["strain"])) < RAIL * watch.ranges["strain"]:
+            self._since = strain if self._since is None else self._since
+            self._furthest = max(self._furthest, abs(strain - self._since))
         at_rest = watch.stopping and not seen.block.busy
-        if (
-            at_rest
-            and abs(load) < LOADED * full
-            and owed > OWED * full
-            and abs(strain) < RAIL * watch.ranges["strain"]
-        ):
+        never_loaded = len(watch.usual) >= FEWEST and watch.usual.span("load") < NEVER_LOADED * full
+        owed = max(self._furthest, watch.usual.span("strain") * never_loaded) * watch.least_rigidity
+        if (at_rest or never_loaded) and owed > OWED * full:
             raise load_lost("The strain has changed, and the load shows nothing of it.")
