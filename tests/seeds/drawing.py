@@ -69,12 +69,16 @@ class Scenario:
 
 
 def _stress_life(run, dice):
-    run.start, run.hertz = "sn", dice.choice([2, 5, 5, 10, 20])
+    run.start, run.hertz = "sn", dice.choice([0.4, 2, 5, 5, 10, 20])
     run.ending = dice.choice(["run-out", "run-out", "rule", "break", "limit"])
     run.changes = {"loading__ratio": dice.choice([-1, 0.1, 0.1, 0.5]), "limits__load": ["-30 kN", "30 kN"]}
     span = 300 * (1 - run.changes["loading__ratio"])
     if run.ending in ("rule", "break"):
-        run.changes["simulation__stress_life"] = {"range": f"{span} MPa", "cycles": 4 * run.hertz, "slope": 5}
+        run.changes["simulation__stress_life"] = {
+            "range": f"{span} MPa",
+            "cycles": int(4 * run.hertz) + 1,
+            "slope": 5,
+        }
     if run.ending == "rule":
         run.changes |= {"stop__displacement_rise": "3 %", "simulation__failure": "gradual"}
     if run.ending == "limit":
@@ -174,6 +178,11 @@ def draw(seed):
         "cancel": 0.03,
         "silence": 0.05,
     }
+    if (
+        0 < run.hertz < 1 and dice.random() < 0.5
+    ):  # only a slow wave shows whether its last cycle was cut short
+        run.acts.append(Act("stop", "cycling", 2 * dice.random()))
+        del chances["stop"]
     for what, chance in chances.items():
         if dice.random() < chance:
             run.acts.append(Act(what, *_moment(dice, 0.1 if what == "hold" else 0.5), dice.uniform(0.1, 4)))

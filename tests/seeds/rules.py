@@ -141,6 +141,14 @@ def true_statements(run):
         ahead = run.between("position", said.time, said.time + 0.1)
         if "is at rest" in said.message and np.ptp(ahead) > 0.1 * CREEP + 0.005:
             yield f'"{said.message}" was said of a frame that moved'
+        blind = not run.scenario.switches_mode and run.struck("stall", "overrun") < said.looked_at + UNSEEN
+        if (
+            "is at rest" in said.message
+            and blind
+            and not run.scenario.hot
+            and said.time > said.looked_at + UNSEEN
+        ):
+            yield f'"{said.message}" was said without a reading'
         if "not moved" in said.message and run.monitor.mode:
             yield "a frame that was taken over is said not to have moved"
         if "stopped the frame itself" in said.message and not run.frame.trip:
@@ -161,12 +169,12 @@ def true_verdicts(run):
 
 def no_false_alarm(run):
     """Doubt has a price. With nothing wrong, the frame is unloaded and known to be."""
-    wrong = run.frame.struck or run.done.keys() - {"stop", "hold"} or run.broke_at < math.inf
+    wrong = run.frame.struck or run.done.keys() - {"stop", "hold", "books fail"} or run.broke_at < math.inf
     if wrong or not run.stop or "not moved" in run.stop.data["frame"]:
         return
     if run.stop.data["frame_state"] != "unloaded":
         yield "a sound frame was not unloaded"
-    if run.stop.data["fault"] and run.stop.data["cause"] != "limit":
+    if run.stop.data["fault"] and run.stop.data["cause"] != "limit" and "books fail" not in run.done:
         yield "a sound test was stopped for a fault"
 
 
