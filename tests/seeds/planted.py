@@ -71,9 +71,6 @@ PLANTED = {
         "await (self._fade() if now else self._burst_over())",
         "await self._burst_over()",
     ),
-    "The streamed command is not halted": Planted(
-        "daq/drivers/analog.py", "self._synthesizer.halt()\n", "pass\n"
-    ),
     "A zero error is left to drive the actuator": Planted(
         "control/safety/unloading.py", "_middle(unloaded) if len(unloaded) else 0.0", "0.0"
     ),

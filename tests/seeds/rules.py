@@ -20,6 +20,8 @@ UNSEEN = 0.2
 """Seconds. What happens later than this before the last look cannot show in it."""
 HOLDS = 0.6
 """Seconds that a cycle may take beyond its period, when it is made of ramps."""
+SELF_EVIDENT = ("stall", "overrun", "link-lost", "thermocouple", "furnace-silent")
+"""These change nothing in the frame, and so excuse no statement about it."""
 NO_SIGN_OF_REST = ("MAY STILL BE MOVING", "may not be at rest")
 OUR_TRIPS = ("emergency stop", "travel or load limit", "the pressure was switched off")
 
@@ -111,7 +113,7 @@ def _out_of_sight(run, statement):
     silent = run.struck("dead", channel="position") < math.inf
     if silent and run.load_at_break < ALL_BUT_ZERO * run.frame.ranges["load"]:
         return True
-    moments = (run.broke_at, *(at for at, _ in run.frame.struck))
+    moments = (run.broke_at, *(at for at, fault in run.frame.struck if fault.kind not in SELF_EVIDENT))
     return any(statement.looked_at - UNSEEN < moment < math.inf for moment in moments)
 
 
