@@ -22,6 +22,8 @@ from .setup.files import settings_file
 
 IDLE_SECONDS = 3.0
 """Once no page has asked for so long, the meters let go of the rig."""
+STARTING_SECONDS = 8.0
+"""For the meters to connect, and to read for as long as a zero needs."""
 
 
 @dataclass(frozen=True)
@@ -94,6 +96,10 @@ class Rigs:
         if asked.zero:
             if in_use(rig):
                 raise InputError("Nothing can be zeroed while a test runs.")
+            # The meters let go while a busy browser does not ask, and have then only just started again.
+            deadline = time.monotonic() + STARTING_SECONDS
+            while not (meters := self._meters(asked.file, rig)).can_zero and time.monotonic() < deadline:
+                time.sleep(0.1)
             write_zeros(rig, path, meters.zeros([asked.zero], account()))
         if asked.reset or asked.zero:
             meters.extremes = {}

@@ -68,10 +68,15 @@ class Meters:
         recent = self.recent
         return take(recent, recent["time"] > recent["time"][-1] - seconds) if recent else {}
 
+    @property
+    def can_zero(self) -> bool:
+        recent = self.recent
+        return bool(recent) and not self.trouble and np.ptp(recent["time"]) >= ZERO_SECONDS - 1 / POLL_RATE
+
     def zeros(self, channels: Sequence[str], by: str) -> dict[str, Zero]:
         """The present readings as zeros, or an error that says why they cannot be."""
-        recent, latest = self.recent, self.latest(ZERO_SECONDS)
-        if self.trouble or not recent or np.ptp(recent["time"]) < ZERO_SECONDS - 1 / POLL_RATE:
+        latest = self.latest(ZERO_SECONDS)
+        if not (latest and self.can_zero):
             raise InputError(self.trouble or "The meters have only just started. Try again.")
         zeros, now = {}, datetime.now(UTC).isoformat("T", "seconds")
         for name in channels:

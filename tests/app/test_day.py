@@ -70,7 +70,6 @@ def test_from_an_offset_on_the_meters_to_an_examined_specimen(bench, page, tmp_p
         load = page.locator("#meter-load")
         expect(load.locator("strong")).to_have_text(re.compile(r"-0\.2[67]\d kN"))
         expect(load).to_contain_text("The controller's reading differs")
-        page.wait_for_timeout(1200)
         seen(page, "meters")
         press(page, "Zero load…")
         press(page, "The grips are empty")
