@@ -8,7 +8,8 @@ from .cracks.predicted_growth import grow_surface_crack, grow_through_crack
 from .cracks.residual_stress import hole_drilling, polynomial_field, residual_intensity, terada_field
 from .cycles.loops import split_and_measure
 from .failure.criteria import Criterion
-from .failure.judging import Evidence, Verdict, judge
+from .failure.evidence import Evidence, Verdict
+from .failure.judging import judge
 from .failure.tracker import find_life
 from .life_curves.fatigue_limit import fatigue_limit
 from .life_curves.mean_stress import allowed_amplitude, equivalent_amplitude

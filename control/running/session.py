@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ...analysis.base import Table
-from ...analysis.failure.judging import Evidence, Verdict
+from ...analysis.failure.evidence import Evidence, Verdict
 from ...config.specimen import SOFTEST, Limits
 from ...config.testfile import Test
 from ...daq.assembler import Cycles, hold_columns

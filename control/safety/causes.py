@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import Flag, IntEnum, auto
 
-from ...analysis.failure.judging import LOAD_LOST
+from ...analysis.failure.evidence import LOAD_LOST
 from ...daq.machine import Fault
 from ..script import Ending
 

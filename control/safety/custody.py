@@ -10,7 +10,8 @@ from dataclasses import replace
 from typing import Any, Protocol
 
 from ...analysis.base import Table
-from ...analysis.failure.judging import LOAD_LOST, Evidence, Verdict, judge
+from ...analysis.failure.evidence import LOAD_LOST, Evidence, Verdict
+from ...analysis.failure.judging import judge
 from ...daq.clock import Answer, Clock
 from ...daq.drivers.acquisition import HUM_SECONDS
 from ...daq.machine import (

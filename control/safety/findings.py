@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ...analysis.failure.judging import LOAD_LOST, Verdict
+from ...analysis.failure.evidence import LOAD_LOST, Verdict
 from ..script import Ending
 from .causes import Halt, Lost, cause_of, lost_by
 

@@ -7,7 +7,7 @@ from itertools import takewhile
 import numpy as np
 
 from ...analysis.base import Array, Table, join, length, take
-from ...analysis.failure.judging import RAIL, Evidence
+from ...analysis.failure.evidence import RAIL, Evidence
 from ...daq.machine import Spectrum
 from .guard.watch import Watch
 

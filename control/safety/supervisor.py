@@ -11,7 +11,7 @@ from enum import Enum, auto
 from typing import Any
 
 from ...analysis.base import Table
-from ...analysis.failure.judging import Verdict
+from ...analysis.failure.evidence import Verdict
 from ...daq.drivers.zeros import ZERO_ERROR
 from ...daq.machine import Arrest, Fault, Mode, Ramp, ReadBack, Stop
 from ..script import Action, Ending, Note, Script, until_idle

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...analysis.base import Array, Table, join
 from ...analysis.cracks.differentiation import reading_noise
-from ...analysis.failure.judging import RAIL
+from ...analysis.failure.evidence import RAIL
 from ...daq.drivers.zeros import ZERO_ERROR
 from ...daq.machine import MachineInfo, Mode, SetMode
 from ..script import Script, move

@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ...analysis.base import Array, Table, join
 from ...analysis.cycles.counting import CycleCounter
-from ...analysis.failure.judging import RAIL
+from ...analysis.failure.evidence import RAIL
 from ...config.rig import FULL_SCALE_VOLTS, POLL_RATE, Rig
 from ..clock import CLOCK, Clock
 from ..machine import Fault

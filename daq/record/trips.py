@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...analysis.base import Table, length, take
-from ...analysis.failure.judging import Evidence
+from ...analysis.failure.evidence import Evidence
 from .model import Record
 
 TABLE = "trips"

@@ -2,7 +2,7 @@
 
 from collections import deque
 
-from ....analysis.failure.judging import RAIL
+from ....analysis.failure.evidence import RAIL
 from ...script import latest
 from .trip import LOADED, Trip
 from .watch import Check, Seen, Watch

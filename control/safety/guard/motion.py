@@ -5,7 +5,7 @@ from collections import deque
 import numpy as np
 
 from ....analysis.base import Table, length
-from ....analysis.failure.judging import slack_band
+from ....analysis.failure.evidence import slack_band
 from ....daq.machine import Wave
 from .trip import Trip, load_lost, stands_still
 from .watch import Check, Seen, Watch

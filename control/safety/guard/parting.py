@@ -3,7 +3,7 @@
 import numpy as np
 
 from ....analysis.base import Table
-from ....analysis.failure.judging import RECOIL, RUNAWAY
+from ....analysis.failure.travel import RECOIL, RUNAWAY
 from .trip import LOADED, load_lost
 from .watch import SPIKE_SAMPLES, Check, Seen, Watch
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ....analysis.failure.judging import RAIL
+from ....analysis.failure.evidence import RAIL
 from .trip import Trip
 from .watch import Check, Excursion, Run, Seen, Watch
 

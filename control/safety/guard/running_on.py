@@ -3,7 +3,7 @@
 import numpy as np
 
 from ....analysis.base import Array
-from ....analysis.failure.judging import slack_band
+from ....analysis.failure.evidence import slack_band
 from .trip import load_lost
 from .watch import Check, Seen, Watch
 

@@ -1,6 +1,6 @@
 """What a check raises."""
 
-from ....analysis.failure.judging import LOAD_LOST
+from ....analysis.failure.evidence import LOAD_LOST
 from ....daq.machine import Fault
 
 LOADED = 0.012

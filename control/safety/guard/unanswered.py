@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ....analysis.failure.judging import NEVER_LOADED, RAIL
+from ....analysis.failure.evidence import NEVER_LOADED, RAIL
 from ...script import latest
 from .trip import LOADED, load_lost
 from .watch import Check, Seen, Watch

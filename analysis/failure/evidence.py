@@ -1,0 +1,90 @@
+"""What a stop is judged on, the verdict, and how a channel is read for both."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ..base import Array, Table, first_run, length, run_starts
+from ..cracks.differentiation import reading_noise
+
+LOAD_LOST = "load-lost"
+"""The symptom that names no cause by itself."""
+OFF_ZERO = 0.012
+"""Of full scale: a load cell's zero error, with its hum."""
+SLACK = 0.08
+"""Of the peak load. Friction between the halves of a broken specimen carries less."""
+SUSTAINED = 5
+"""Samples. An electrical spike lasts fewer."""
+RAIL = 0.999
+"""Of full scale. A converter stops one count short of it."""
+NEVER_LOADED = 0.003
+"""Of full scale, from peak to peak. Noise and hum alone can move a load reading so far."""
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """All that judging knows."""
+
+    samples: Table
+    """`time`, `cycle`, the channels, and the commanded ends of each sample's cycle or ramp, `low` and `high`."""
+    tripped_at: float
+    mode: str
+    """The channel that was in control."""
+    symptom: str
+    """What the guard saw, such as "limit". It is empty after a stop for any other reason."""
+    load_range: float
+    """The load cell's full scale."""
+
+
+@dataclass(frozen=True)
+class Verdict:
+    cause: str
+    """The symptom itself, unless the load was lost: then "fracture", "dead-channel" or "unexplained"."""
+    reason: str = ""
+    suspected: tuple[str, ...] = ()
+    cycle: int | None = None
+    """In which the load was lost. The guard may have needed a few more to see it."""
+
+
+def slack_band(peak: float, full_scale: float) -> float:
+    """The largest load that counts as none."""
+    return max(SLACK * peak, min(OFF_ZERO * full_scale, 0.3 * peak))
+
+
+def sustained(values: Array) -> Array:
+    """Each sample's value, as far as some run of samples around it all reach that high."""
+    edge = np.full(SUSTAINED - 1, -np.inf)
+    lowest = sliding_window_view(np.concatenate((edge, values, edge)), SUSTAINED).min(axis=1)
+    return sliding_window_view(lowest, SUSTAINED).max(axis=1)
+
+
+def steady(values: Array) -> Array:
+    """Without a spike in either direction, or a dropped reading."""
+    return -sustained(-sustained(values))
+
+
+def uncertainty(values: Array) -> float:
+    """The noise of a reading or, if that is less, a third of the converter's step."""
+    steps = np.abs(np.diff(values))
+    return max(reading_noise(values), float(steps[steps > 0].min()) / 3 if steps.any() else 0.0)
+
+
+def outward(samples: Table, name: str, end: int) -> Array:
+    """A channel with the sign that rises under tension, whichever way its transducer is wired."""
+    values, load = samples[name][:end], samples["load"][:end]
+    together = np.nan_to_num(np.corrcoef(values, load)[0, 1]) if np.ptp(values) and np.ptp(load) else 0.0
+    cycled = len(run_starts(samples["cycle"][:end])) > 1
+    return -samples[name] if cycled and together < -0.5 else samples[name]
+
+
+def bridged(samples: Table) -> Table:
+    """A few missing readings are filled in from their neighbours. A channel with a longer gap is left out."""
+    kept, places = {}, np.arange(length(samples))
+    for name, values in samples.items():
+        known = np.isfinite(values)
+        if known.all():
+            kept[name] = values
+        elif known.any() and first_run(~known, SUSTAINED)[0] is None:
+            kept[name] = np.interp(places, places[known], values[known])
+    return kept

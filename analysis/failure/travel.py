@@ -1,0 +1,126 @@
+"""Whether the frame moved, after the load was lost, as it does with a whole specimen."""
+
+import itertools
+
+import numpy as np
+
+from ..base import Array, Table, length, run_starts
+from ..cracks.differentiation import reading_noise
+from .evidence import (
+    Evidence,
+    steady,
+)
+from .lost_load import (
+    FAR_IN,
+    OUTWARDS,
+    Loss,
+)
+
+SKEW = 2
+"""Samples by which one channel may be recorded later than another."""
+SAME_TRAVEL = {"strain": 0.02, "load": 0.15}
+"""Of the stroke's range. Under strain control a break frees only the load train's small stretch."""
+RUNAWAY, RECOIL = 0.5, 0.01
+"""In mm: what an actuator that chases a load covers in a twentieth of a second, and a load train's springback."""
+RECOIL_SAMPLES = 20
+"""Within which a load train has sprung back, even at the slowest sampling."""
+SETTLED_CYCLES = 3
+"""Whole ones before a loss, to know by how much they differ among themselves."""
+
+
+def _cycle_ends(samples: Table, travel: Array, rows: slice) -> Array:
+    """For each cycle that lies wholly in these rows: its commanded low and high, and the travel's."""
+    starts = run_starts(samples["cycle"])
+    ends = [
+        (samples["low"][first], samples["high"][first], travel[first:end].min(), travel[first:end].max())
+        for first, end in itertools.pairwise(starts[1:])
+        if samples["cycle"][first] and samples["cycle"][end] and rows.start <= first and end <= rows.stop
+    ]
+    return np.reshape(ends, (-1, 4))
+
+
+def _strain_missed(evidence: Evidence, rows: slice) -> tuple[bool, bool]:
+    """Whether it went beyond its command, and whether it fell short. Either moves the frame differently by itself."""
+    if evidence.mode != "strain":
+        return False, False
+    samples = evidence.samples
+    strain, low, high = (
+        steady(samples["strain"])[rows],
+        samples["low"][rows].min(),
+        samples["high"][rows].max(),
+    )
+    margin = OUTWARDS * (high - low)
+    beyond = strain.max() > high + margin or strain.min() < low - margin
+    return bool(beyond), bool(not np.ptp(samples["high"][rows]) and np.ptp(strain) < high - low - margin)
+
+
+def cycles_as_before(evidence: Evidence, travel: Array, loss: Loss) -> bool | None:
+    """Whether the frame went on moving as it did with a whole specimen. None if too little of that was seen."""
+    samples, trip = (
+        evidence.samples,
+        int(np.searchsorted(evidence.samples["time"], evidence.tripped_at, "right")),
+    )
+    before = _cycle_ends(samples, travel, slice(0, loss.start))[-6:]
+    if not len(before) or trip <= loss.start:
+        return None
+    commanded, reached = before[:, :2].ravel(), before[:, 2:].ravel()
+    line = np.polyfit(commanded, reached, 1)
+    scatter = float(np.median(np.abs(reached - np.polyval(line, commanded))))
+    allowed = max(SAME_TRAVEL[evidence.mode] * np.ptp(reached), 5 * scatter)
+    after = slice(loss.start, trip)
+    lowest, highest = (np.polyval(line, samples[end][after]) for end in ("low", "high"))
+    over = max((travel[after] - highest).max(), (lowest - travel[after]).max())
+    too_far, too_short = _strain_missed(evidence, after)
+    # In its first cycles a strained specimen hardens or softens, and no two of them are alike.
+    differs = None if evidence.mode == "strain" and len(before) < SETTLED_CYCLES else False
+    if over > allowed:
+        return None if too_far else differs
+    period = np.median(np.diff(samples["time"][run_starts(samples["cycle"][: loss.start])[1:]]))
+    # Without a symptom the wave may simply have come to its end, and so have fallen short.
+    if not (evidence.symptom and samples["time"][trip - 1] - samples["time"][loss.start] >= period):
+        return None
+    if too_short:
+        return None
+    # Under a spectrum, only a cycle that ran from end to end must have reached its ends.
+    whole = _cycle_ends(samples, travel, slice(loss.start, length(samples)))
+    if not np.ptp(samples["high"][after]):
+        whole = np.array(
+            [[samples["low"][trip - 1], samples["high"][trip - 1], travel[after].min(), travel[after].max()]]
+        )
+    if not len(whole):
+        return None
+    return True if np.abs(whole[:, 2:] - np.polyval(line, whole[:, :2])).max() <= allowed else differs
+
+
+def _beyond_its_cycles(samples: Table, travel: Array, loss: Loss) -> bool:
+    """Whether the actuator went where no cycle of a whole specimen had, though no more was asked of it."""
+    before, after = slice(loss.start), slice(loss.start, None)
+    if len(_cycle_ends(samples, travel, slice(0, loss.start))) < 2:
+        return False
+    for sign, end in ((1, "high"), (-1, "low")):
+        asked, reach = sign * samples[end], sign * travel
+        asked_no_more = max(asked[after].max(), 0) <= asked[loss.start - 1]
+        if asked_no_more and reach[after].max() - reach[before].max() > FAR_IN * np.ptp(reach[before]):
+            return True
+    return False
+
+
+def left_its_place(evidence: Evidence, travel: Array, loss: Loss) -> bool:
+    """Without cycles to compare with: an actuator that chased the load, or a load train that sprang back."""
+    samples, last = evidence.samples, max(loss.start - 1 - SKEW, 0)
+    moved = loss.sign * (travel[loss.start :] - travel[last])
+    if evidence.mode == "strain":
+        held = loss.sign * (samples["strain"][loss.start :] - samples["strain"][last]) > -6 * reading_noise(
+            samples["strain"]
+        )
+        # Later on, an open loop takes a whole specimen to such places too.
+        held[RECOIL_SAMPLES:] = False
+        recoil = max(RECOIL, 10 * reading_noise(travel[: loss.start]))
+        return bool(moved.max() > RUNAWAY or (held.any() and -moved[held].min() > recoil))
+    if _beyond_its_cycles(samples, travel, loss):
+        return True
+    # With only its load cell dead, a whole specimen would stretch on to the load that was asked for.
+    load = samples["load"][: loss.start]
+    compliance = np.ptp(travel[: loss.start]) / max(np.ptp(load), 1e-9)
+    to_go = max(loss.sign * (samples["high" if loss.sign > 0 else "low"][last] - load[-1]), 0)
+    return bool(moved.max() > RUNAWAY + 1.5 * compliance * to_go)
