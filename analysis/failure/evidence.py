@@ -1,9 +1,9 @@
 """What a stop is judged on, the verdict, and how a channel is read for both."""
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from ..base import Array, Table, first_run, length, run_starts
 from ..cracks.differentiation import reading_noise
@@ -52,11 +52,17 @@ def slack_band(peak: float, full_scale: float) -> float:
     return max(SLACK * peak, min(OFF_ZERO * full_scale, 0.3 * peak))
 
 
+def _of_each_run(pick: np.ufunc, values: Array) -> Array:
+    """The lowest, or the highest, of every `SUSTAINED` neighbours."""
+    runs = len(values) - SUSTAINED + 1
+    return functools.reduce(pick, (values[first : first + runs] for first in range(SUSTAINED)))
+
+
 def sustained(values: Array) -> Array:
     """Each sample's value, as far as some run of samples around it all reach that high."""
     edge = np.full(SUSTAINED - 1, -np.inf)
-    lowest = sliding_window_view(np.concatenate((edge, values, edge)), SUSTAINED).min(axis=1)
-    return sliding_window_view(lowest, SUSTAINED).max(axis=1)
+    lowest = _of_each_run(np.minimum, np.concatenate((edge, values, edge)))
+    return _of_each_run(np.maximum, lowest)
 
 
 def steady(values: Array) -> Array:
