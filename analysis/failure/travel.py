@@ -6,15 +6,8 @@ import numpy as np
 
 from ..base import Array, Table, length, run_starts
 from ..cracks.differentiation import reading_noise
-from .evidence import (
-    Evidence,
-    steady,
-)
-from .lost_load import (
-    FAR_IN,
-    OUTWARDS,
-    Loss,
-)
+from .evidence import Evidence, steady
+from .lost_load import FAR_IN, OUTWARDS, Loss
 
 SKEW = 2
 """Samples by which one channel may be recorded later than another."""
@@ -54,6 +47,19 @@ def _strain_missed(evidence: Evidence, rows: slice) -> tuple[bool, bool]:
     return bool(beyond), bool(not np.ptp(samples["high"][rows]) and np.ptp(strain) < high - low - margin)
 
 
+def _beyond_a_whole_specimen(samples: Table, travel: Array, loss: Loss, after: slice) -> float:
+    """Under load control: how much further the actuator went than the commanded loads stretch a whole specimen.
+
+    It goes by the measured loads, since a controller takes several cycles to follow a new command.
+    """
+    load, reach = steady(samples["load"][: loss.start]), steady(travel)
+    before = reach[: loss.start]
+    compliance = np.ptp(before) / max(np.ptp(load), 1e-9)
+    highest = before.max() + compliance * max(samples["high"][after].max() - load.max(), 0)
+    lowest = before.min() - compliance * max(load.min() - samples["low"][after].min(), 0)
+    return float(max(reach[after].max() - highest, lowest - reach[after].min()))
+
+
 def cycles_as_before(evidence: Evidence, travel: Array, loss: Loss) -> bool | None:
     """Whether the frame went on moving as it did with a whole specimen. None if too little of that was seen."""
     samples, trip = (
@@ -71,8 +77,13 @@ def cycles_as_before(evidence: Evidence, travel: Array, loss: Loss) -> bool | No
     lowest, highest = (np.polyval(line, samples[end][after]) for end in ("low", "high"))
     over = max((travel[after] - highest).max(), (lowest - travel[after]).max())
     too_far, too_short = _strain_missed(evidence, after)
-    # In its first cycles a strained specimen hardens or softens, and no two of them are alike.
-    differs = None if evidence.mode == "strain" and len(before) < SETTLED_CYCLES else False
+    if evidence.mode == "load":
+        # A break can only make the frame softer, so a travel that falls short is no sign of one.
+        telling = _beyond_a_whole_specimen(samples, travel, loss, after) > allowed
+    else:
+        # In its first cycles a strained specimen hardens or softens, and no two of them are alike.
+        telling = len(before) >= SETTLED_CYCLES
+    differs = False if telling else None
     if over > allowed:
         return None if too_far else differs
     period = np.median(np.diff(samples["time"][run_starts(samples["cycle"][: loss.start])[1:]]))
@@ -97,11 +108,12 @@ def _beyond_its_cycles(samples: Table, travel: Array, loss: Loss) -> bool:
     before, after = slice(loss.start), slice(loss.start, None)
     if len(_cycle_ends(samples, travel, slice(0, loss.start))) < 2:
         return False
+    far = FAR_IN * np.ptp(travel[before])
     for sign, end in ((1, "high"), (-1, "low")):
         asked, reach = sign * samples[end], sign * travel
         asked_no_more = max(asked[after].max(), 0) <= asked[loss.start - 1]
-        if asked_no_more and reach[after].max() - reach[before].max() > FAR_IN * np.ptp(reach[before]):
-            return True
+        if asked_no_more and reach[after].max() - reach[before].max() > far:
+            return _beyond_a_whole_specimen(samples, travel, loss, after) > far
     return False
 
 

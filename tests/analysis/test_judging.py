@@ -88,3 +88,15 @@ def test_a_load_that_vanishes_at_rest_is_doubted_even_without_a_trip():
     assert (
         verdict(LOAD * np.clip(1 - AFTER, 0, 1), 0.2 * np.clip(1 - AFTER, 0, 1), 0, symptom="").reason == ""
     )
+
+
+@pytest.mark.parametrize("lost_at", [2.3, 3.25, 4.8])
+@pytest.mark.parametrize("growth", [0.03, 0.1, 0.4])
+def test_a_wave_that_is_still_growing_towards_its_command_shows_no_break(lost_at, growth):
+    """A controller takes several cycles to follow a new amplitude, and the load cell dies meanwhile."""
+    load = LOAD * np.minimum(0.2 + growth * TIME, 1) * WAVE
+    assert verdict(load * (lost_at > TIME), load / STIFFNESS, 0).cause != "fracture"
+
+
+def test_under_load_control_a_shorter_travel_shows_no_break():
+    assert verdict(LOAD * WAVE * ~GONE, 0.2 * WAVE * (1 - GONE / 2), 0).cause == "unexplained"
