@@ -17,7 +17,7 @@ from ..daq.clock import CLOCK, Clock
 from ..daq.importers.spectrum import with_spectrum
 from ..daq.machine import Machine, MachineInfo
 from ..daq.record.journal import journal_path
-from ..daq.record.model import Event, Record, new_meta, unit_of
+from ..daq.record.model import Event, Record, new_meta, unit_in_words
 from ..daq.record.recorder import Recorder
 from ..daq.record.store import read_record, record_lock, refuse_existing
 from .desk import Desk, account
@@ -45,10 +45,7 @@ class Setup:
 
 
 def _zero_words(zeros: dict[str, float]) -> str:
-    taken = (
-        f"{offset:.4g} {unit_of(name).replace('1', 'mm/mm')} from the {name}"
-        for name, offset in zeros.items()
-    )
+    taken = (f"{offset:.4g} {unit_in_words(name)} from the {name}" for name, offset in zeros.items())
     return f"The rig's zeros take {' and '.join(taken)}."
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..machine import NEVER, Arrest, Command, Fault, Level, Mode, Ramp, SetMode, Spectrum, Stop, Wave
-from ..record.model import unit_of
+from ..record.model import unit_in_words
 from .acquisition import Acquisition
 from .interfaces import Controller, SwitchingController
 from .latch import Latch
@@ -222,7 +222,7 @@ class Motion:
         ):
             return
         if abs(await self._stream.steady_reading(channel) - target) > allowed:
-            unit = unit_of(channel).replace("1", "mm/mm")
+            unit = unit_in_words(channel)
             raise Fault(
                 "not-following",
                 f"The {channel} reads {self._stream.reading(channel):.5g} {unit} after a ramp to {target:.5g} {unit}. "

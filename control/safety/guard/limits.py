@@ -1,6 +1,6 @@
 """A channel is outside the limits of the test or of the rig."""
 
-from ....daq.record.model import unit_of
+from ....daq.record.model import unit_in_words
 from .trip import Trip
 from .watch import Check, Excursion, Seen, Watch
 
@@ -23,7 +23,7 @@ class Limits(Check):
                 self._excursions[name] = Excursion(self.watch.ranges.get(name, high - low))
             if (reading := self._excursions[name].found(seen.raw[name], low, high)) is not None:
                 self._tripped.add(name)
-                unit = unit_of(name).replace("1", "mm/mm")
+                unit = unit_in_words(name)
                 message = (
                     f"The {name} reached {reading:.5g} {unit}, outside its limits of {low:.5g} to {high:.5g}."
                 )
