@@ -1,17 +1,38 @@
 """Under strain control, the strain has moved and the load, which reads nothing, has not."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
+from ....analysis.base import Array
 from ....analysis.failure.evidence import NEVER_LOADED, RAIL
+from ....daq.drivers.zeros import ZERO_ERROR
 from ...script import latest
 from .trip import LOADED, load_lost
 from .watch import Check, Seen, Watch
 
-OWED = 0.01
-"""Of full scale: the load that the strain must have made. Less is within a load cell's zero error."""
 FEWEST = 2
 """Cycles, to know that a wave has never had a load."""
-_NONE = (np.inf, -np.inf)
+
+
+@dataclass
+class _Silence:
+    """A stretch of time in which the load has shown nothing."""
+
+    lowest_load: float = np.inf
+    highest_load: float = -np.inf
+    first_strain: float | None = None
+    strained: float = 0.0
+    """The furthest that the strain has gone from its first value."""
+
+    def add_loads(self, loads: Array) -> None:
+        self.lowest_load = min(self.lowest_load, loads.min())
+        self.highest_load = max(self.highest_load, loads.max())
+
+    def add_strain(self, strain: float) -> None:
+        if self.first_strain is None:
+            self.first_strain = strain
+        self.strained = max(self.strained, abs(strain - self.first_strain))
 
 
 class Unanswered(Check):
@@ -21,27 +42,24 @@ class Unanswered(Check):
 
     def __init__(self, watch: Watch) -> None:
         super().__init__(watch)
-        self._since: float | None = None
-        """The strain when the load last showed anything."""
-        self._furthest, self._loads = 0.0, _NONE
-        """How far the strain has gone since, and the lowest and the highest load."""
+        self._silence = _Silence()
 
     def look(self, seen: Seen) -> None:
         watch, samples, full = self.watch, seen.block.samples, self.watch.ranges["load"]
-        silent = watch.mode == "strain" and abs(samples["load"][-1]) < LOADED * full
-        low, high = self._loads = (
-            (min(self._loads[0], samples["load"].min()), max(self._loads[1], samples["load"].max()))
-            if silent
-            else _NONE
-        )
-        if not (silent and high - low < NEVER_LOADED * full):
-            self._since, self._furthest, self._loads = None, 0.0, _NONE
+        if not (watch.mode == "strain" and self._stays_silent(samples["load"], full)):
+            self._silence = _Silence()
             return
         if abs(strain := latest(samples["strain"])) < RAIL * watch.ranges["strain"]:
-            self._since = strain if self._since is None else self._since
-            self._furthest = max(self._furthest, abs(strain - self._since))
+            self._silence.add_strain(strain)
         at_rest = watch.stopping and not seen.block.busy
         never_loaded = len(watch.usual) >= FEWEST and watch.usual.span("load") < NEVER_LOADED * full
-        owed = max(self._furthest, watch.usual.span("strain") * never_loaded) * watch.least_rigidity
-        if (at_rest or never_loaded) and owed > OWED * full:
+        strained = max(self._silence.strained, watch.usual.span("strain") * never_loaded)
+        # A smaller load than the cell's zero error would prove nothing by its absence.
+        if (at_rest or never_loaded) and strained * watch.least_rigidity > ZERO_ERROR * full:
             raise load_lost("The strain has changed, and the load shows nothing of it.")
+
+    def _stays_silent(self, loads: Array, full_scale: float) -> bool:
+        if not abs(loads[-1]) < LOADED * full_scale:
+            return False
+        self._silence.add_loads(loads)
+        return self._silence.highest_load - self._silence.lowest_load < NEVER_LOADED * full_scale
