@@ -8,8 +8,8 @@ from typing import Any
 from ..machine import NEVER, Arrest, Command, Fault, Level, Mode, Ramp, SetMode, Spectrum, Stop, Wave
 from ..record.model import unit_in_words
 from .acquisition import Acquisition
-from .interfaces import Controller, SwitchingController
-from .latch import Latch
+from .interfaces import Controller
+from .latch import Latch, Queue
 
 MODE_CHECK = 0.002  # of full scale
 MEAN_TOLERANCE = 0.002  # of the amplitude: less is not worth stopping the wave for
@@ -29,10 +29,9 @@ class Motion:
         self._controller, self._stream, self._ranges, self._switches = controller, stream, ranges, switches
         self._queue: deque[Command] = deque()
         self._worker: asyncio.Task[None] | None = None
-        self._latch = Latch(self._serve_arrest, self._fail)
-        self._arrest_ramp: asyncio.Future[None] | None = None
-        self._halted = False
-        """Whether the controller has confirmed the stop of the arrest that is being served."""
+        self._latch = Latch(
+            controller, stream, Queue(self._out_of_the_way, self._halted, self._come_to_rest, self._fail)
+        )
         self._mode: Mode | None = None
         self._asked_for: Mode | None = None
         self._wave: Any = None
@@ -82,9 +81,8 @@ class Motion:
             self._finishing = True
             self._finish.set()
         elif isinstance(command, Stop):
-            self.arrest(
-                self._latch.held or Arrest(self._asked_for)
-            )  # the mode that later ramps are meant for
+            # It takes the mode that later ramps are meant for.
+            self.arrest(self._latch.held or Arrest(self._asked_for))
             self._after_fault = command.now
         else:
             if isinstance(command, SetMode):
@@ -101,52 +99,18 @@ class Motion:
     def arrest(self, arrest: Arrest) -> None:
         self._queue.clear()
         self._wave, self._after_fault, self._asked_for = None, True, arrest.mode or self._asked_for
-        self._halted &= self._latch.serving
+        self._mode = arrest.mode or self._mode  # no queued command runs before the latch has taken it
         if self._worker:
             self._worker.cancel()
-        if self._arrest_ramp and arrest.ramp and arrest != self._latch.held:
-            self._arrest_ramp.cancel()  # the earlier arrest's ramp gives way to a more urgent one
         self._latch.set(arrest)
 
-    async def _serve_arrest(self, arrest: Arrest) -> None:
+    async def _out_of_the_way(self) -> None:
         if self._worker and self._worker.cancelling():
             await asyncio.wait([self._worker])
-        controller = self._controller
-        try:
-            await self._halt()
-            if arrest.pressure_off and isinstance(controller, SwitchingController):
-                return await controller.pressure_off()
-            if self._latch.held is arrest:
-                await self._take_refuge(arrest)
-        except Fault as fault:
-            if fault.cause != "command" or not isinstance(controller, SwitchingController):
-                raise
-            await controller.pressure_off()
-            raise Fault(
-                "controller", f"{fault.message} So its hydraulic pressure was switched off."
-            ) from None
-        if self._latch.held is arrest:
-            await self._come_to_rest()
 
-    async def _halt(self) -> None:
-        if not self._halted:
-            self._ramping_since = None
-            await self._controller.stop(True)
-            self._stream.end_counting(False)
-            self.stretch_start, self._halted = None, True
-
-    async def _take_refuge(self, arrest: Arrest) -> None:
-        if arrest.mode:
-            await self._controller.take_control(arrest.mode, self._stream.reading(arrest.mode))
-            self._mode = arrest.mode
-        if arrest.ramp:
-            self._halted = False
-            ramp = self._arrest_ramp = asyncio.ensure_future(
-                self._controller.ramp(arrest.ramp.target, arrest.ramp.seconds)
-            )
-            await asyncio.wait([ramp])
-            if not ramp.cancelled():
-                ramp.result()
+    def _halted(self) -> None:
+        self._stream.end_counting(False)
+        self.stretch_start = None
 
     async def settle(self) -> None:
         await self._latch.wait()

@@ -60,8 +60,8 @@ PLANTED = {
     "A Hold is dropped": Planted("control/running/runner.py", "self._held_by = request.by", "pass"),
     "An arrest waits for the command in progress": Planted(
         "daq/drivers/motion.py",
-        "        if self._worker:\n            self._worker.cancel()\n        if self._arrest_ramp",
-        "        if self._arrest_ramp",
+        "        if self._worker:\n            self._worker.cancel()\n        self._latch.set",
+        "        self._latch.set",
     ),
     "The 8800MT's ramp is stopped with C1,0": Planted(
         "daq/drivers/arby/__init__.py", "await self._start_ramp(0)", 'await self._write("C1,0")'
