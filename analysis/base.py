@@ -25,6 +25,10 @@ class Notice:
     message: str
 
 
+_ROUNDING_SECONDS = 1e-6
+"""Far less than between two samples, and far more than a year's times are rounded by."""
+
+
 def length(table: Table) -> int:
     return len(next(iter(table.values()))) if table else 0
 
@@ -63,6 +67,22 @@ def first_run(flags: Array, needed: int, carried: int = 0) -> tuple[int | None, 
     runs = index - np.maximum.accumulate(np.where(flags, -1 - carried, index))
     complete = np.flatnonzero(runs >= needed)
     return (int(complete[0]) if len(complete) else None), int(runs[-1])
+
+
+def last_seconds(samples: Table, seconds: float) -> Table:
+    """The sample on the edge is always left out, so that whole periods stay whole however the times round."""
+    time = samples["time"]
+    return take(samples, time > time[-1] - seconds + _ROUNDING_SECONDS)
+
+
+def middle_mean(values: Array) -> float:
+    """The mean of the middle half, which a spike does not move.
+
+    A median would stay on a converter's step, or on one of the few phases at which the mains' hum is sampled.
+    """
+    known = np.sort(values[np.isfinite(values)])
+    quarter = len(known) // 4
+    return float(known[quarter : len(known) - quarter].mean()) if len(known) else np.nan
 
 
 def finite(value: Any) -> float | None:

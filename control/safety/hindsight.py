@@ -6,7 +6,7 @@ from itertools import takewhile
 
 import numpy as np
 
-from ...analysis.base import Array, Table, join, length, take
+from ...analysis.base import Array, Table, join, last_seconds, length, take
 from ...analysis.failure.evidence import RAIL, Evidence
 from ...daq.machine import Spectrum
 from .guard.watch import Watch
@@ -107,7 +107,7 @@ class Hindsight:
             takewhile(lambda kept: kept.samples["time"][-1] > self._now - seconds, reversed(self._blocks))
         )
         samples = join([kept.samples for kept in reversed(recent)])
-        return samples and take(samples, samples["time"] > self._now - seconds)
+        return samples and last_seconds(samples, seconds)
 
     @property
     def _now(self) -> float:

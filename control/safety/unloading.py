@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...analysis.base import Array, Table, join
+from ...analysis.base import Table, join, middle_mean
 from ...analysis.cracks.differentiation import reading_noise
 from ...analysis.failure.evidence import RAIL
 from ...daq.drivers.zeros import ZERO_ERROR
@@ -44,13 +44,6 @@ class Footing:
         return self.machine.ranges["load"]
 
 
-def _middle(values: Array) -> float:
-    """The mean of the middle half, which has neither the spikes nor the steps of a converter."""
-    known = np.sort(values[np.isfinite(values)])
-    quarter = len(known) // 4
-    return float(known[quarter : len(known) - quarter].mean()) if len(known) else np.nan
-
-
 def look(seconds: float = LOOK_SECONDS) -> Script[Table]:
     """The next samples, or none if there are none to be had."""
     parts = [(yield None).samples]
@@ -60,14 +53,14 @@ def look(seconds: float = LOOK_SECONDS) -> Script[Table]:
 
 
 def reading(samples: Table, channel: str) -> float:
-    return _middle(samples[channel]) if channel in samples else np.nan
+    return middle_mean(samples[channel]) if channel in samples else np.nan
 
 
 def speed(samples: Table) -> float:
     """Of the actuator, in mm/s, between the first third of a look, its middle and its last third."""
     count = min(3, len(samples["time"]))
     times, places = (
-        np.array([_middle(part) for part in np.array_split(samples[name], count)])
+        np.array([middle_mean(part) for part in np.array_split(samples[name], count)])
         for name in ("time", "position")
     )
     return float(np.abs(np.diff(places) / np.diff(times)).max())
@@ -113,9 +106,9 @@ def level_of_rest(samples: Table, mode: Mode, footing: Footing) -> float | None:
     values, scale = samples.get(mode, np.zeros(0)), footing.machine.ranges[mode]
     if mode == "load":
         unloaded = values[np.abs(values) < ZERO_ERROR * scale]
-        return _middle(unloaded) if len(unloaded) else 0.0
+        return middle_mean(unloaded) if len(unloaded) else 0.0
     readable = len(values) and bool((np.abs(values) < RAIL * scale).all())
-    return _middle(values[len(values) // 2 :]) if readable else None
+    return middle_mean(values[len(values) // 2 :]) if readable else None
 
 
 def _in_steps(lost: Lost, footing: Footing, mode: Mode) -> Script[None]:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ...analysis.base import Array, Table, join
+from ...analysis.base import Array, Table, join, last_seconds, middle_mean
 from ...analysis.cycles.counting import CycleCounter
 from ...analysis.failure.evidence import RAIL
 from ...config.rig import FULL_SCALE_VOLTS, POLL_RATE, Rig
@@ -203,8 +203,7 @@ class Acquisition:
         await self.catch_up()
         if channel not in self.latest:
             return 0.0
-        recent = join(list(self._recent))
-        return float(np.nanmedian(recent[channel][recent["time"] > recent["time"][-1] - HUM_SECONDS]))
+        return middle_mean(last_seconds(join(list(self._recent)), HUM_SECONDS)[channel])
 
     async def next_arrival(self) -> None:
         self._arrival.clear()

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from beachmark.analysis import Evidence, judge
+from beachmark.analysis.base import last_seconds, middle_mean
 
 TIME = np.arange(1200) / 100
 WAVE = np.sin(2 * np.pi * TIME)
@@ -100,3 +101,13 @@ def test_a_wave_that_is_still_growing_towards_its_command_shows_no_break(lost_at
 
 def test_under_load_control_a_shorter_travel_shows_no_break():
     assert verdict(LOAD * WAVE * ~GONE, 0.2 * WAVE * (1 - GONE / 2), 0).cause == "unexplained"
+
+
+@pytest.mark.parametrize("rate", [400, 500, 1000, 2000])
+@pytest.mark.parametrize("mains", [50.06, 59.9])
+def test_a_reading_at_rest_is_free_of_hum_whenever_it_is_taken(rate, mains):
+    """Without a specimen, every newton by which it is wrong drives the actuator."""
+    for count in range(rate // 5, rate):
+        time = np.arange(1, count) / rate
+        samples = {"time": time, "load": 7 + 50 * np.sin(2 * np.pi * mains * time + 0.4)}
+        assert middle_mean(last_seconds(samples, 0.1)["load"]) == pytest.approx(7, abs=0.5)

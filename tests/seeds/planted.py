@@ -72,6 +72,6 @@ PLANTED = {
         "await self._burst_over()",
     ),
     "A zero error is left to drive the actuator": Planted(
-        "control/safety/unloading.py", "_middle(unloaded) if len(unloaded) else 0.0", "0.0"
+        "control/safety/unloading.py", "middle_mean(unloaded) if len(unloaded) else 0.0", "0.0"
     ),
 }
