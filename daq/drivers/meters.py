@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from ...analysis.base import InputError, Table, join, length, take
+from ...analysis.base import InputError, Table, join, last_seconds, length, middle_mean, take
 from ...config.rig import POLL_RATE, Rig
 from ..machine import Fault
 from .acquisition import HUM_SECONDS, Acquisition
@@ -66,7 +66,7 @@ class Meters:
 
     def latest(self, seconds: float = SHOWN_SECONDS) -> Table:
         recent = self.recent
-        return take(recent, recent["time"] > recent["time"][-1] - seconds) if recent else {}
+        return last_seconds(recent, seconds) if recent else {}
 
     @property
     def can_zero(self) -> bool:
@@ -83,7 +83,7 @@ class Meters:
             if name not in LARGEST or name not in self.ranges:
                 possible = ", ".join(name for name in LARGEST if name in self.ranges)
                 raise InputError(f'"{name}" cannot be zeroed. On this rig these can: {possible}.')
-            lower, offset, upper = np.percentile(latest[name], [25, 50, 75]).tolist()
+            (lower, upper), offset = np.percentile(latest[name], [25, 75]), middle_mean(latest[name])
             own, scale = self.own.get(name) if self.rig.sampler else offset, self.ranges[name]
             if upper - lower > STEADY * scale:
                 raise InputError(f"The {name} is still moving. Zero it when it is at rest.")
