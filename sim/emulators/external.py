@@ -8,6 +8,10 @@ from .bench import Bench
 
 LARGEST_STEP = 1.5  # V between two samples, beyond which the controller's error detector trips
 STILL_SECONDS = 0.1
+SMALLEST_CYCLE = 0.05
+"""In V, from peak to valley. The small move that tries the control mode is less, and is no cycle."""
+UNEVEN = 3
+"""A rise and a fall that differ by more than this factor are ramps, and no cycle."""
 
 
 class ExternalInput:
@@ -43,6 +47,6 @@ class ExternalInput:
     def _turned(self, start: float, end: float, peak: bool, scale: float) -> None:
         if peak:
             self._rise = end - start
-        elif self._rise < 3 * (start - end):
+        elif (fall := start - end) > SMALLEST_CYCLE and 1 / UNEVEN < self._rise / fall < UNEVEN:
             self._bench.frame.cycling = True
-            self._bench.count(1, scale * (start + end) / 2, scale * (start - end) / 2)
+            self._bench.count(1, scale * (start + end) / 2, scale * fall / 2)
