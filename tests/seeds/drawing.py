@@ -28,6 +28,8 @@ HOT = {
     },
     "simulation__furnace_lag": "0.15 s",
 }
+SPECTRUM_FILE, SPECTRUM = "spectrum.csv", [[0.1], [1.0], [0.4], [0.7], [0.2], [0.9], [0.4], [0.8]]
+"""Only a streamed command can play one."""
 BEND = {"specimen__shape": "bend", "specimen__span": "200 mm", "crack__position": None}
 
 
@@ -83,8 +85,10 @@ def _stress_life(run, dice):
         run.changes |= {"stop__displacement_rise": "3 %", "simulation__failure": "gradual"}
     if run.ending == "limit":
         run.changes["limits__position"] = ["-5 mm", "0.13 mm"]
-    if dice.random() < 0.15:
+    if (programme := dice.random()) < 0.15:
         run.changes["loading__blocks"] = [{"cycles": 6}, {"max_stress": "200 MPa", "cycles": 6}]
+    elif programme < 0.35 and run.kind == "analog" and run.ending != "rule":
+        run.changes |= {"loading__spectrum": SPECTRUM_FILE, "loading__ratio": None}
     if dice.random() < 0.3:
         run.changes |= HOT
 
@@ -178,11 +182,13 @@ def draw(seed):
         "cancel": 0.03,
         "silence": 0.05,
     }
-    if (
-        0 < run.hertz < 1 and dice.random() < 0.5
-    ):  # only a slow wave shows whether its last cycle was cut short
+    # Only a slow wave shows whether its last cycle was cut short.
+    if 0 < run.hertz < 1 and dice.random() < 0.5:
         run.acts.append(Act("stop", "cycling", 2 * dice.random()))
         del chances["stop"]
+        if dice.random() < 0.5:  # any other cause would cut it short too
+            run.faults.clear()
+            chances.clear()
     for what, chance in chances.items():
         if dice.random() < chance:
             run.acts.append(Act(what, *_moment(dice, 0.1 if what == "hold" else 0.5), dice.uniform(0.1, 4)))

@@ -71,6 +71,7 @@ PLANTED = {
         "await (self._fade() if now else self._burst_over())",
         "await self._burst_over()",
     ),
+    "A streamed command is not halted": Planted("daq/drivers/analog.py", "self._synthesizer.halt()", "pass"),
     "A zero error is left to drive the actuator": Planted(
         "control/safety/unloading.py", "middle_mean(unloaded) if len(unloaded) else 0.0", "0.0"
     ),

@@ -10,8 +10,9 @@ from beachmark.control.desk import Desk, Request
 from beachmark.control.launch import run_test
 from beachmark.control.monitor import Monitor
 from beachmark.sim.timetable import Timetable
-from support import Rehearsed, settings
+from support import Rehearsed, settings, write_table
 
+from .drawing import SPECTRUM, SPECTRUM_FILE
 from .sabotage import Sabotage, Saboteur
 
 LONGEST_TEST, LONGEST_RUN = 30.0, 400.0
@@ -42,6 +43,7 @@ class Played(Rehearsed):
     def __init__(self, scenario, folder):
         monitor = _Monitor()
         monitor.played = self
+        write_table(folder / SPECTRUM_FILE, "Level", SPECTRUM)
         test = settings(folder, scenario.start, f"{scenario.seed}.toml", **scenario.changes)
         desk = Desk(lambda _: self.frame.read_crack())
         super().__init__(test, scenario.kind, scenario.seed, monitor=monitor, desk=desk)
@@ -74,7 +76,9 @@ class Played(Rehearsed):
             loads = np.concatenate([piece["load"] for piece in self._pieces[-2:]])
             self.load_at_break = float(np.abs(loads[loads != 0][-1:]).sum())
             self.timeline.append((self.broke_at, "THE SPECIMEN PARTS"))
-        if self.bench.cycles or (not self.scenario.hertz and self.now > 3):
+        # An external input knows of a cycle only once it is nearly over.
+        streamed = self.scenario.kind == "analog" and self.monitor.period
+        if self.bench.cycles or streamed or (not self.scenario.hertz and self.now > 3):
             self.cycling_from = min(self.cycling_from, self.now)
         if self.monitor.time != self._looked[0]:
             self._looked = self.monitor.time, self.now
