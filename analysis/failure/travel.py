@@ -47,17 +47,15 @@ def _strain_missed(evidence: Evidence, rows: slice) -> tuple[bool, bool]:
     return bool(beyond), bool(not np.ptp(samples["high"][rows]) and np.ptp(strain) < high - low - margin)
 
 
-def _beyond_a_whole_specimen(samples: Table, travel: Array, loss: Loss, after: slice) -> float:
-    """Under load control: how much further the actuator went than the commanded loads stretch a whole specimen.
+def _beyond_a_whole_specimen(samples: Table, travel: Array, loss: Loss, after: slice, sign: int) -> float:
+    """Under load control: how much further the actuator went that way than the commanded load stretches a specimen.
 
     It goes by the measured loads, since a controller takes several cycles to follow a new command.
     """
-    load, reach = steady(samples["load"][: loss.start]), steady(travel)
-    before = reach[: loss.start]
+    load, reach = steady(sign * samples["load"][: loss.start]), steady(sign * travel)
+    before, asked = reach[: loss.start], sign * samples["high" if sign > 0 else "low"][after]
     compliance = np.ptp(before) / max(np.ptp(load), 1e-9)
-    highest = before.max() + compliance * max(samples["high"][after].max() - load.max(), 0)
-    lowest = before.min() - compliance * max(load.min() - samples["low"][after].min(), 0)
-    return float(max(reach[after].max() - highest, lowest - reach[after].min()))
+    return float(reach[after].max() - before.max() - compliance * max(asked.max() - load.max(), 0))
 
 
 def cycles_as_before(evidence: Evidence, travel: Array, loss: Loss) -> bool | None:
@@ -79,7 +77,9 @@ def cycles_as_before(evidence: Evidence, travel: Array, loss: Loss) -> bool | No
     too_far, too_short = _strain_missed(evidence, after)
     if evidence.mode == "load":
         # A break can only make the frame softer, so a travel that falls short is no sign of one.
-        telling = _beyond_a_whole_specimen(samples, travel, loss, after) > allowed
+        telling = any(
+            _beyond_a_whole_specimen(samples, travel, loss, after, way) > allowed for way in (1, -1)
+        )
     else:
         # In its first cycles a strained specimen hardens or softens, and no two of them are alike.
         telling = len(before) >= SETTLED_CYCLES
@@ -108,12 +108,12 @@ def _beyond_its_cycles(samples: Table, travel: Array, loss: Loss) -> bool:
     before, after = slice(loss.start), slice(loss.start, None)
     if len(_cycle_ends(samples, travel, slice(0, loss.start))) < 2:
         return False
-    far = FAR_IN * np.ptp(travel[before])
     for sign, end in ((1, "high"), (-1, "low")):
-        asked, reach = sign * samples[end], sign * travel
+        asked = sign * samples[end]
         asked_no_more = max(asked[after].max(), 0) <= asked[loss.start - 1]
-        if asked_no_more and reach[after].max() - reach[before].max() > far:
-            return _beyond_a_whole_specimen(samples, travel, loss, after) > far
+        beyond = _beyond_a_whole_specimen(samples, travel, loss, after, sign)
+        if asked_no_more and beyond > FAR_IN * np.ptp(travel[before]):
+            return True
     return False
 
 
