@@ -22,6 +22,8 @@ class ExternalInput:
         self.volts = self.largest_step = 0.0
         self.moved_at = -np.inf
         self._rise = 0.0
+        self._rested = False
+        """Since the latest turn."""
         bench.frame.set_mode(mode)
 
     @property
@@ -41,6 +43,7 @@ class ExternalInput:
         if self.largest_step > LARGEST_STEP:
             bench.trip("the command made a step")
         bench.frame.cycling &= self.moving
+        self._rested |= not self.moving
         self.volts = float(volts[-1])
         return scale * volts
 
@@ -48,5 +51,6 @@ class ExternalInput:
         if peak:
             self._rise = end - start
         elif (fall := start - end) > SMALLEST_CYCLE and 1 / UNEVEN < self._rise / fall < UNEVEN:
-            self._bench.frame.cycling = True
+            self._bench.frame.cycling = not self._rested  # after a rest, a rise may be an unloading
             self._bench.count(1, scale * (start + end) / 2, scale * fall / 2)
+        self._rested = False
