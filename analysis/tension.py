@@ -185,6 +185,15 @@ def _let_go(stress: Array, top: int) -> bool:
     return bool((after[:-3] - after[3:]).max() > stress[top] / 2)
 
 
+def let_go_at(stress: Array) -> int | None:
+    """How many samples come before half of the load goes at once and for good, if it does."""
+    steady = without_spikes(stress)
+    carrying = np.flatnonzero(steady > np.nanmax(steady) / 2)
+    if not len(carrying) or not _let_go(steady, first := max(int(carrying[-1]) - 2, 0)):
+        return None
+    return first
+
+
 def _highest(stress: Array, noise: float) -> float:
     """The mean of the flat top where there is one, because its highest sample lies above it by the noise."""
     top = int(np.argmax(stress))

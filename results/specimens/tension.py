@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...analysis.base import Array, InputError, length
-from ...analysis.tension import tensile_properties
+from ...analysis.tension import let_go_at, tensile_properties
 from ..plain_json import internal
 from .common import Job, SpecimenResult
 from .strain_life import NO_CYCLES
@@ -63,6 +63,13 @@ def _engineering(job: Job) -> tuple[Array, Array]:
     return strain, stress / (1 + strain) if "stress" in true else stress
 
 
+def _trusted_samples(job: Job, stress: Array) -> int:
+    """A load that vanishes marks the highest load only if the specimen broke, and not if its load cell died."""
+    if job.record.imported or job.cause in (None, "fracture"):
+        return len(stress)
+    return let_go_at(stress) or len(stress)
+
+
 def tensile_result(job: Job) -> TensileResult:
     ending, record = job.record.ending, job.record
     outcome = ending.data["outcome"] if ending else "completed" if record.imported else "interrupted"
@@ -71,7 +78,8 @@ def tensile_result(job: Job) -> TensileResult:
         if not length(record.tables.get("samples", {})):
             raise InputError("there is no time series of up to a million samples, so no curve.")
         strain, stress = _engineering(job)
-        found = tensile_properties(strain, stress)
+        trusted = slice(_trusted_samples(job, stress))
+        found = tensile_properties(strain[trusted], stress[trusted])
     except InputError as error:
         if job.options.method:
             raise

@@ -210,6 +210,19 @@ def the_record_opens(run):
         result = reduce_record(run.record)
         if not result.stop or not result.frame or result.frame.message != run.stop.data["frame"]:
             yield "the record does not say what the person was told"
+        yield from _made_up(run, result)
+
+
+def _made_up(run, result):
+    """A fault of the rig must give no property of a specimen that is still sound."""
+    if run.broke_at < math.inf:
+        return
+    if result.outcome == "failed" and run.scenario.ending == "run-out":
+        yield "a sound specimen has a life"
+    if strength := getattr(result, "tensile_strength_MPa", None):
+        true = run.rehearsal.test.simulation.tensile.strength
+        if abs(strength / true - 1) > 2 * (NO_LOAD + USED_OFFSET):
+            yield f"a tensile strength of {true:.0f} MPa is given as {strength:.0f} MPa"
 
 
 RULES = (
