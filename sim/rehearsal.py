@@ -28,6 +28,7 @@ class EmulatedFrame:
     moving: bool
     tripped: str | None
     """Why its own controller has switched the hydraulics off, if it has."""
+    broken: bool
 
 
 class Rehearsal:
@@ -58,7 +59,9 @@ class Rehearsal:
         self._leave_alone(last_part)
         creeping = abs(frame.true["position"] - before) > CREEP * last_part
         moving = bool(self.emulator.controller.moving or creeping)
-        return EmulatedFrame(*frame.travel, frame.true["load"], frame.mode, moving, frame.trip)
+        return EmulatedFrame(
+            *frame.travel, frame.true["load"], frame.mode, moving, frame.trip, frame.specimen.broken
+        )
 
     def _leave_alone(self, seconds: float) -> None:
         self.host.sleep(seconds)

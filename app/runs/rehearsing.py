@@ -49,6 +49,7 @@ def describe_truth(truth: dict[str, Any], units: Units) -> list[Block]:
     return [
         Heading(f"What the emulated frame really did, seen {AFTERWARDS:g} s after the end (simulated)"),
         facts(
+            ("specimen", "broken" if truth["broken"] else "whole"),
             ("travel", units.between(travel, "length")),
             ("load", units.text(round(truth["load_N"]), "load")),
             ("control mode", truth["mode"]),
