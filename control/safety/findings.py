@@ -90,8 +90,13 @@ class Findings:
                 self.ending = replace(self.ending, suspected=self.ending.suspected or ("fracture",))
             return
         found = _as_ending(verdict)
-        # A channel other than the load, or the controller, has a fault of its own unless the specimen broke.
+        # The controller has a fault of its own unless the specimen broke.
         explained = [sign for sign in signs if found.cause == "fracture" or not cause_of(sign).explains]
+        if (
+            found.cause != "fracture"
+        ):  # so may another channel, which has to be mended before the test goes on
+            others = (sign for sign in explained if sign.channel not in (None, "load"))
+            found = replace(found, message=" ".join([*(sign.message for sign in others), found.message]))
         self.besides = [each for each in self.besides if each not in explained]
         if self.ending and any(self.ending.message == sign.message for sign in explained):
             self.ending = None

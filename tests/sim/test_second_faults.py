@@ -263,3 +263,21 @@ def test_a_load_cell_that_dies_before_the_first_cycle_stops_the_test(tmp_path, k
         run.frame.timetable = Timetable([InjectedFault(kind="dead", channel="load", after="start")])
 
     assert (run.run(fate).stop.data["frame_state"], run.bench.cycles < 6) == ("unknown", True)
+
+
+@pytest.mark.parametrize("kind", ["instron", "analog"])
+@pytest.mark.parametrize("fault", ["dead", "saturated"])
+def test_a_load_cell_that_fails_gives_no_tensile_strength(tmp_path, kind, fault):
+    faults = [{"kind": fault, "channel": "load", "after": "start", "delay": "6 s"}]
+    pull = {"loading__strain_rate": "0.5 %/s", "stop__strain": "5 %"}
+    result = rehearse(tmp_path, kind, "tensile", status=3, simulation__faults=faults, **pull)
+    assert (result["tensile_strength_MPa"], result["emulated_frame"]["broken"]) == (None, False)
+    assert result["proof_stress_MPa"] == pytest.approx(355, rel=0.01)
+    assert ("ended-early" in codes(result), "gauge-ended" in codes(result)) == (True, False)
+
+
+def test_a_verdict_on_the_load_does_not_hide_a_slip(tmp_path):
+    faults = [{"kind": "slip", "cycle": 10}, {"kind": "dead", "channel": "load", "after": "stop"}]
+    fast = {"loading__strain_rate": None, "loading__frequency": "2 Hz", "limits": None}
+    stop = rehearse(tmp_path, "analog", "lcf", status=3, simulation__faults=faults, **fast)["stop"]
+    assert ("has slipped" in stop["message"], "load channel" in stop["message"]) == (True, True)
