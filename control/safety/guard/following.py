@@ -3,6 +3,7 @@
 import numpy as np
 
 from ....analysis.base import length
+from ....daq.record.model import unit_in_words
 from .trip import Trip
 from .watch import FOLLOWING, Check, Run, Seen, Watch
 
@@ -28,8 +29,9 @@ class Following(Check):
         off = (np.abs(top - high) > allowed) | (np.abs(bottom - low) > allowed)
         if self._over.completed(over) is None and self._off.completed(off[fresh & seen.settled]) is None:
             return
+        unit = unit_in_words(mode or "")
         raise Trip(
             "not-following",
-            f"The {mode} peaks, {bottom[-1]:.5g} and {top[-1]:.5g}, do not follow the command, {low:.5g} and "
-            f"{high:.5g}. Check the tuning, the pump and the frequency.",
+            f"The {mode} peaks, {bottom[-1]:.5g} and {top[-1]:.5g} {unit}, do not follow the command, "
+            f"{low:.5g} and {high:.5g} {unit}. Check the tuning, the pump and the frequency.",
         )

@@ -50,7 +50,10 @@ class Motion(Check):
         ]:
             self._trip(still)
         if now - max(self._counted_at, since) > MISSED_CYCLES * wave.period + LATE_SECONDS:
-            raise Trip("not-following", f"The {self.watch.mode} no longer cycles with the command.")
+            raise Trip(
+                "not-following",
+                f"The {self.watch.mode} no longer cycles with the command. Is the pressure on?",
+            )
 
     def _last_moved(self, name: str, wave: Wave) -> float:
         time, values = self._latest[-1]["time"], self._latest[-1][name]
