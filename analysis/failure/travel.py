@@ -13,6 +13,8 @@ SKEW = 2
 """Samples by which one channel may be recorded later than another."""
 SAME_TRAVEL = {"strain": 0.02, "load": 0.15}
 """Of the stroke's range. Under strain control a break frees only the load train's small stretch."""
+SAME_MEAN = 0.02
+"""Of the commanded range. A correction of the peaks moves the mean less, and a new block more."""
 RUNAWAY, RECOIL = 0.5, 0.01
 """In mm: what an actuator that chases a load covers in a twentieth of a second, and a load train's springback."""
 RECOIL_SAMPLES = 20
@@ -47,60 +49,65 @@ def _strain_missed(evidence: Evidence, rows: slice) -> tuple[bool, bool]:
     return bool(beyond), bool(not np.ptp(samples["high"][rows]) and np.ptp(strain) < high - low - margin)
 
 
-def _beyond_a_whole_specimen(samples: Table, travel: Array, loss: Loss, after: slice, sign: int) -> float:
+def _beyond_a_whole_specimen(samples: Table, travel: Array, whole: slice, after: slice, sign: int) -> float:
     """Under load control: how much further the actuator went that way than the commanded load stretches a specimen.
 
-    It goes by the measured loads, since a controller takes several cycles to follow a new command.
+    It goes by the loads measured in the rows `whole`, since a controller takes cycles to follow a new command.
     """
-    load, reach = steady(sign * samples["load"][: loss.start]), steady(sign * travel)
-    before, asked = reach[: loss.start], sign * samples["high" if sign > 0 else "low"][after]
-    compliance = np.ptp(before) / max(np.ptp(load), 1e-9)
-    return float(reach[after].max() - before.max() - compliance * max(asked.max() - load.max(), 0))
+    load, reach = steady(sign * samples["load"][whole]), steady(sign * travel)
+    asked = sign * samples["high" if sign > 0 else "low"][after]
+    compliance = np.ptp(reach[whole]) / max(np.ptp(load), 1e-9)
+    return float(reach[after].max() - reach[whole].max() - compliance * max(asked.max() - load.max(), 0))
+
+
+def _left_out_by(before: Array, after: Array, sign: int) -> float:
+    """How far the middle of the cycles has moved the way of the lost load, while that of the command has not."""
+    commanded = np.concatenate((before, after))[:, :2]
+    if np.ptp(commanded.mean(axis=1)) > SAME_MEAN * np.ptp(commanded):
+        return 0.0
+    return float(sign * (after[:, 2:].mean() - before[:, 2:].mean()))
+
+
+def _cycles_after(evidence: Evidence, travel: Array, loss: Loss, after: slice) -> Array:
+    """As `_cycle_ends`, for a frame that was still being cycled for a whole period after the loss."""
+    samples = evidence.samples
+    time, last = samples["time"], after.stop - 1
+    period = np.median(np.diff(time[run_starts(samples["cycle"][: loss.start])[1:]]))
+    # Without a symptom the wave may simply have come to its end, and so have fallen short.
+    if not (evidence.symptom and time[last] - time[loss.start] >= period):
+        return np.zeros((0, 4))
+    if np.ptp(samples["high"][after]):  # under a spectrum, only a whole cycle must have reached its ends
+        return _cycle_ends(samples, travel, slice(loss.start, length(samples)))
+    return np.array([[samples["low"][last], samples["high"][last], travel[after].min(), travel[after].max()]])
 
 
 def cycles_as_before(evidence: Evidence, travel: Array, loss: Loss) -> bool | None:
-    """Whether the frame went on moving as it did with a whole specimen. None if too little of that was seen."""
-    samples, trip = (
-        evidence.samples,
-        int(np.searchsorted(evidence.samples["time"], evidence.tripped_at, "right")),
-    )
+    """Whether the frame went on moving as it did with a whole specimen. None if what was seen does not tell."""
+    samples = evidence.samples
+    after = slice(loss.start, int(np.searchsorted(samples["time"], evidence.tripped_at, "right")))
     before = _cycle_ends(samples, travel, slice(0, loss.start))[-6:]
-    if not len(before) or trip <= loss.start:
+    if not len(before) or after.stop <= after.start:
         return None
     commanded, reached = before[:, :2].ravel(), before[:, 2:].ravel()
     line = np.polyfit(commanded, reached, 1)
     scatter = float(np.median(np.abs(reached - np.polyval(line, commanded))))
     allowed = max(SAME_TRAVEL[evidence.mode] * np.ptp(reached), 5 * scatter)
-    after = slice(loss.start, trip)
     lowest, highest = (np.polyval(line, samples[end][after]) for end in ("low", "high"))
-    over = max((travel[after] - highest).max(), (lowest - travel[after]).max())
+    went_over = max((travel[after] - highest).max(), (lowest - travel[after]).max()) > allowed
     too_far, too_short = _strain_missed(evidence, after)
-    if evidence.mode == "load":
-        # A break can only make the frame softer, so a travel that falls short is no sign of one.
-        telling = any(
-            _beyond_a_whole_specimen(samples, travel, loss, after, way) > allowed for way in (1, -1)
-        )
-    else:
+    since = _cycles_after(evidence, travel, loss, after)
+    if too_far if went_over else (too_short or not len(since)):
+        return None
+    if not went_over and np.abs(since[:, 2:] - np.polyval(line, since[:, :2])).max() <= allowed:
+        return True
+    if evidence.mode == "strain":
         # In its first cycles a strained specimen hardens or softens, and no two of them are alike.
-        telling = len(before) >= SETTLED_CYCLES
-    differs = False if telling else None
-    if over > allowed:
-        return None if too_far else differs
-    period = np.median(np.diff(samples["time"][run_starts(samples["cycle"][: loss.start])[1:]]))
-    # Without a symptom the wave may simply have come to its end, and so have fallen short.
-    if not (evidence.symptom and samples["time"][trip - 1] - samples["time"][loss.start] >= period):
-        return None
-    if too_short:
-        return None
-    # Under a spectrum, only a cycle that ran from end to end must have reached its ends.
-    whole = _cycle_ends(samples, travel, slice(loss.start, length(samples)))
-    if not np.ptp(samples["high"][after]):
-        whole = np.array(
-            [[samples["low"][trip - 1], samples["high"][trip - 1], travel[after].min(), travel[after].max()]]
-        )
-    if not len(whole):
-        return None
-    return True if np.abs(whole[:, 2:] - np.polyval(line, whole[:, :2])).max() <= allowed else differs
+        return False if len(before) >= SETTLED_CYCLES else None
+    # A broken specimen lets the actuator go further, or leaves it out there. A smaller wave is no sign of one.
+    whole = slice(run_starts(samples["cycle"][: loss.start])[-1])  # it may have torn in the cycle of the loss
+    further = max(_beyond_a_whole_specimen(samples, travel, whole, after, way) for way in (1, -1))
+    left_out = _left_out_by(before, since, loss.sign) if len(since) else 0.0
+    return False if max(further, left_out) > allowed else None
 
 
 def _beyond_its_cycles(samples: Table, travel: Array, loss: Loss) -> bool:
@@ -111,7 +118,7 @@ def _beyond_its_cycles(samples: Table, travel: Array, loss: Loss) -> bool:
     for sign, end in ((1, "high"), (-1, "low")):
         asked = sign * samples[end]
         asked_no_more = max(asked[after].max(), 0) <= asked[loss.start - 1]
-        beyond = _beyond_a_whole_specimen(samples, travel, loss, after, sign)
+        beyond = _beyond_a_whole_specimen(samples, travel, before, after, sign)
         if asked_no_more and beyond > FAR_IN * np.ptp(travel[before]):
             return True
     return False
