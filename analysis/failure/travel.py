@@ -13,8 +13,6 @@ SKEW = 2
 """Samples by which one channel may be recorded later than another."""
 SAME_TRAVEL = {"strain": 0.02, "load": 0.15}
 """Of the stroke's range. Under strain control a break frees only the load train's small stretch."""
-SAME_MEAN = 0.02
-"""Of the commanded range. A correction of the peaks moves the mean less, and a new block more."""
 RUNAWAY, RECOIL = 0.5, 0.01
 """In mm: what an actuator that chases a load covers in a twentieth of a second, and a load train's springback."""
 RECOIL_SAMPLES = 20
@@ -60,24 +58,24 @@ def _beyond_a_whole_specimen(samples: Table, travel: Array, whole: slice, after:
     return float(reach[after].max() - reach[whole].max() - compliance * max(asked.max() - load.max(), 0))
 
 
-def _left_out_by(before: Array, after: Array, sign: int) -> float:
-    """How far the middle of the cycles has moved the way of the lost load, while that of the command has not."""
-    commanded = np.concatenate((before, after))[:, :2]
-    if np.ptp(commanded.mean(axis=1)) > SAME_MEAN * np.ptp(commanded):
-        return 0.0
-    return float(sign * (after[:, 2:].mean() - before[:, 2:].mean()))
+def _left_out_by(travel: Array, sign: int, *cycles: Array) -> float:
+    """How far the middle of this travel lies beyond that of any such cycles, each a row of its two ends."""
+    middle = (travel.min() + travel.max()) / 2
+    return float(sign * middle - max((sign * ends).max(axis=0).mean() for ends in cycles))
 
 
-def _cycles_after(evidence: Evidence, travel: Array, loss: Loss, after: slice) -> Array:
-    """As `_cycle_ends`, for a frame that was still being cycled for a whole period after the loss."""
-    samples = evidence.samples
-    time, last = samples["time"], after.stop - 1
-    period = np.median(np.diff(time[run_starts(samples["cycle"][: loss.start])[1:]]))
-    # Without a symptom the wave may simply have come to its end, and so have fallen short.
-    if not (evidence.symptom and time[last] - time[loss.start] >= period):
-        return np.zeros((0, 4))
-    if np.ptp(samples["high"][after]):  # under a spectrum, only a whole cycle must have reached its ends
-        return _cycle_ends(samples, travel, slice(loss.start, length(samples)))
+def _cycled_on(evidence: Evidence, loss: Loss, after: slice) -> bool:
+    """For a whole period. Without a symptom the wave may simply have come to its end."""
+    time, cycle = evidence.samples["time"], evidence.samples["cycle"]
+    starts = time[run_starts(cycle[: loss.start])[1:]]
+    return bool(evidence.symptom and time[after.stop - 1] - time[loss.start] >= np.median(np.diff(starts)))
+
+
+def _cycles_after(samples: Table, travel: Array, after: slice) -> Array:
+    """As `_cycle_ends`. Under a spectrum, only a cycle that ran from end to end must have reached its ends."""
+    if np.ptp(samples["high"][after]):
+        return _cycle_ends(samples, travel, slice(after.start, length(samples)))
+    last = after.stop - 1
     return np.array([[samples["low"][last], samples["high"][last], travel[after].min(), travel[after].max()]])
 
 
@@ -95,18 +93,23 @@ def cycles_as_before(evidence: Evidence, travel: Array, loss: Loss) -> bool | No
     lowest, highest = (np.polyval(line, samples[end][after]) for end in ("low", "high"))
     went_over = max((travel[after] - highest).max(), (lowest - travel[after]).max()) > allowed
     too_far, too_short = _strain_missed(evidence, after)
-    since = _cycles_after(evidence, travel, loss, after)
-    if too_far if went_over else (too_short or not len(since)):
+    cycled_on = _cycled_on(evidence, loss, after)
+    if went_over and too_far:
         return None
-    if not went_over and np.abs(since[:, 2:] - np.polyval(line, since[:, :2])).max() <= allowed:
-        return True
+    if not went_over:
+        since = _cycles_after(samples, travel, after)
+        if too_short or not (cycled_on and len(since)):
+            return None
+        if np.abs(since[:, 2:] - np.polyval(line, since[:, :2])).max() <= allowed:
+            return True
     if evidence.mode == "strain":
         # In its first cycles a strained specimen hardens or softens, and no two of them are alike.
         return False if len(before) >= SETTLED_CYCLES else None
     # A broken specimen lets the actuator go further, or leaves it out there. A smaller wave is no sign of one.
     whole = slice(run_starts(samples["cycle"][: loss.start])[-1])  # it may have torn in the cycle of the loss
     further = max(_beyond_a_whole_specimen(samples, travel, whole, after, way) for way in (1, -1))
-    left_out = _left_out_by(before, since, loss.sign) if len(since) else 0.0
+    asked = np.column_stack((lowest, highest))
+    left_out = _left_out_by(travel[after], loss.sign, before[:, 2:], asked) if cycled_on else 0.0
     return False if max(further, left_out) > allowed else None
 
 
