@@ -52,6 +52,8 @@ def try_seed(seed):
     outcome.counted = [f"ended {run.stop.data['frame_state']}" if run.stop else "never began"]
     if run.broke_at < math.inf:
         outcome.counted.append("had a break")
+    if rules.broke_unseen(run):
+        outcome.counted.append("had a break that no reading could show")
     if any(at >= (run.stopped_at or math.inf) for at, _ in run.frame.struck):
         outcome.counted.append("had a fault during the stop")
     if (allowed := rules.reaction_time(run)) is None:

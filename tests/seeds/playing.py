@@ -52,7 +52,7 @@ class Played(Rehearsed):
         self.timeline, self.statements, self.done, self.holds = [], [], {}, []
         self.books_fail, self.stop, self.raised = False, None, None
         self.broke_at, self.cycling_from, self._looked = math.inf, math.inf, (0.0, 0.0)
-        self._pieces, self.load_at_break = [], math.inf
+        self._pieces, self.load_lost = [], math.inf
         self.bench.witnesses.append(self._witness)
         self._saboteur = Saboteur(self._dice, self.note)
 
@@ -74,7 +74,9 @@ class Played(Rehearsed):
         if self.frame.specimen.broken and self.broke_at == math.inf:
             self.broke_at = float(true["time"][0])
             loads = np.concatenate([piece["load"] for piece in self._pieces[-2:]])
-            self.load_at_break = float(np.abs(loads[loads != 0][-1:]).sum())
+            last = float(loads[loads != 0][-1:].sum())
+            still_pressed = last < 0 and self.rehearsal.test.simulation.halves_touch
+            self.load_lost = 0.0 if still_pressed else abs(last)
             self.timeline.append((self.broke_at, "THE SPECIMEN PARTS"))
         # An external input knows of a cycle only once it is nearly over.
         streamed = self.scenario.kind == "analog" and self.monitor.period

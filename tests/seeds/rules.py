@@ -108,10 +108,15 @@ def cycling_after_a_limit_or_stop(run):
         yield f"the loading went on for {cycling_seconds(run):.2f} s after a limit or the operator's Stop"
 
 
+def broke_unseen(run):
+    """The break took no load away, and the position channel has silently died."""
+    silent = run.struck("dead", channel="position") < math.inf
+    return silent and run.load_lost < ALL_BUT_ZERO * run.frame.ranges["load"]
+
+
 def _out_of_sight(run, statement):
     """Whether something happened that no reading could have shown in time for the statement."""
-    silent = run.struck("dead", channel="position") < math.inf
-    if silent and run.load_at_break < ALL_BUT_ZERO * run.frame.ranges["load"]:
+    if broke_unseen(run):
         return True
     moments = (run.broke_at, *(at for at, fault in run.frame.struck if fault.kind not in SELF_EVIDENT))
     return any(statement.looked_at - UNSEEN < moment < math.inf for moment in moments)
