@@ -18,13 +18,14 @@ from .evidence import (
     slack_band,
     sustained,
 )
-from .lost_load import Loss, cycle_of, find_loss, gone_unseen
+from .lost_load import Loss, cycle_of, find_loss, gone_unseen, leapt_through_zero
 from .travel import cycles_as_before, left_its_place
 
 CRACKING = 0.9
 """Of the usual load range. A slipping extensometer does not take from it, and a crack does."""
 LIVE_NOISE = 1e-5
 """Of full scale. A channel that had this much noise, and then has none at all, has been cut off."""
+_OR_A_SLIP = ("fracture", "slip")
 
 
 def _open(reason: str, *suspected: str) -> Verdict:
@@ -37,14 +38,23 @@ def _usual_range(samples: Table, loss: Loss) -> float:
     return float(np.percentile([np.ptp(load) for load in cycles], 75))
 
 
+def _carries_one_way(evidence: Evidence, loss: Loss, band: float) -> Verdict:
+    """So the load cell works. But an extensometer that slips shifts the load to one side too."""
+    load = evidence.samples["load"]
+    if evidence.mode == "strain":
+        if np.ptp(load[loss.shown :]) > CRACKING * _usual_range(evidence.samples, loss):
+            return _open("it carries load one way only, but over as wide a range as before", *_OR_A_SLIP)
+        if loss.sign < 0:
+            return _open("it no longer carries compression, but it still carries tension", *_OR_A_SLIP)
+        if leapt_through_zero(load, loss, band):
+            return _open("the load leapt from tension straight into compression", *_OR_A_SLIP)
+    return Verdict("fracture", "it carries load one way only, so the load cell works")
+
+
 def _broken_or_unmeasured(evidence: Evidence, loss: Loss, band: float) -> Verdict:
     samples, load = evidence.samples, evidence.samples["load"]
     if (sustained(-loss.sign * load)[loss.shown :] > band).any():
-        if evidence.mode == "strain" and np.ptp(load[loss.shown :]) > CRACKING * _usual_range(samples, loss):
-            return _open(
-                "it carries load one way only, but over as wide a range as before", "fracture", "slip"
-            )
-        return Verdict("fracture", "it carries load one way only, so the load cell works")
+        return _carries_one_way(evidence, loss, band)
     name = next((name for name in ("position", "opening") if name in samples and name != evidence.mode), None)
     travel = outward(samples, name, loss.start) if name else None
     as_before = (

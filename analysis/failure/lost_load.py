@@ -92,6 +92,13 @@ def _went_further(samples: Table, sign: int, start: int, witnesses: list[str]) -
     return any(reach[start:].max() > reach[start - 1] + FAR_IN * np.ptp(reach[:start]) for reach in reaches)
 
 
+def leapt_through_zero(load: Array, loss: Loss, band: float) -> bool:
+    """The halves of a broken specimen have a gap to close first, and carry nothing until then."""
+    outwards = loss.sign * load
+    opposite = sustained(-outwards)[loss.start] > band
+    return bool(opposite and _sudden(outwards, loss.start, band))
+
+
 def _leaps(values: Array, start: int) -> bool:
     """Whether a channel moved there far faster than just before."""
     before = values[max(start - 20, 0) : start - 2]

@@ -67,7 +67,7 @@ def _left_out_by(travel: Array, sign: int, *cycles: Array) -> float:
 def _cycled_on(evidence: Evidence, loss: Loss, after: slice) -> bool:
     """For a whole period. Without a symptom the wave may simply have come to its end."""
     time, cycle = evidence.samples["time"], evidence.samples["cycle"]
-    starts = time[run_starts(cycle[: loss.start])[1:]]
+    starts = time[run_starts(cycle[: loss.start + 1])[1:]]
     return bool(evidence.symptom and time[after.stop - 1] - time[loss.start] >= np.median(np.diff(starts)))
 
 

@@ -111,3 +111,12 @@ def test_a_reading_at_rest_is_free_of_hum_whenever_it_is_taken(rate, mains):
         time = np.arange(1, count) / rate
         samples = {"time": time, "load": 7 + 50 * np.sin(2 * np.pi * mains * time + 0.4)}
         assert middle_mean(last_seconds(samples, 0.1)["load"]) == pytest.approx(7, abs=0.5)
+
+
+@pytest.mark.parametrize("way", [1, -1])
+def test_a_slip_in_a_frame_that_has_been_stopped_is_no_break(way):
+    """The strain is held at its peak, and the servo takes the slip up by reversing the load."""
+    strain = way * np.where(GONE, 1, WAVE)
+    load = LOAD * np.where(GONE, -0.5 * way, strain)
+    found = verdict(load, load / STIFFNESS, 0, "strain", "", strain=0.002 * strain)
+    assert (found.cause, found.suspected) == ("unexplained", ("fracture", "slip"))
