@@ -122,7 +122,9 @@ class Supervisor:
             return Stop(final=final)
         # The servo chases a load or a strain that a broken specimen or a dead transducer never gives.
         chases = bool(lost & (Lost.SPECIMEN | Lost.channel(self.mode)))
-        if Lost.COMMAND in lost or not (chases or self.findings.halt is Halt.REFUGE):
+        if Lost.COMMAND in lost:
+            return Arrest(self.mode, self._small_correction(latest, self.mode), final=final)
+        if not (chases or self.findings.halt is Halt.REFUGE):
             return Arrest(self.mode, final=final)
         if self.footing.machine.switches_mode and Lost.POSITION not in lost:
             return Arrest("position", final=final)
@@ -133,6 +135,19 @@ class Supervisor:
             level = level_of_rest(latest(), mode, self.footing)
             return Arrest(mode, None if level is None else Ramp(level, 0.0), pressure_off=True, final=final)
         return Arrest(mode, final=final)
+
+    def _small_correction(self, latest: Callable[[], Table], mode: Mode) -> Ramp | None:
+        """For an actuator that drifts without load, on an external input that has failed its test move.
+
+        A missing specimen fails that move too. A level so near zero does no harm, whichever channel it reaches.
+        """
+        lost, machine = self.findings.lost, self.footing.machine
+        if machine.switches_mode or mode == "position" or Lost.SPECIMEN not in lost or Lost.LOAD in lost:
+            return None
+        level = level_of_rest(latest(), mode, self.footing)
+        return (
+            Ramp(level, 0.0) if level is not None and abs(level) < ZERO_ERROR * machine.ranges[mode] else None
+        )
 
     def steps(self) -> Steps:
         """From the order to the confirmed rest. They are begun anew whenever `hear` says so."""

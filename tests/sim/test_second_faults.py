@@ -281,3 +281,13 @@ def test_a_verdict_on_the_load_does_not_hide_a_slip(tmp_path):
     fast = {"loading__strain_rate": None, "loading__frequency": "2 Hz", "limits": None}
     stop = rehearse(tmp_path, "analog", "lcf", status=3, simulation__faults=faults, **fast)["stop"]
     assert ("has slipped" in stop["message"], "load channel" in stop["message"]) == (True, True)
+
+
+@pytest.mark.parametrize("kind", ["mts", "analog"])
+@pytest.mark.parametrize("start", ["sn", "lcf"])
+def test_a_specimen_that_lets_go_in_the_test_move_leaves_no_actuator_drifting(tmp_path, kind, start):
+    loose = {"simulation__frame": "used", "simulation__halves_touch": False}
+    faults = [{"kind": "fracture", "after": "start", "delay": "0.9 s"}]
+    ending = {"simulation__failure": "outside-gauge", "simulation__faults": faults}
+    truth = Rehearsed(settings(tmp_path, start, **loose, **ending), kind, 2).run().truth
+    assert (truth.moving, truth.position_max_mm - truth.position_min_mm < 10) == (False, True)
