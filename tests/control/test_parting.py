@@ -41,3 +41,11 @@ def tripped(mode, load, position, size, strain=0.005):
 )
 def test_what_trips_as_a_lost_load(mode, load, position, expected, size):
     assert tripped(mode, load, position, size) == expected
+
+
+@pytest.mark.parametrize("size", [1, 2, 20])
+@pytest.mark.parametrize("first", range(97, 102))
+def test_a_spike_is_no_load_that_could_vanish_wherever_the_blocks_end(size, first):
+    load = np.zeros(len(TIME))
+    load[first : first + 3] = 7e3
+    assert not tripped("strain", load, 0.05 * TIME, size)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ....analysis.base import Table
+from ....analysis.base import Table, join, length, take
 from ....analysis.failure.travel import RECOIL, RUNAWAY
 from .trip import LOADED, load_lost
 from .watch import SPIKE_SAMPLES, Check, Seen, Watch
@@ -25,28 +25,48 @@ class Parting(Check):
         self._loaded: dict[str, float] | None = None
         self._slack = 0
         self._unloaded_at: float | None = None
+        self._under_load = False
+        """At the latest sample that was looked at."""
+        self._held_back: Table = {}
 
     def look(self, seen: Seen) -> None:
         watch, wave = self.watch, self.watch.wave
         has_holds = wave and (wave.hold_at_max or wave.hold_at_min)
         if watch.cycling and len(watch.usual) and seen.block.running_since is not None and not has_holds:
-            self._loaded = None  # the cycles themselves show a break
-        elif "position" in watch.ranges:
-            self._follow(seen.block.samples)
+            self._loaded, self._held_back = None, {}  # the cycles themselves show a break
+            self._under_load = bool(self._carrying(seen.block.samples["load"][-1]))
+        elif "position" in watch.ranges and length(samples := self._decided(seen.block.samples)):
+            self._follow(samples)
+
+    def _carrying(self, load: np.ndarray) -> np.ndarray:
+        return np.abs(load) > LOADED * self.watch.ranges["load"]
+
+    def _decided(self, samples: Table) -> Table:
+        """A load that has only just appeared may be a spike, so its samples wait for the next block."""
+        if self._held_back:
+            samples, self._held_back = join([self._held_back, samples]), {}
+        carrying = self._carrying(samples["load"][-SPIKE_SAMPLES - 1 :])
+        if carrying.all() and (self._under_load or len(carrying) > SPIKE_SAMPLES):
+            return samples
+        if not (waiting := int(np.logical_and.accumulate(carrying[::-1]).sum())):
+            return samples
+        self._held_back = take(samples, slice(-waiting, None))
+        return take(samples, slice(-waiting))
 
     def _last_loaded(self, load: np.ndarray) -> int | None:
         """Passing over a spike between samples without load."""
-        carrying = np.abs(load) > LOADED * self.watch.ranges["load"]
+        carrying = self._carrying(load)
         if (count := np.count_nonzero(carrying)) in (0, len(load)):  # as in nearly every block
             return len(load) - 1 if count else None
         runs = np.flatnonzero(np.diff(carrying, prepend=False, append=False)).reshape(-1, 2)
-        lasting = (runs[:, 1] - runs[:, 0] > SPIKE_SAMPLES) | (runs[:, 0] == 0) | (runs[:, 1] == len(load))
+        lasting = (runs[:, 1] - runs[:, 0] > SPIKE_SAMPLES) | ((runs[:, 0] == 0) & self._under_load)
         return int(runs[lasting][-1, 1]) - 1 if lasting.any() else None
 
     def _follow(self, samples: Table) -> None:
         last, size = self._last_loaded(samples["load"]), len(samples["load"])
         if self._loaded is None and abs(samples["load"][0]) <= LOADED * self.watch.ranges["load"]:
             self._unloaded_at = float(samples["position"][0])
+        self._under_load = last == size - 1
         after = 0 if last is None else last + 1
         if last is not None:
             self._loaded, self._slack = {name: float(values[last]) for name, values in samples.items()}, 0
