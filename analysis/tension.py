@@ -46,6 +46,8 @@ class Tension:
     """Strain from the elastic line's origin, and stress, as far as the strain was measured."""
     gauge_ended: bool = False
     """Whether the strain ends before the highest load."""
+    necked: bool = False
+    """Whether the specimen was seen to stretch on while its load fell."""
 
 
 def _elastic_line(strain: Array, stress: Array, reference: float) -> tuple[float, float, tuple[float, float]]:
@@ -176,7 +178,8 @@ def _with_curve(found: Tension, strain: Array, raw: Array, drop: float) -> Tensi
         return replace(found, strength=None)
     # The top of the curve is flat, so its place is the middle of the plateau and not the highest sample.
     plateau = strain[stress > stress[top] - max(4 * reading_noise(stress), 1e-4 * stress[top])]
-    return replace(found, uniform_elongation=found.strength and float(plateau.min() + plateau.max()) / 2)
+    uniform = found.strength and float(plateau.min() + plateau.max()) / 2
+    return replace(found, uniform_elongation=uniform, necked=bool(necked))
 
 
 def _let_go(stress: Array, top: int) -> bool:

@@ -1,11 +1,11 @@
 """The result of a tension test."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...analysis.base import Array, InputError, length
-from ...analysis.tension import let_go_at, tensile_properties
+from ...analysis.tension import Tension, let_go_at, tensile_properties
 from ..plain_json import internal
 from .common import Job, SpecimenResult
 from .strain_life import NO_CYCLES
@@ -63,11 +63,16 @@ def _engineering(job: Job) -> tuple[Array, Array]:
     return strain, stress / (1 + strain) if "stress" in true else stress
 
 
-def _trusted_samples(job: Job, stress: Array) -> int:
-    """A load that vanishes marks the highest load only if the specimen broke, and not if its load cell died."""
+def _properties(job: Job) -> Tension:
+    """A dead load cell or lost pressure takes the load away too, and marks no highest load."""
+    strain, stress = _engineering(job)
     if job.record.imported or job.cause in (None, "fracture"):
-        return len(stress)
-    return let_go_at(stress) or len(stress)
+        return tensile_properties(strain, stress)
+    trusted = slice(let_go_at(stress) or None)
+    found = tensile_properties(strain[trusted], stress[trusted])
+    return (
+        found if found.necked else replace(found, strength=None, uniform_elongation=None, gauge_ended=False)
+    )
 
 
 def tensile_result(job: Job) -> TensileResult:
@@ -77,9 +82,7 @@ def tensile_result(job: Job) -> TensileResult:
     try:
         if not length(record.tables.get("samples", {})):
             raise InputError("there is no time series of up to a million samples, so no curve.")
-        strain, stress = _engineering(job)
-        trusted = slice(_trusted_samples(job, stress))
-        found = tensile_properties(strain[trusted], stress[trusted])
+        found = _properties(job)
     except InputError as error:
         if job.options.method:
             raise

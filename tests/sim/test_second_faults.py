@@ -266,8 +266,8 @@ def test_a_load_cell_that_dies_before_the_first_cycle_stops_the_test(tmp_path, k
 
 
 @pytest.mark.parametrize("kind", ["instron", "analog"])
-@pytest.mark.parametrize("fault", ["dead", "saturated"])
-def test_a_load_cell_that_fails_gives_no_tensile_strength(tmp_path, kind, fault):
+@pytest.mark.parametrize("fault", ["dead", "saturated", "emergency-stop"])
+def test_a_load_that_a_fault_takes_away_gives_no_tensile_strength(tmp_path, kind, fault):
     faults = [{"kind": fault, "channel": "load", "after": "start", "delay": "6 s"}]
     pull = {"loading__strain_rate": "0.5 %/s", "stop__strain": "5 %"}
     result = rehearse(tmp_path, kind, "tensile", status=3, simulation__faults=faults, **pull)
