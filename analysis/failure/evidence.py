@@ -45,6 +45,8 @@ class Verdict:
     suspected: tuple[str, ...] = ()
     cycle: int | None = None
     """In which the load was lost. The guard may have needed a few more to see it."""
+    unwitnessed: bool = False
+    """Whether no other channel moved as the load went. Then the position may have died too."""
 
 
 def slack_band(peak: float, full_scale: float) -> float:

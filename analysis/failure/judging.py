@@ -104,7 +104,7 @@ def judge(evidence: Evidence) -> Verdict:
             verdict, cycle=cycle_of(samples, max(losses, key=lambda loss: loss.start), band) or None
         )
     if symptom != "dead-channel" and any(gone_unseen(samples, sign, band, witnesses) for sign in peaks):
-        return _open("the load vanished at once, and no other channel shows why")
+        return replace(_open("the load vanished at once, and no other channel shows why"), unwitnessed=True)
     if not witnesses and np.abs(samples["load"][-SUSTAINED:]).max() < band and symptom == "not-following":
         return _open("the load is gone, and no other channel shows why", "fracture", "dead-channel", symptom)
     return stands or Verdict(symptom)

@@ -41,6 +41,8 @@ class Findings:
         self.heard: list[Ending] = []
         self.halt, self.lost = Halt.FINISH, Lost.NOTHING
         self.parted = False
+        self.position_in_doubt = False
+        """It is still fit to be controlled, but its standing still confirms no rest."""
         self.ending: Ending | None = None
         """None for as long as the stop is only a pause."""
         self.besides: list[Ending] = []
@@ -85,6 +87,7 @@ class Findings:
     def judged(self, verdict: Verdict) -> None:
         """A verdict with a reason takes the place of the signs that led to it."""
         signs, self.unjudged = self.unjudged, []
+        self.position_in_doubt |= verdict.unwitnessed
         if not verdict.reason:
             if self.ending and self.ending.outcome == "interrupted" and Lost.SPECIMEN in self.lost:
                 self.ending = replace(self.ending, suspected=self.ending.suspected or ("fracture",))

@@ -199,7 +199,8 @@ class Supervisor:
             return Motion.TRIPPED
         if not still:
             return Motion.MAY_BE_MOVING
-        actuator_seen = "position" in samples and Lost.POSITION not in lost
+        doubted = Lost.POSITION in lost or self.findings.position_in_doubt
+        actuator_seen = "position" in samples and not doubted
         held_by_servo = read_back.mode == "position" and Lost.POSITION not in lost
         # This has to do for a rig that measures no position at all.
         held_by_specimen = bool(samples) and not lost & (Lost.SPECIMEN | Lost.LOAD | Lost.POSITION)

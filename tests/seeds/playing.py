@@ -27,6 +27,7 @@ class Statement:
     message: str
     looked_at: float
     """When the last block that it rests on came."""
+    taken_over: bool
 
 
 class _Monitor(Monitor):
@@ -89,7 +90,10 @@ class Played(Rehearsed):
         if event.kind != "level":
             self.note(f"{event.kind}: {event.message.strip().splitlines()[-1] if event.message else ''}")
         if event.kind == "rest":
-            self.statements.append(Statement(self.now, event.data["state"], event.message, self._looked[1]))
+            self._said(event.data["state"], event.message)
+
+    def _said(self, state, message):
+        self.statements.append(Statement(self.now, state, message, self._looked[1], bool(self.monitor.mode)))
 
     async def _act(self, act):
         began = {
@@ -150,7 +154,7 @@ class Played(Rehearsed):
         self.ended_at, self.stopped_at = self.now, self.frame.timetable.stopped_at
         if self.stop:
             told = self.stop.data
-            self.statements.append(Statement(self.now, told["frame_state"], told["frame"], self._looked[1]))
+            self._said(told["frame_state"], told["frame"])
         self.frame.timetable = Timetable([])  # what strikes after the end is no business of the run's
         self.truth = self.rehearsal.truth()
         names = ("time", "load", "position")

@@ -156,7 +156,7 @@ def true_statements(run):
             and said.time > said.looked_at + UNSEEN
         ):
             yield f'"{said.message}" was said without a reading'
-        if "not moved" in said.message and run.monitor.mode:
+        if "not moved" in said.message and said.taken_over:
             yield "a frame that was taken over is said not to have moved"
         if "stopped the frame itself" in said.message and not run.frame.trip:
             yield "the controller is said to have tripped"

@@ -291,3 +291,13 @@ def test_a_specimen_that_lets_go_in_the_test_move_leaves_no_actuator_drifting(tm
     ending = {"simulation__failure": "outside-gauge", "simulation__faults": faults}
     truth = Rehearsed(settings(tmp_path, start, **loose, **ending), kind, 2).run().truth
     assert (truth.moving, truth.position_max_mm - truth.position_min_mm < 10) == (False, True)
+
+
+@pytest.mark.parametrize("kind", ["mts", "analog"])
+def test_a_position_that_showed_nothing_of_a_lost_load_confirms_no_rest(tmp_path, kind):
+    faults = [
+        {"kind": "dead", "channel": "position", "after": "stop", "delay": "0.3 s"},
+        BREAK | {"delay": "0.6 s"},
+    ]
+    result = rehearse(tmp_path, kind, "sn", status=3, stop__max_cycles=12, simulation__faults=faults, **SINE)
+    assert "may not be at rest" in result["frame"]["message"]
