@@ -127,18 +127,25 @@ def _beyond_its_cycles(samples: Table, travel: Array, loss: Loss) -> bool:
     return False
 
 
+def _parted_from_the_strain(samples: Table, travel: Array, loss: Loss, last: int) -> bool:
+    """Under strain control: whether the actuator ran on, or sprang back, without the strain."""
+    strain, before = samples["strain"], slice(loss.start)
+    moved, strained = (loss.sign * (values[loss.start :] - values[last]) for values in (travel, strain))
+    travel_per_strain = np.ptp(travel[before]) / max(np.ptp(strain[before]), 1e-12)
+    if (moved - travel_per_strain * np.maximum(strained, 0)).max() > RUNAWAY:
+        return True
+    held = strained > -6 * reading_noise(strain)
+    held[RECOIL_SAMPLES:] = False  # later on, an open loop takes a whole specimen to such places too
+    recoil = max(RECOIL, 10 * reading_noise(travel[before]))
+    return bool(held.any() and -moved[held].min() > recoil)
+
+
 def left_its_place(evidence: Evidence, travel: Array, loss: Loss) -> bool:
     """Without cycles to compare with: an actuator that chased the load, or a load train that sprang back."""
     samples, last = evidence.samples, max(loss.start - 1 - SKEW, 0)
-    moved = loss.sign * (travel[loss.start :] - travel[last])
     if evidence.mode == "strain":
-        held = loss.sign * (samples["strain"][loss.start :] - samples["strain"][last]) > -6 * reading_noise(
-            samples["strain"]
-        )
-        # Later on, an open loop takes a whole specimen to such places too.
-        held[RECOIL_SAMPLES:] = False
-        recoil = max(RECOIL, 10 * reading_noise(travel[: loss.start]))
-        return bool(moved.max() > RUNAWAY or (held.any() and -moved[held].min() > recoil))
+        return _parted_from_the_strain(samples, travel, loss, last)
+    moved = loss.sign * (travel[loss.start :] - travel[last])
     if _beyond_its_cycles(samples, travel, loss):
         return True
     # With only its load cell dead, a whole specimen would stretch on to the load that was asked for.

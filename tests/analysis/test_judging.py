@@ -120,3 +120,10 @@ def test_a_slip_in_a_frame_that_has_been_stopped_is_no_break(way):
     load = LOAD * np.where(GONE, -0.5 * way, strain)
     found = verdict(load, load / STIFFNESS, 0, "strain", "", strain=0.002 * strain)
     assert (found.cause, found.suspected) == ("unexplained", ("fracture", "slip"))
+
+
+@pytest.mark.parametrize(("strain_goes_on", "cause"), [(True, "unexplained"), (False, "fracture")])
+def test_in_a_pull_the_actuator_must_go_further_than_the_strain_explains(strain_goes_on, cause):
+    strain = 0.005 * (TIME if strain_goes_on else np.minimum(TIME, 8.25))
+    pull = {"strain": strain, "cycle": 0 * TIME}
+    assert verdict(LOAD * np.tanh(TIME) * ~GONE, 0.2 * TIME, 0, "strain", **pull).cause == cause
