@@ -134,8 +134,9 @@ def _parted_from_the_strain(samples: Table, travel: Array, loss: Loss, last: int
     travel_per_strain = np.ptp(travel[before]) / max(np.ptp(strain[before]), 1e-12)
     if (moved - travel_per_strain * np.maximum(strained, 0)).max() > RUNAWAY:
         return True
-    held = strained > -6 * reading_noise(strain)
-    held[RECOIL_SAMPLES:] = False  # later on, an open loop takes a whole specimen to such places too
+    # Once the strain has turned back, an open loop takes a whole specimen to such places too.
+    held = np.maximum.accumulate(np.maximum(strained, 0)) - strained < 6 * reading_noise(strain)
+    held[RECOIL_SAMPLES:] = False
     recoil = max(RECOIL, 10 * reading_noise(travel[before]))
     return bool(held.any() and -moved[held].min() > recoil)
 
