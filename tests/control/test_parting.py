@@ -12,7 +12,7 @@ AFTER = np.maximum(TIME - 0.5, 0)
 WHOLE = AFTER == 0
 
 
-def tripped(mode, load, position, size, strain=0.005):
+def tripped(mode, load, position, size, strain=0.005, cause="load-lost"):
     ranges = {"load": 50e3, "position": 60, "strain": 0.02}
     guard = Guard({}, ranges, set(ranges))
     guard.commanded(Ramp(20e3 if mode == "load" else strain, 1), mode)
@@ -20,7 +20,7 @@ def tripped(mode, load, position, size, strain=0.005):
     for start in range(0, 1000, size):
         block = {name: values[start : start + size] for name, values in samples.items()}
         if trips := guard.trips(Seen(Block(block, 0, True), {}, Status(), block)):
-            return trips[0].cause == "load-lost"
+            return trips[0].cause == cause
     return False
 
 
@@ -49,3 +49,18 @@ def test_a_spike_is_no_load_that_could_vanish_wherever_the_blocks_end(size, firs
     load = np.zeros(len(TIME))
     load[first : first + 3] = 7e3
     assert not tripped("strain", load, 0.05 * TIME, size)
+
+
+@pytest.mark.parametrize("size", [1, 3, 20, 1000])
+@pytest.mark.parametrize(
+    ("position", "expected"),
+    [
+        (2.0 * WHOLE, True),
+        (-2.0 * WHOLE, True),
+        (2.0 * (TIME != 0.5), False),  # a dropped reading
+        (2.0 * (np.abs(TIME - 0.5) < 0.0015), False),  # a spike
+        (np.maximum(2 - 20 * AFTER, 0), False),  # a quick unloading
+    ],
+)
+def test_what_trips_as_a_position_that_is_cut_off(position, expected, size):
+    assert tripped("load", 5e3 + 0 * TIME, position, size, cause="dead-channel") == expected

@@ -5,6 +5,7 @@ To add a check, write its file and enter it in `CHECKS`. docs/safety.md lists th
 
 from ....daq.machine import Command, Mode, Spectrum, Stop, Wave
 from .adrift import Adrift
+from .cut_off import CutOff
 from .following import Following
 from .limits import Limits
 from .motion import Motion
@@ -22,6 +23,7 @@ CHECKS: tuple[type[Check], ...] = (
     RunningOn,  # the load is gone, and the actuator is on its way out
     Parting,  # the same in a ramp or a hold, where there are no cycles to go by
     Readings,  # a channel is at the end of its range, or gives no readings
+    CutOff,  # the position has fallen to zero at once
     Limits,  # a channel is outside its limits
     Motion,  # a channel, or the whole frame, stands still
     NoTension,  # a strained specimen carries no tension
@@ -32,7 +34,7 @@ CHECKS: tuple[type[Check], ...] = (
     Unanswered,  # the load has never followed the strain
 )
 """In the order in which they look at each block."""
-OF_ANY_RIG: tuple[type[Check], ...] = (RunningOn, Parting, Readings, Limits, Adrift)
+OF_ANY_RIG: tuple[type[Check], ...] = (RunningOn, Parting, Readings, CutOff, Limits, Adrift)
 """Those that hold even on a rig that has yet to show that it follows a wave."""
 
 
