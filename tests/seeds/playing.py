@@ -51,6 +51,7 @@ class Played(Rehearsed):
         self.scenario, self._dice = scenario, random.Random(-scenario.seed)
         self.host.tick, self.host.delay = scenario.tick, self._delay
         self.timeline, self.statements, self.done, self.holds = [], [], {}, []
+        self.hesitations = []
         self.books_fail, self.stop, self.raised = False, None, None
         self.broke_at, self.cycling_from, self._looked = math.inf, math.inf, (0.0, 0.0)
         self._pieces, self.load_lost = [], math.inf
@@ -66,9 +67,10 @@ class Played(Rehearsed):
 
     def _delay(self, role):
         hesitates = self.scenario.hesitation and self._dice.random() < 0.01
-        return self._dice.uniform(0.5, 1) * (
-            self.scenario.hesitation if hesitates else self.scenario.message_seconds
-        )
+        longest = self.scenario.hesitation if hesitates else self.scenario.message_seconds
+        seconds = self._dice.uniform(0.5, 1) * longest
+        self.hesitations += [(self.now, seconds)] * bool(hesitates)
+        return seconds
 
     def _witness(self, true):
         self._pieces.append(true)

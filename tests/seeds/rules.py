@@ -20,6 +20,8 @@ UNSEEN = 0.2
 """Seconds. What happens later than this before the last look cannot show in it."""
 HOLDS = 0.6
 """Seconds that a cycle may take beyond its period, when it is made of ramps."""
+MOST_OF_THE_LEAD = 0.7
+"""The writer's own pauses and its usual messages take the rest."""
 SELF_EVIDENT = ("stall", "overrun", "link-lost", "thermocouple", "furnace-silent")
 """These change nothing in the frame, and so excuse no statement about it."""
 NO_SIGN_OF_REST = ("MAY STILL BE MOVING", "may not be at rest")
@@ -174,6 +176,18 @@ def true_verdicts(run):
         yield f"we tripped the controller: {run.frame.trip}"
 
 
+def _starved(run):
+    """Whether several slow messages in a row have used a streamed command's lead up. That is a real fault."""
+    if run.stop.data["cause"] != "underflow":
+        return False
+    lead = run.rehearsal.rig.controller.lead
+    return any(
+        sum(seconds for at, seconds in run.hesitations if first <= at < first + lead)
+        > MOST_OF_THE_LEAD * lead
+        for first, _ in run.hesitations
+    )
+
+
 def no_false_alarm(run):
     """Doubt has a price. With nothing wrong, the frame is unloaded and known to be."""
     wrong = run.frame.struck or run.done.keys() - {"stop", "hold", "books fail"} or run.broke_at < math.inf
@@ -181,7 +195,8 @@ def no_false_alarm(run):
         return
     if run.stop.data["frame_state"] != "unloaded":
         yield "a sound frame was not unloaded"
-    if run.stop.data["fault"] and run.stop.data["cause"] != "limit" and "books fail" not in run.done:
+    has_a_reason = run.stop.data["cause"] == "limit" or "books fail" in run.done or _starved(run)
+    if run.stop.data["fault"] and not has_a_reason:
         yield "a sound test was stopped for a fault"
 
 
