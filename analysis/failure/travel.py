@@ -19,6 +19,8 @@ RECOIL_SAMPLES = 20
 """Within which a load train has sprung back, even at the slowest sampling."""
 SETTLED_CYCLES = 3
 """Whole ones before a loss, to know by how much they differ among themselves."""
+TEARING_CYCLES = 3
+"""In its last so many, a specimen may already stretch far more than a whole one."""
 
 
 def _cycle_ends(samples: Table, travel: Array, rows: slice) -> Array:
@@ -56,6 +58,13 @@ def _beyond_a_whole_specimen(samples: Table, travel: Array, whole: slice, after:
     asked = sign * samples["high" if sign > 0 else "low"][after]
     compliance = np.ptp(reach[whole]) / max(np.ptp(load), 1e-9)
     return float(reach[after].max() - reach[whole].max() - compliance * max(asked.max() - load.max(), 0))
+
+
+def _before_it_tore(samples: Table, loss: Loss) -> slice:
+    """The rows before the cycle of the loss and, as far as enough others remain, before the few that led to it."""
+    starts = run_starts(samples["cycle"][: loss.start])
+    spare = int(np.clip(len(starts) - 2 - SETTLED_CYCLES, 0, TEARING_CYCLES))
+    return slice(starts[-1 - spare])
 
 
 def _left_out_by(travel: Array, sign: int, *cycles: Array) -> float:
@@ -106,10 +115,11 @@ def cycles_as_before(evidence: Evidence, travel: Array, loss: Loss) -> bool | No
         # In its first cycles a strained specimen hardens or softens, and no two of them are alike.
         return False if len(before) >= SETTLED_CYCLES else None
     # A broken specimen lets the actuator go further, or leaves it out there. A smaller wave is no sign of one.
-    whole = slice(run_starts(samples["cycle"][: loss.start])[-1])  # it may have torn in the cycle of the loss
+    whole = _before_it_tore(samples, loss)
     further = max(_beyond_a_whole_specimen(samples, travel, whole, after, way) for way in (1, -1))
     asked = np.column_stack((lowest, highest))
-    left_out = _left_out_by(travel[after], loss.sign, before[:, 2:], asked) if cycled_on else 0.0
+    sound = before[: max(len(before) - TEARING_CYCLES, SETTLED_CYCLES), 2:]
+    left_out = _left_out_by(travel[after], loss.sign, sound, asked) if cycled_on else 0.0
     return False if max(further, left_out) > allowed else None
 
 

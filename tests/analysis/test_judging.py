@@ -99,6 +99,13 @@ def test_a_wave_that_is_still_growing_towards_its_command_shows_no_break(lost_at
     assert verdict(load * (lost_at > TIME), load / STIFFNESS, 0).cause != "fracture"
 
 
+def test_the_cycles_in_which_a_specimen_tears_are_no_measure_of_a_whole_one():
+    stretch = 0.2 * np.maximum(1, np.floor(TIME) - 4) * (1 + WAVE)
+    assert (
+        verdict(LOAD * WAVE * ~GONE, np.where(GONE, 1.25, np.minimum(stretch, 1.25)), 0).cause == "fracture"
+    )
+
+
 def test_under_load_control_a_shorter_travel_shows_no_break():
     assert verdict(LOAD * WAVE * ~GONE, 0.2 * WAVE * (1 - GONE / 2), 0).cause == "unexplained"
 
