@@ -15,6 +15,7 @@ from .schema import (
     Problem,
     Section,
     failing,
+    measured,
     parse_toml,
     read_text,
     validate,
@@ -88,6 +89,13 @@ class Channels(Section):
     temperature: TemperatureInput | None = None
 
 
+class RigLimits(Limits):
+    unwatched: Annotated[float, measured("time", 0.4999, 60.001, "it lies from 0.5 s to 60 s")] = 3.0
+    """How long the frame may cycle unseen. A shorter pause of the PC does no harm, and a longer one stops the test."""
+    go_on: StrictBool = False
+    """After a longer pause, start the frame again without asking, if all is well."""
+
+
 class Rig(Section):
     name: Name
     """Shown before each start, and kept in each record."""
@@ -99,7 +107,7 @@ class Rig(Section):
     nanovoltmeter: MeterSettings | None = None
     current_source: SourceSettings | None = None
     furnace: FurnaceSettings | None = None
-    limits: Limits = Field(default_factory=Limits)
+    limits: RigLimits = Field(default_factory=RigLimits)
     calibration: Calibration = Field(default_factory=Calibration)
 
     @property

@@ -266,7 +266,7 @@ class Limits(Section):
 
     def within(self, other: "Limits | None" = None) -> dict[str, tuple[float, float]]:
         """The limits by channel; where both sets have one, the tighter."""
-        limits = {name: pair for name, pair in self if pair}
+        limits = {name: pair for name, pair in self if pair and name in Limits.model_fields}
         for name, (low, high) in (other.within() if other else {}).items():
             mine = limits.get(name, (low, high))
             limits[name] = (max(low, mine[0]), min(high, mine[1]))
