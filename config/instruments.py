@@ -111,7 +111,7 @@ class ControllerSettings(Instrument):
     readback: Annotated[str, Field(pattern=r"^ai\d+$")] | None = None
     """An input that is wired to the output, for a device that cannot measure that by itself."""
     lead: Annotated[float, measured("time", 0.0199, 2.001, "it lies from 20 ms to 2 s")] = 0.25
-    """How far ahead a streamed command is written: the longest hiccup it survives, and the delay of a stop."""
+    """How far ahead a streamed command is written while it changes. A steady one goes as far as unwatched allows."""
     slew: Annotated[float, measured("slew")] = 4000.0
     """In V/s. The default lets through 10 V at 60 Hz."""
 

@@ -35,6 +35,8 @@ class Observation:
     """The cycles that have finished since the last observation."""
     samples: Table
     answer: tuple[float, float] | None = None
+    lead: float = 0.0
+    """The seconds by which a change of the command comes late."""
 
     def value(self, channel: str) -> float:
         """The channel's present value, or NaN if it has none."""

@@ -49,6 +49,10 @@ class Clock:
     def now(self) -> float:
         return time.monotonic()
 
+    def wall(self) -> float:
+        """In seconds since 1970."""
+        return time.time()
+
     def sleep(self, seconds: float) -> None:
         """For a worker or a thread."""
         time.sleep(seconds)

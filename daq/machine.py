@@ -130,6 +130,8 @@ class Block:
     running_since: float | None = None
     """The time from which the wave has run without a pause, or None while it does not."""
     notes: tuple[str, ...] = ()
+    lead: float = 0.0
+    """The seconds for which the command is written already, so that a change comes that much later."""
 
 
 @dataclass(frozen=True)
@@ -205,4 +207,24 @@ class ArrestingMachine(Protocol):
 
     async def glance(self) -> Block | None:
         """In place of samples that are lost: the controller's own next readings, or None if it gives none."""
+        ...
+
+
+@dataclass(frozen=True)
+class Lapse:
+    """A pause of the PC, or cycles that no samples show."""
+
+    seconds: float = 0.0
+    count: int = 0
+    """The cycles of the whole test, with those that no samples show."""
+    doubt: int | None = 0
+    """How many more may have run. None if that cannot be known."""
+
+
+@runtime_checkable
+class LapsingMachine(Protocol):
+    """A machine that goes on while nobody reads it."""
+
+    def take_lapses(self) -> list[Lapse]:
+        """Each is given once."""
         ...

@@ -83,11 +83,14 @@ class VirtualClock(Clock):
 
     def __init__(self, speed: float | None = None) -> None:
         self._now, self._speed = EPOCH, speed
-        self._real_origin = time.monotonic()
+        self._real_origin, self._wall_origin = time.monotonic(), time.time() - EPOCH
         self._loop_thread = getcurrent()
 
     def now(self) -> float:
         return self._now
+
+    def wall(self) -> float:
+        return self._wall_origin + self._now
 
     def _pass(self, seconds: float) -> None:
         self._now += seconds

@@ -161,6 +161,8 @@ class Cycling:
 
     def follow(self, seen: Observation) -> Script[bool]:
         """Correct the level, or go on to the next block. False once the frame rests at `until`."""
+        if self._turns:
+            self._turns.lead = seen.lead
         if not seen.busy:
             until = min(self._due, self._test.stop.max_cycles)
             if seen.count < until and (self._resting or until != self._until):

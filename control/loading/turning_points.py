@@ -12,7 +12,7 @@ LEARNING = 0.7
 IGNORED, LARGEST = 0.0005, 0.1
 """Of the spectrum's range: an error that is left alone, and the most by which a point is ever moved."""
 DELAY_SECONDS = 1.0
-"""A correction may take this long to reach the frame. Until then the point is not judged again."""
+"""A correction may take this long to reach the frame, beside the command's lead. Until then the point is not judged again."""
 
 
 class TurningPoints:
@@ -21,7 +21,7 @@ class TurningPoints:
     def __init__(self, points: Array, channel: str, hertz: float) -> None:
         self._points, self._channel, self._span = points, channel, float(np.ptp(points))
         self.commanded = points.copy()
-        self._due, self._delay = np.zeros(len(points), dtype=np.int64), int(DELAY_SECONDS * hertz) + 1
+        self._due, self._hertz, self.lead = np.zeros(len(points), dtype=np.int64), hertz, 0.0
         self._highest, self._origin = int(np.argmax(points[:, 1])), 0
         self._tail = np.zeros(0)
 
@@ -45,7 +45,7 @@ class TurningPoints:
         places = (numbers - 1 - self._origin) % len(self._points)
         errors = self._reached(cycles) - self._points[places]
         due = numbers >= self._due[places]
-        self._due[places[due]] = numbers[due] + self._delay
+        self._due[places[due]] = numbers[due] + int((DELAY_SECONDS + self.lead) * self._hertz) + 1
         moved = self.commanded[places] - LEARNING * np.where(np.abs(errors) > IGNORED * self._span, errors, 0)
         room = LARGEST * self._span
         self.commanded[places[due]] = np.clip(

@@ -78,10 +78,10 @@ CAUSES = {
     "stalled": Cause(Halt.REFUGE, Lost.SAMPLES, symptom=True),
     "sampler": Cause(Halt.REFUGE, Lost.SAMPLES, symptom=True),
     "overrun": Cause(Halt.REFUGE, Lost.SAMPLES),
-    "lag": Cause(Halt.REFUGE, Lost.SAMPLES),
+    "lag": Cause(Halt.REFUGE, explains=True),
+    "died": Cause(Halt.REFUGE),
     # A runaway actuator may reach the panel's own limit before the guard has seen it.
     "controller": Cause(Halt.AT_ONCE, Lost.PRESSURE, judged=True, explains=True),
-    "underflow": Cause(Halt.REFUGE, explains=True),
     "link": Cause(Halt.REFUGE, unconfirms=True, explains=True),
     "command": Cause(Halt.REFUGE, unconfirms=True, symptom=True),
     "software": Cause(Halt.REFUGE, unconfirms=True),

@@ -26,7 +26,14 @@ class Sight:
         block = self.block
         time = float(block.samples["time"][-1]) if block.samples else 0.0
         return Observation(
-            time, block.count, block.busy, block.steady_from, self.cycles.rows, block.samples, answer
+            time,
+            block.count,
+            block.busy,
+            block.steady_from,
+            self.cycles.rows,
+            block.samples,
+            answer,
+            block.lead,
         )
 
 

@@ -1,6 +1,7 @@
 """The stream of samples from a real rig: scaled, averaged down, and stamped with their cycle."""
 
 import asyncio
+import math
 from collections import deque
 from collections.abc import Callable
 
@@ -24,6 +25,8 @@ HUM_SECONDS = 0.1
 """Whole periods of both 50 Hz and 60 Hz."""
 MEDIAN_OF = 7
 """Samples. That removes a spike of three, and takes 4 % off a sine's peak at the coarsest sampling."""
+ORIGIN_DOUBT = 0.1
+"""Seconds, by which a sampler may have started later than we think. Its next blocks show how much."""
 CLOCK_DRIFT = 2e-4  # the most by which the sampler's clock is taken to lag the PC's
 
 
@@ -59,6 +62,13 @@ class Acquisition:
         self.stamper: Callable[[Array], tuple[Array, int]] | None = None
         """Of a streamed command, which knows the cycle of each sample, and the count at the last."""
         self.zeros: dict[str, float] = {}
+        self.just_paused: Callable[[], bool] = lambda: False
+        """If the sampler fails when this is true, it is started afresh."""
+        self.gaps = 0
+        """How often that has left samples out."""
+        self.first_input = 0
+        """The number of the first sample since the sampler's latest start."""
+        self._counts_until = math.inf
         self.averages = self._averaged > 1
         self.paused = True
         self.failed: Fault | None = None
@@ -69,7 +79,20 @@ class Acquisition:
             await self._meter.start()
             self._potentials = [(-np.inf, await self._meter.read())]
         if self._sampler:
-            await self._sampler.start([name for name, _ in self._rig.inputs.values()])
+            await self._start_sampler(self._sampler)
+
+    async def _start_sampler(self, sampler: Sampler) -> None:
+        await sampler.start([name for name, _ in self._rig.inputs.values()])
+
+    async def _start_afresh(self, sampler: Sampler) -> None:
+        """The samples' clock leaps over those that were lost."""
+        self.gaps, self._rest = self.gaps + 1, self._rest[:0]
+        self.end_counting(False)
+        self.wake()
+        await self._start_sampler(sampler)
+        if self.latest:
+            self._taken = round(self.sample_time(self.clock.now()) * self._rate / self._averaged)
+        self.first_input, self._origin = self._taken * self._averaged, self._origin + ORIGIN_DOUBT
 
     async def follow_meter(self) -> None:
         while self._meter:
@@ -102,7 +125,13 @@ class Acquisition:
     async def _from_sampler(self, sampler: Sampler) -> Table:
         volts, size = self._rest, self._averaged
         while len(volts) < size:
-            volts = np.concatenate((volts, await self._next_block(sampler)))
+            try:
+                volts = np.concatenate((volts, await self._next_block(sampler)))
+            except Fault:
+                if not self.just_paused() or self._taken * self._averaged == self.first_input > 0:
+                    raise
+                await self._start_afresh(sampler)
+                volts = self._rest
         count = len(volts) // size
         self._rest, volts = volts[count * size :], volts[: count * size].reshape(count, size, -1).mean(axis=1)
         samples = {"time": (self._taken + 1 + np.arange(count)) * size / self._rate}
@@ -160,13 +189,16 @@ class Acquisition:
         if self.stamper:
             stamps, self.count = self.stamper((self._taken - size + 1 + np.arange(size)) * self._averaged - 1)
             return stamps
+        if samples["time"][0] > self._counts_until:
+            self.end_counting(False)
         if not self._counting:
             return np.zeros(size, dtype=np.int64)
         channel, counter = self._counting
         starts = self._starts(counter, samples[channel])
         numbers = self.count + 1 + np.arange(len(starts) + 1)
         self.count += len(starts)
-        if self.paused and self._controller.running_since is None and not counter.peaked:
+        resting = self.paused and self._controller.running_since is None and self._counts_until == math.inf
+        if resting and not counter.peaked:
             numbers[-1] = 0
         return np.repeat(numbers, np.diff(starts, prepend=0, append=size))
 
@@ -189,7 +221,12 @@ class Acquisition:
     def end_counting(self, whole: bool) -> None:
         """`whole` says that the wave finished its last cycle, even if the signal ended short of the mean."""
         self.count += bool(whole and self._counting and self._counting[1].nearly_complete)
-        self._counting = None
+        self._counting, self._counts_until = None, math.inf
+
+    def halted(self) -> None:
+        """The wave has been cut short. The cycles in samples that are still on their way are counted."""
+        if self._counting:
+            self._counts_until = min(self._counts_until, self.sample_time(self.clock.now()))
 
     def sample_time(self, moment: float) -> float:
         return moment - self._origin

@@ -70,6 +70,10 @@ class Instron:
         """While the start is on its way, and `_since` is infinite, the wave has run for no time."""
         return self._since and min(self._since, self._host.now())
 
+    def expect_leftovers(self) -> None:
+        """A process that died may have left the reply to its last question unread."""
+        self._link.lose_step()
+
     async def open(self) -> ControllerInfo:
         link, gauge_length = self._link, None
         for name, channel in CHANNELS.items():
@@ -139,8 +143,11 @@ class Instron:
 
     async def _wait_until_still(self, question: str, moving: tuple[int, ...], seconds: float) -> None:
         deadline = self._host.now() + seconds
-        while await self._link.number(question) in moving:
-            if self._host.now() > deadline:
+        while True:
+            late = self._host.now() > deadline  # before the question, since the PC may pause after it
+            if await self._link.number(question) not in moving:
+                return
+            if late:
                 raise Fault(
                     "command", f"The controller is still moving when it should have stopped ({question})."
                 )
@@ -158,7 +165,7 @@ class Instron:
         await self._stop_ramp()
 
     async def cycle(self, wave: Wave, cycles: int, finish: asyncio.Event) -> None:
-        channel = CHANNELS[self._mode]
+        channel, self.counter_origin = CHANNELS[self._mode], None
         self._fraction(abs(wave.mean) + wave.amplitude)
         await self._set(f"201,{channel}", ("sine", "triangle").index(wave.shape), remember=True)
         await self._set(f"202,{channel}", wave.frequency, 8, remember=True)
@@ -169,6 +176,9 @@ class Instron:
             await self._write(command)
             await self._link.query("Q200")  # shows that it has been taken in
         await self._set("212", 2)
+        self.counter_origin = (
+            await self._link.number("Q210") / 4
+        )  # so that the journal has it before the start
         await asyncio.sleep(1)
         self._amplitude, origin = wave.amplitude, await self._link.number("Q210") / 4
         if not finish.is_set():

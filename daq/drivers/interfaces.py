@@ -1,6 +1,7 @@
 """What a controller and a sampler must do. docs/extending.md shows how to add one."""
 
 import asyncio
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Protocol, runtime_checkable
 
@@ -83,6 +84,16 @@ class SwitchingController(Protocol):
     async def pressure_off(self) -> None:
         """Return once it has confirmed that the actuator is off."""
         ...
+
+
+@runtime_checkable
+class ExternalInput(Protocol):
+    """What our own sources of an external command offer besides, so that a watcher can take their place."""
+
+    command_zero: float | None
+    """What 0 V stands for. Unless it is set beforehand, `take_control` finds it."""
+    sent_more: Callable[[], None]
+    """Called whenever more cycles have been sent."""
 
 
 class Sampler(Protocol):

@@ -62,6 +62,9 @@ class Link:
             )
             raise Fault(self._cause, f"{name} cannot be reached: {error}.{remedy}") from None
 
+    def lose_step(self) -> None:
+        self._in_step = False
+
     def _note(self, arrow: str, text: str) -> None:
         if self._log:
             self._log(f"{self._settings.kind} {arrow} {text}")

@@ -1,15 +1,18 @@
 """Carries out a test's commands on a real controller, one after another, while sampling goes on."""
 
 import asyncio
+import math
 from collections import deque
 from dataclasses import replace
 from typing import Any
 
-from ..machine import NEVER, Arrest, Command, Fault, Level, Mode, Ramp, SetMode, Spectrum, Stop, Wave
+from ..machine import NEVER, Arrest, Command, Fault, Lapse, Level, Mode, Ramp, SetMode, Spectrum, Stop, Wave
 from ..record.model import unit_in_words
 from .acquisition import Acquisition
 from .interfaces import Controller
 from .latch import Latch, Queue
+from .mts import ExternalCommand
+from .tally import Reckoning, Tally
 
 MODE_CHECK = 0.002  # of full scale
 MEAN_TOLERANCE = 0.002  # of the amplitude: less is not worth stopping the wave for
@@ -30,7 +33,7 @@ class Motion:
         self._queue: deque[Command] = deque()
         self._worker: asyncio.Task[None] | None = None
         self._latch = Latch(
-            controller, stream, Queue(self._out_of_the_way, self._halted, self._come_to_rest, self._fail)
+            controller, stream, Queue(self._out_of_the_way, self._halted, self._rest_after_arrest, self._fail)
         )
         self._mode: Mode | None = None
         self._asked_for: Mode | None = None
@@ -42,7 +45,9 @@ class Motion:
         self.taken_at = 0.0
         """What the first channel to be controlled read at that moment."""
         self.stretch_start: int | None = None
-        """The count when the controller's present wave began."""
+        """The count when the controller's latest wave began, until all its cycles have been counted."""
+        self._halted_at, self._gaps = 0.0, 0
+        self.lapses: list[Lapse] = []
         self._errors: deque[Exception] = deque()
         self.notes: list[str] = []
         self.slack: dict[str, float] = {}
@@ -58,6 +63,32 @@ class Motion:
         since = self._ramping_since or self._controller.running_since
         return None if since is None else self._stream.sample_time(since)
 
+    @property
+    def lead(self) -> float:
+        return 0.0
+
+    @property
+    def sent(self) -> Reckoning | None:
+        start, controller = self.stretch_start, self._controller
+        triggered = controller.triggered if isinstance(controller, ExternalCommand) else None
+        return (
+            replace(triggered, cycles=start + triggered.cycles) if triggered and start is not None else None
+        )
+
+    @property
+    def tally(self) -> Tally:
+        origin = self._controller.counter_origin
+        # Until an Instron's counter has been noted, its wave has not begun.
+        begun = origin is not None or self.sent is not None
+        return Tally(self.stretch_start if begun else None, origin, sent=self.sent)
+
+    def watched(self) -> None:
+        """The guard has been given samples."""
+
+    def paused(self, until: float) -> None:
+        """A wave that is made of ramps stands still while the PC does."""
+        self._ramping_since = self._ramping_since and max(self._ramping_since, until)
+
     def take_fault(self) -> Exception | None:
         """Each is given once."""
         return self._errors.popleft() if self._errors else None
@@ -69,6 +100,16 @@ class Motion:
 
     async def _come_to_rest(self) -> None:
         await self._stream.catch_up()
+
+    async def _rest_after_arrest(self) -> None:
+        stream = self._stream
+        await self._come_to_rest()
+        stream.end_counting(False)
+        if self._samples_lost and self.stretch_start is not None:
+            counter = (await self._controller.status()).counter
+            stream.count = max(stream.count, self.tally.total(counter, self._halted_at) or 0)
+            self.lapses.append(Lapse(count=stream.count))
+        self.stretch_start = None
 
     def send(self, command: Command) -> None:
         if isinstance(command, Level):
@@ -109,8 +150,19 @@ class Motion:
             await asyncio.wait([self._worker])
 
     def _halted(self) -> None:
-        self._stream.end_counting(False)
-        self.stretch_start = None
+        self._stream.halted()
+        self._halted_at = min(self._halted_at, self._stream.clock.now())
+
+    def _begin_stretch(self, start: int | None) -> None:
+        self.stretch_start, self._halted_at, self._gaps = start, math.inf, self._stream.gaps
+
+    @property
+    def _samples_lost(self) -> bool:
+        return bool(self._stream.failed) or self._stream.gaps > self._gaps
+
+    def _end_stretch(self) -> None:
+        if not self._samples_lost:  # or the arrest that follows has to count it
+            self.stretch_start = None
 
     async def settle(self) -> None:
         await self._latch.wait()
@@ -214,7 +266,7 @@ class Motion:
         """Cycle until the count is reached, or a stop or a new mean needs the wave to rest."""
         stream, controller = self._stream, self._controller
         holds, start = wave.hold_at_max or wave.hold_at_min, stream.count
-        self.stretch_start = None if holds else start
+        self._begin_stretch(None if holds else start)
         follower = asyncio.create_task(self._follow_changes(wave, bool(holds)))
         try:
             await (self._by_ramps(wave, cycles) if holds else controller.cycle(wave, cycles, self._finish))
@@ -224,8 +276,8 @@ class Motion:
             follower.result()
         await stream.catch_up()
         stream.end_counting(True)
-        self.stretch_start = None
         counter, origin = (await controller.status()).counter, controller.counter_origin
+        self._end_stretch()
         if not holds and counter is not None and origin is not None and stream.count > start:
             theirs = start + round(counter - origin)
             if theirs != stream.count:

@@ -7,6 +7,7 @@ its output rests at the offset.
 
 import asyncio
 import math
+from collections.abc import Callable
 
 from ...config.instruments import ControllerSettings
 from ...config.rig import FULL_SCALE_VOLTS
@@ -14,7 +15,9 @@ from ..machine import Fault, Mode, Wave
 from .host import PC, Host
 from .interfaces import ControllerInfo, ControllerStatus
 from .link import Link, WireLog
+from .pauses import NOTICED
 from .scpi import forget_errors, identify, require_no_error
+from .tally import Reckoning
 
 BURST_SECONDS = 0.4
 STRAIN_BURST_CYCLES = 2  # so that a life criterion stops the frame within five cycles
@@ -38,7 +41,11 @@ class ExternalCommand:
     ) -> None:
         self._link, self._settings = link or Link(settings, "link", log, host=host), settings
         self._host = host
-        self._least = self._scale = self._zero = self._offset = self._volts = 0.0
+        self._least = self._scale = self._offset = self._volts = 0.0
+        self.command_zero: float | None = None
+        self.triggered: Reckoning | None = None
+        """Of the latest wave."""
+        self.sent_more: Callable[[], None] = lambda: None
         self._mode: Mode | None = None
         self._since: float | None = None
         self._burst_end = 0.0
@@ -90,7 +97,9 @@ class ExternalCommand:
         await self.status()
         await link.write("OUTP ON")
         self._scale = getattr(self._settings.command, channel)
-        self._zero, self._mode = present - self._offset * self._scale, channel
+        self._mode = channel
+        if self.command_zero is None:
+            self.command_zero = present - self._offset * self._scale
 
     async def _hold_widest_range(self) -> None:
         """Held attenuators cap the voltage, and switching them breaks the output. So set them once, at 0 V."""
@@ -110,7 +119,7 @@ class ExternalCommand:
         self._volts = self._least = await link.number("VOLT?")
 
     def _to_volts(self, value: float, amplitude: float = 0.0) -> float:
-        volts = (value - self._zero) / self._scale
+        volts = (value - (self.command_zero or 0.0)) / self._scale
         if not abs(volts) + amplitude / self._scale <= FULL_SCALE_VOLTS:
             raise Fault("limit", "The command would exceed 10 V, and was not sent.")
         return volts
@@ -124,6 +133,8 @@ class ExternalCommand:
         fewest = math.ceil(abs(end - start) / (OFFSET_STEP if seconds else 10 * OFFSET_STEP))
         steps = max(1, fewest, min(int(100 * seconds), math.ceil(abs(end - start) / 0.0005)))
         for step in range(1, steps + 1):
+            if (late := self._host.now() - began - seconds * step / steps) > NOTICED:
+                began += late  # after a pause of the PC, the ramp goes on at its own rate
             await asyncio.sleep(max(0.002, began + seconds * step / steps - self._host.now()))
             self._offset = start + (end - start) * step / steps
             await self._link.write(f"VOLT:OFFS {self._offset:.5f}")
@@ -133,7 +144,7 @@ class ExternalCommand:
         await asyncio.sleep(max(0.0, self._burst_end - self._host.now()))
 
     async def cycle(self, wave: Wave, cycles: int, finish: asyncio.Event) -> None:
-        link = self._link
+        link, self.triggered = self._link, None
         self._to_volts(wave.mean, wave.amplitude)
         await self._burst_over()
         self._volts = 2 * wave.amplitude / self._scale
@@ -151,6 +162,9 @@ class ExternalCommand:
                 await self.status()
             sent = self._host.now()
             self._since, self._burst_end = self._since or sent, sent + size / wave.frequency
+            before = self.triggered.cycles if self.triggered else 0
+            self.triggered = Reckoning(before + size, self._burst_end, wave.frequency)
+            self.sent_more()
             await link.write("*TRG")
             await self.status()  # its reply shows that the trigger has arrived
             arrived = self._host.now()

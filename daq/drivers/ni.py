@@ -17,7 +17,10 @@ from .link import WireLog
 from .samplers import BLOCK_SECONDS, OVERRUN
 
 OVERRUN_CODES = (-200279, -200361)  # the buffer, or the device's own memory, overflowed
-BUFFER_SECONDS = 10
+BUFFER_ALLOWANCES, LEAST_BUFFER_SECONDS = 2, 10
+"""The buffer outlasts a pause that is allowed, and the catching up after it."""
+LONGEST_BLOCK = 0.25
+"""Seconds. The guard sees the first samples after a pause at once, and a gRPC message stays below its limit."""
 VOLTS = {"min_val": -FULL_SCALE_VOLTS, "max_val": FULL_SCALE_VOLTS}
 _TERMINALS = {
     "default": "DEFAULT",
@@ -105,6 +108,7 @@ class NiDaqmx:
         self._task: Any = None
         self._reader: Any = None
         self._inputs = 0
+        self.allowance = 0.0
 
     async def open(self) -> str:
         return await self._ni.run(lambda: self._ni.device.product_type)
@@ -116,13 +120,16 @@ class NiDaqmx:
         terminals = ni.terminals(self._settings)
 
         def job() -> None:
+            if self._task is not None:
+                self._task, old = None, self._task
+                old.close()
             task = self._task = ni.task("inputs")
             for name in inputs:
                 task.ai_channels.add_ai_voltage_chan(f"{ni.name}/{name}", terminal_config=terminals, **VOLTS)
             task.timing.cfg_samp_clk_timing(
                 rate,
                 sample_mode=constants.AcquisitionType.CONTINUOUS,
-                samps_per_chan=int(BUFFER_SECONDS * rate),
+                samps_per_chan=int(max(BUFFER_ALLOWANCES * self.allowance, LEAST_BUFFER_SECONDS) * rate),
             )
             if abs((actual := task.timing.samp_clk_rate) / rate - 1) > 1e-3:
                 raise InputError(
@@ -136,11 +143,17 @@ class NiDaqmx:
         ni.note(f"> sample {', '.join(inputs)} ({terminals.name}) at {rate:g} Hz")
         await ni.run(job)
 
+    def acquired(self) -> int:
+        """The samples since the start. It is for a thread, and waits for the answer."""
+        if (task := self._task) is None:
+            raise Fault("sampler", "The sampler is being started.")
+        with self._ni.errors_as_faults():
+            return task.in_stream.total_samp_per_chan_acquired
+
     async def read(self) -> Array:
         def job() -> Array:
-            count = max(
-                1, round(BLOCK_SECONDS * self._settings.rate), self._task.in_stream.avail_samp_per_chan
-            )
+            rate, waiting = self._settings.rate, self._task.in_stream.avail_samp_per_chan
+            count = max(1, round(BLOCK_SECONDS * rate), min(waiting, round(LONGEST_BLOCK * rate)))
             volts = np.empty((self._inputs, count))
             self._reader.read_many_sample(volts, count, self._settings.timeout)
             self._ni.note(f"< {count} samples")

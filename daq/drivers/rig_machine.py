@@ -2,26 +2,29 @@
 
 import asyncio
 import contextlib
-import time
 from collections import deque
-from collections.abc import Coroutine
+from collections.abc import Callable, Coroutine
+from dataclasses import asdict, replace
+from functools import partial
 from typing import Any
 
 from ...analysis.base import InputError, join
 from ...config.rig import Rig, check_rig
 from ...config.testfile import Test
-from ..machine import NEVER, Arrest, Block, Command, Fault, Heat, MachineInfo, ReadBack
+from ..machine import NEVER, Arrest, Block, Command, Fault, Heat, Lapse, MachineInfo, ReadBack
 from .acquisition import Acquisition
 from .analog import AnalogCommand
 from .furnace import FurnaceLoop
 from .host import PC, Host
 from .instron import Instron
-from .interfaces import ControllerStatus
-from .lag import LagWatch
+from .interfaces import ControllerInfo, ControllerStatus, ExternalInput
 from .link import WireLog
 from .motion import Motion
+from .ni import NiDaqmx
+from .pauses import Pauses
 from .registry import instrument, instruments
 from .streamed_motion import StreamedMotion
+from .tally import Tally
 from .zeros import DISAGREE, ZERO_ERROR, Zero
 
 STATUS_SECONDS = 0.2
@@ -50,7 +53,7 @@ class RigMachine:
         if not (test.conditions.hot or test.limits.temperature):
             rig = rig.model_copy(update={"furnace": None})  # which may well be switched off
         self._rig, self._test, self._wary = rig, test, trial_hertz is None
-        self._host, self._lag = host, LagWatch()
+        self._host, self._pauses = host, Pauses(rig.limits.unwatched, host)
         self.identities: dict[str, str] = {}
         self._controller, sampler, meter = instruments(rig, log, host)
         self._others: dict[str, Any] = {
@@ -65,6 +68,9 @@ class RigMachine:
             self._furnace = FurnaceLoop(furnace, rig.furnace, host)
         self._stream = Acquisition(rig, self._controller, sampler, meter, trial_hertz or test.fastest, host)
         self._stream.zeros = {name: zero.offset for name, zero in (zeros or {}).items()}
+        self._stream.just_paused = self._pauses.just_paused
+        if isinstance(sampler, NiDaqmx):
+            sampler.allowance = rig.limits.unwatched
         if isinstance(self._controller, Instron):
             self._controller.zeros = {name: zero.own or 0.0 for name, zero in (zeros or {}).items()}
         self._motion = Motion(self._controller, self._stream, {}, True)
@@ -72,19 +78,67 @@ class RigMachine:
         self._errors: deque[Exception] = deque()
         """Of the tasks that run beside the samples. Each is raised once."""
         self._polls = self._sound = False
+        self._lapses: list[Lapse] = []
+        self._gaps = 0
         self._cleanup = contextlib.AsyncExitStack()
 
     async def open(self, saved: dict[str, Any] | None = None, count: int = 0) -> MachineInfo:
-        rig, controller, stream = self._rig, self._controller, self._stream
+        info, ranges = await self._connect(after_a_death=saved is not None)
+        self._require_suitable(info, ranges)
+        raise_if_faulty(status := await self._controller.status())
+        if status.cycling and saved is None:
+            raise InputError(
+                "The frame is cycling already. Stop it, or resume the test if it is yours (`beachmark resume`)."
+            )
+        notes = ["The frame was still cycling, and was stopped."] if status.cycling else []
+        if status.cycling:
+            await self._controller.stop(False)
+        self._stream.count = count
+        if saved is not None:
+            await self._account(Tally.restored(saved), bool(status.cycling))
+        await self._start(info, ranges)
+        if self._slow_meter:
+            notes.append(
+                "The meter is too slow to read at the peak alone, so it averages the cycle. "
+                "A crack that closes reads short."
+            )
+        if self._rig.sampler and self._wary:
+            notes += await self._compare_zeros(ranges)
+        return self._info(info, ranges, notes)
+
+    async def take_over(self, saved: dict[str, Any], count: int, died_at: float) -> MachineInfo:
+        """In place of `open`, from a process that has just died. The wave is ended before anything else is tried."""
+        controller, tally = self._controller, Tally.restored(saved)
+        info, ranges = await self._connect(after_a_death=True)
+        if isinstance(controller, AnalogCommand):
+            await controller.forget_old_tasks()
+        elif not isinstance(controller, ExternalInput):
+            await asyncio.sleep(self._rig.controller.pace)  # the dead process may just have sent a setting
+            await controller.stop(True)
+        if isinstance(controller, ExternalInput):
+            controller.command_zero = tally.command_zero
+        # NI's own driver ends the tasks of a process with it. A server, or an instrument, goes on until now.
+        ended_with_it = self._rig.controller.streams and not self._rig.controller.server
+        self._stream.count = count
+        await self._account(tally, True, died_at if ended_with_it else self._host.now())
+        await self._start(info, ranges, whatever_fails=True)
+        return self._info(info, ranges, [])
+
+    async def _connect(self, after_a_death: bool) -> tuple[ControllerInfo, dict[str, float]]:
+        """Gives what the controller says of itself, and the full scale of each channel."""
+        rig, controller = self._rig, self._controller
         self._cleanup.enter_context(self._host.claim(rig))
         for each in (*self._others.values(), controller):
             self._cleanup.push_async_callback(each.close)
+        if after_a_death and isinstance(controller, Instron):
+            controller.expect_leftovers()
         info = await controller.open()
-        ranges = (
-            rig.ranges
-            if rig.sampler
-            else info.ranges | {k: v for k, v in rig.ranges.items() if k in ("potential", "temperature")}
-        )
+        self.identities, self._polls = {"controller": info.identity}, bool(info.ranges)
+        gauges = {name: scale for name, scale in rig.ranges.items() if name in ("potential", "temperature")}
+        return info, rig.ranges if rig.sampler else info.ranges | gauges
+
+    def _require_suitable(self, info: ControllerInfo, ranges: dict[str, float]) -> None:
+        rig = self._rig
         usable = {name: min(scale, info.ranges.get(name, scale)) for name, scale in ranges.items()}
         if info.ranges:
             usable = {n: s for n, s in usable.items() if n in info.ranges or n not in ("load", "strain")}
@@ -100,39 +154,53 @@ class RigMachine:
                 f"The controller's gauge length is {info.gauge_length:g} mm and the test file's {stated:g} mm. "
                 "Correct the one that is wrong."
             )
-        raise_if_faulty(status := await controller.status())
-        if status.cycling and saved is None:
-            raise InputError(
-                "The frame is cycling already. Stop it, or resume the test if it is yours (`beachmark resume`)."
-            )
-        stream.count, notes = (count, []) if saved is None else await self._account(saved, count, status)
-        self.identities = {"controller": info.identity}
-        for role, each in self._others.items():
-            self.identities[role] = await each.open()
-        self._motion = Motion(controller, stream, ranges, info.switches_mode, self._wary)
-        if isinstance(controller, AnalogCommand) and rig.sampler:
-            await controller.arm(rig.sampler, stream.count, self._test.limits.within(rig.limits))
-            self._motion, stream.stamper = (
-                StreamedMotion(controller, stream, ranges, self._wary),
-                controller.stamps,
-            )
+
+    async def _start(
+        self, info: ControllerInfo, ranges: dict[str, float], whatever_fails: bool = False
+    ) -> None:
+        """Start the other instruments. With `whatever_fails`, the trouble of one is raised later, by `read`."""
+        self._motion = Motion(self._controller, self._stream, ranges, info.switches_mode, self._wary)
+        for step in (self._start_furnace, partial(self._start_sampling, ranges)):
+            try:
+                await step()
+            except Fault as fault:
+                if not whatever_fails:
+                    raise
+                self._errors.append(fault)
+        self._sound = True
+
+    async def _start_furnace(self) -> None:
         if self._furnace:
+            self.identities["furnace"] = await self._others["furnace"].open()
             await self._furnace.start(
                 self._test.conditions.temperature if self._test.conditions.hot else None
             )
-            stream.furnace = self._furnace
-        if self._slow_meter:
-            notes.append(
-                "The meter is too slow to read at the peak alone, so it averages the cycle. "
-                "A crack that closes reads short."
+            self._stream.furnace = self._furnace
+
+    async def _start_sampling(self, ranges: dict[str, float]) -> None:
+        rig, controller, stream = self._rig, self._controller, self._stream
+        for role, each in self._others.items():
+            if role != "furnace":
+                self.identities[role] = await each.open()
+        if isinstance(controller, AnalogCommand) and rig.sampler:
+            sampler, limits = self._others["sampler"], self._test.limits.within(rig.limits)
+            await controller.arm(
+                rig.sampler,
+                stream.count,
+                limits,
+                self._pauses,
+                lambda: stream.first_input + sampler.acquired(),
             )
+            self._motion = StreamedMotion(controller, stream, ranges, self._wary)
+            stream.stamper = controller.stamps
         await stream.start()
-        self._polls, self._sound = bool(info.ranges), True
-        jobs = (stream.follow_meter(), self._poll(), *([self._furnace.run()] if self._furnace else []))
+        jobs = [stream.follow_meter(), self._poll(), self._pauses.run()]
+        jobs += [stream.furnace.run()] if stream.furnace else []
         self._tasks = [asyncio.create_task(job) for job in (stream.run(), *map(self._watch, jobs))]
-        await self.read()
-        if rig.sampler and self._wary:
-            notes += await self._compare_zeros(ranges)
+        await self._samples()
+
+    def _info(self, info: ControllerInfo, ranges: dict[str, float], notes: list[str]) -> MachineInfo:
+        rig, stream = self._rig, self._stream
         return MachineInfo(
             rig.name,
             rig.simulated,
@@ -169,32 +237,22 @@ class RigMachine:
                 f"The sampling is too slow for that. To go over {FASTER} times as fast, stop and resume."
             )
 
-    async def _account(
-        self, saved: dict[str, Any], count: int, status: ControllerStatus
-    ) -> tuple[int, list[str]]:
-        """Bring a frame that has cycled on to rest, and find the cycles that the record lacks."""
-        state = "was still cycling, and was stopped" if status.cycling else "was at rest"
-        if status.cycling:
-            await self._controller.stop(False)
-            status = await self._controller.status()
-        elif saved.get("at_rest"):
-            return count, []
-        if status.counter is not None and saved.get("start") is not None and saved.get("origin") is not None:
-            total = saved["start"] + round(status.counter - saved["origin"])
-            possible = 1.01 * (time.time() - saved["clock"] + 2) * self._test.hertz + 2
-            if count - 1 <= total <= count + possible:
-                missed = max(total - count, 0)
-                return count + missed, [
-                    f"The frame {state}. Its counter shows {missed:,} unrecorded cycles, now counted."
-                ]
-        if status.counter is None:
-            most = int(1.5 * self._test.hertz) + 2
-            return count, [
-                f"This controller has no counter, so the missed cycles cannot be known; at most {most} ran."
-            ]
-        return count, [
-            f"The frame {state}. Its counter does not follow on, so the missed cycles cannot be known."
-        ]
+    async def _account(self, tally: Tally, was_cycling: bool, halted_at: float | None = None) -> None:
+        """Find the cycles that the record lacks, now that the frame has stopped cycling."""
+        status = replace(await self._controller.status(), cycling=was_cycling)
+        lapse = tally.missed(self._stream.count, status, self._test.fastest, self._host.wall(), halted_at)
+        self._stream.count = lapse.count
+        self._lapses.append(lapse)
+
+    def take_lapses(self) -> list[Lapse]:
+        found = [*self._lapses, *self._pauses.take_lapses(), *self._motion.lapses]
+        self._lapses, self._motion.lapses = [], []
+        return found
+
+    def on_sending(self, told: Callable[[], None]) -> None:
+        """Have this called, from any thread, whenever `snapshot` shows that more cycles have been sent."""
+        if isinstance(self._controller, ExternalInput):
+            self._controller.sent_more = told
 
     async def _watch(self, job: Coroutine[Any, Any, None]) -> None:
         try:
@@ -222,31 +280,51 @@ class RigMachine:
         if self._furnace:
             await self._furnace.follow_ramp()
 
+    def _raise_if_unseen(self) -> None:
+        """A frame that was only holding still has lost nothing by a pause."""
+        self._pauses.notice()
+        self._motion.paused(self._pauses.ended_at)
+        gap, self._gaps = self._stream.gaps > self._gaps, self._stream.gaps
+        if (fault := self._pauses.take_fault(gap)) and self._motion.busy:
+            raise fault
+
     def _raise_faults(self) -> None:
+        self._raise_if_unseen()
         if error := self._motion.take_fault() or (self._furnace and self._furnace.take_fault()):
             raise error
         if self._errors:
             raise self._errors.popleft()
 
-    async def read(self, horizon: int = NEVER) -> Block:
-        stream, motion = self._stream, self._motion
+    async def _samples(self) -> None:
+        """Wait until there are some."""
+        stream = self._stream
         self._raise_faults()
         while not stream.pending:  # the last samples before a loss may be those that show a break
-            if stream.failed:
-                raise stream.failed
+            if stream.failed or not self._tasks:
+                raise stream.failed or Fault("sampler", "The sampler could not be started.")
             await stream.next_arrival()
             self._raise_faults()
-        samples, stream.pending = join(stream.pending), []
-        notes, motion.notes = (*motion.notes, *self._check_lag(float(samples["time"][0]))), []
-        return Block(samples, stream.count, motion.busy, motion.steady_from, motion.running_since, notes)
 
-    def _check_lag(self, oldest: float) -> tuple[str, ...]:
-        now = self._host.now()
-        try:
-            return self._lag.check(self._stream.sample_time(now) - oldest, now) if self._motion.busy else ()
-        except Fault:
-            self._tasks[0].cancel()  # so that the unloading waits for no sample
-            raise
+    async def read(self, horizon: int = NEVER) -> Block:
+        stream, motion = self._stream, self._motion
+        await self._samples()
+        late = stream.sample_time(self._host.now()) - float(stream.pending[0]["time"][0])
+        if self._pauses.falls_behind(late):
+            self._end_sampling()  # so that the unloading waits for no sample
+            raise Fault(
+                "overrun", "This PC cannot keep up with the sampler. Lower its rate, or relieve the PC."
+            )
+        self._raise_if_unseen()
+        samples, stream.pending = join(stream.pending), []
+        notes, motion.notes = tuple(motion.notes), []
+        motion.watched()
+        return Block(
+            samples, stream.count, motion.busy, motion.steady_from, motion.running_since, notes, motion.lead
+        )
+
+    def _end_sampling(self) -> None:
+        for task in self._tasks[:1]:
+            task.cancel()
 
     @property
     def taken_at(self) -> float:
@@ -266,22 +344,17 @@ class RigMachine:
     async def glance(self) -> Block | None:
         if not self._polls:
             return None
-        self._tasks[0].cancel()  # a polled rig must not be asked twice as often
+        self._end_sampling()  # a polled rig must not be asked twice as often
         busy = self._motion.busy
         samples = await self._stream.glance()
         self._raise_faults()
         return Block(samples, self._stream.count, busy or self._motion.busy)
 
     def snapshot(self) -> dict[str, Any]:
-        running = self._controller.running_since is not None
-        origin = self._controller.counter_origin if running else None
-        at_rest = not self._motion.busy and self._sound
-        return {
-            "start": self._motion.stretch_start,
-            "origin": origin,
-            "clock": time.time(),
-            "at_rest": at_rest,
-        }
+        controller, tally = self._controller, self._motion.tally
+        zero = controller.command_zero if isinstance(controller, ExternalInput) else None
+        at_rest = self._sound and not self._motion.busy and tally.start is None
+        return asdict(replace(tally, clock=self._host.wall(), at_rest=at_rest, command_zero=zero))
 
     async def close(self) -> None:
         async with self._cleanup:

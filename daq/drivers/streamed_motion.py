@@ -3,14 +3,21 @@
 import asyncio
 from collections.abc import Iterator
 
-from ..machine import Fault, Spectrum, Wave
+from ..machine import Command, Level, Spectrum, Stop, Wave
 from ..segments import Segment, cycle_segments
 from .acquisition import Acquisition
-from .analog import AnalogCommand
+from .analog import QUIET_SECONDS, AnalogCommand
 from .motion import Motion
+from .tally import Reckoning
 
-UNWATCHED_SECONDS = 3.0
-"""The writer has a thread of its own, and must not cycle on if the thread that guards the test hangs."""
+QUIET_CYCLES = 5
+"""After a change of level. A large error in the new one is corrected within so many, and must not wait."""
+LEARNING_SECONDS = 5.0
+"""In which the turning points of a spectrum get their first corrections."""
+
+
+def _quiet(wave: Wave | Spectrum) -> float:
+    return QUIET_CYCLES * wave.period + (LEARNING_SECONDS if isinstance(wave, Spectrum) else QUIET_SECONDS)
 
 
 class StreamedMotion(Motion):
@@ -21,8 +28,25 @@ class StreamedMotion(Motion):
         self._command = controller
         self._in_force: tuple[Wave | Spectrum | None, int] = (None, 0)
         """The wave as it is being written, and the cycle from which."""
-        self._watched_at = 0.0
-        self._unwatched = False
+        self._period = 0.0
+
+    @property
+    def lead(self) -> float:
+        return self._command.lead
+
+    @property
+    def sent(self) -> Reckoning | None:
+        return None if self.stretch_start is None else self._command.reckoning(self._period)
+
+    def watched(self) -> None:
+        self._command.watched()
+
+    def send(self, command: Command) -> None:
+        super().send(command)
+        if isinstance(command, Level) and self._wave:
+            self._command.keep_lead_short(_quiet(self._wave))
+        elif isinstance(command, Stop) and self._wave:
+            self._command.finish_cycle()
 
     @property
     def running_since(self) -> float | None:
@@ -35,12 +59,12 @@ class StreamedMotion(Motion):
         await self._command.come_to_rest()
         await super()._come_to_rest()
 
+    def _halted(self) -> None:
+        """What did not go out has been taken back, so its own count is right."""
+
     def _cycles(self, until: int) -> Iterator[Segment]:
         number = self._command.count
         while (wave := self._wave) and number < until and not self._finishing:
-            if self._stream.clock.now() - self._watched_at > UNWATCHED_SECONDS:
-                self._unwatched = True
-                return
             number += 1
             if wave is not self._in_force[0]:
                 self._in_force = wave, number
@@ -50,13 +74,13 @@ class StreamedMotion(Motion):
         await self._run_wave(spectrum)
 
     async def _run_wave(self, first: Wave | Spectrum) -> None:
-        self._wave, self._finishing, self._unwatched = first, False, False
-        self._in_force, self._watched_at = (None, 0), self._stream.clock.now()
-        playing = asyncio.ensure_future(self._command.play(self._cycles(first.until)))
+        self._wave, self._finishing, self._in_force = first, False, (None, 0)
+        self._period = first.period
+        self._begin_stretch(self._command.count)
+        playing = asyncio.ensure_future(self._command.play(self._cycles(first.until), _quiet(first)))
         try:
             while not playing.done():
                 await asyncio.wait([playing], timeout=0.02)
-                self._watched_at = self._stream.clock.now()
                 wave, number = self._in_force
                 if wave is self._wave:
                     self.steady_from = number
@@ -64,7 +88,5 @@ class StreamedMotion(Motion):
         finally:
             playing.cancel()
         self._wave = None
-        if self._unwatched:
-            raise Fault(
-                "lag", "Beachmark was kept from guarding the test for seconds, so the wave was ended."
-            )
+        await self._stream.catch_up()
+        self._end_stretch()

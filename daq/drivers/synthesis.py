@@ -37,13 +37,28 @@ class Synthesizer:
         self._source, self._segment, self._start, self._elapsed = source, None, self.level, 0.0
         self.moving_since = self.made
 
-    def halt(self, at: int | None = None, level: float | None = None) -> None:
-        """Stay at the latest sample; or take back those from `at` on, and stay at `level`."""
-        if at is not None and level is not None:
-            kept = max(bisect.bisect_left(self._indices, at), 1)
-            del self._indices[kept:], self._cycles[kept:], self._completed[kept:]
-            self.made, self.level = at, level
+    def halt(self) -> None:
+        """Stay at the latest sample."""
         self._rest(self.made, self.count)
+
+    def take_back(self, at: int, level: float) -> None:
+        """Forget the samples from `at` on, and stay at `level`. A cycle that ended just before is complete."""
+        completed = self._completed[max(bisect.bisect_right(self._indices, at) - 1, 0)]
+        kept = max(bisect.bisect_left(self._indices, at), 1)
+        del self._indices[kept:], self._cycles[kept:], self._completed[kept:]
+        self.made, self.level = at, level
+        self._rest(at, completed)
+
+    def end_of_cycle(self, at: int) -> int | None:
+        """The first sample after the cycle that this sample is in, if that has been made."""
+        later = bisect.bisect_right(self._indices, at)
+        return self._indices[later] if later < len(self._indices) else None
+
+    def progress(self, period: float) -> tuple[float, int]:
+        """The cycles that have been made, with their fraction, and the sample at which those end."""
+        if not self._cycles[-1]:
+            return self.count, self._indices[-1]
+        return self.count + (self.made - self._indices[-1]) / (period * self.rate), self.made
 
     def _rest(self, index: int, completed: int) -> None:
         self._source = self._segment = None

@@ -52,6 +52,8 @@ class NiEmulator:
         self._bench, self._wiring, self.model = bench, wiring, model
         self.input = ExternalInput(bench, mode)
         self.terminals: list[int] = []
+        self.forgets_its_count = False
+        """NI does not say that a stopped task still tells how many samples it has generated."""
         self._tasks: dict[str, _Task] = {}
         bench.command = self._command
         bench.listeners.append(self._take)
@@ -115,6 +117,7 @@ class NiEmulator:
         names = [self._wiring.get(channel) for channel in task.channels]
         columns = [10 * sensed[name] / frame.ranges[name] if name else 0 * sensed["load"] for name in names]
         task.buffer = np.concatenate((task.buffer.reshape(-1, len(names)), np.column_stack(columns)))
+        task.moved += len(columns[0])
         if len(task.buffer) > task.size or "overrun" in frame.faults:
             task.error = DaqError(-200279, "The application is not keeping up with the acquisition.")
 
@@ -206,6 +209,7 @@ class NiEmulator:
     def StopTask(self, request: Any) -> None:
         task = self._task(request)
         error, task.error, task.running, task.buffer = task.error, None, False, np.zeros(0)
+        task.moved *= not self.forgets_its_count
         if error:
             raise error
 
@@ -224,6 +228,9 @@ class NiEmulator:
             raise DaqError(-200292, "The buffer has no room for these samples.")
         task.buffer = np.concatenate((task.buffer, volts))
         return {"samps_per_chan_written": len(volts)}
+
+    def GetReadAttributeUInt64(self, request: Any) -> dict[str, Any]:
+        return {"value": {0x192A: self._task(request).moved}[request.attribute_raw]}
 
     def GetReadAttributeUInt32(self, request: Any) -> dict[str, Any]:
         return {"value": {0x1223: len(self._task(request).buffer)}[request.attribute_raw]}
