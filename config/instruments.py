@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, Field, StrictBool
 from .schema import Count, Name, Positive, Section, choice_key, measured
 from .specimen import Celsius
 
+_Server = Annotated[str, Field(pattern=r"^[\w.\-\[\]:]+:\d+$")]
 _Kind = Annotated[str, BeforeValidator(choice_key)]
 Parity = Literal["none", "even", "odd"]
 FlowControl = Literal["none", "xon-xoff", "rts-cts", "dtr-dsr"]
@@ -62,7 +63,7 @@ class Instrument(Section):
     """How long to wait for an answer."""
     visa_library: str = ""
     """Another VISA library than the system's."""
-    server: Annotated[str, Field(pattern=r"^[\w.\-\[\]:]+:\d+$")] | None = None
+    server: _Server | None = None
     """HOST:PORT of NI's gRPC Device Server, for an NI device that is not on this PC."""
     options: dict[str, Any] = Field(default_factory=dict)
     """For a third party's driver."""
@@ -163,3 +164,14 @@ class FurnaceSettings(Instrument):
     """Digits after the point on the controller's display. Not needed, but checked if it is given."""
     unit: Literal["C", "F", "K"] | None = None
     """Of that display. The registers hold numbers without a unit."""
+
+
+class DeadManSettings(Section):
+    kind: Literal["ni-watchdog", "serial-pulse"]
+    """What holds the contact closed: an NI device's watchdog, or pulses from a serial port into a timer relay."""
+    resource: Name
+    """The NI device's digital output, like Dev1/port0/line0, or the serial port, like COM4."""
+    handshake: Literal["dtr", "rts"] = "dtr"
+    """For serial-pulse: the handshake line that carries the pulses."""
+    server: _Server | None = None
+    """For ni-watchdog: HOST:PORT of NI's gRPC Device Server, if the device is not on this PC."""

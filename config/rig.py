@@ -1,13 +1,22 @@
 """Rig files, and whether a rig can run a test."""
 
 import math
+import re
 from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, StrictBool
 
 from ..analysis.base import InputError
-from .instruments import ControllerSettings, FurnaceSettings, MeterSettings, SamplerSettings, SourceSettings
+from .instruments import (
+    ControllerSettings,
+    DeadManSettings,
+    FurnaceSettings,
+    Instrument,
+    MeterSettings,
+    SamplerSettings,
+    SourceSettings,
+)
 from .job import Calibration
 from .schema import (
     Measured,
@@ -34,6 +43,10 @@ FIRST_CHANNEL_VOLTS, SECOND_CHANNEL_VOLTS, BETWEEN_CHANNELS_VOLTS = 100.0, 10.0,
 MOST_OF_A_6220 = 0.105  # A
 STREAMED_SAMPLES = 50
 """A streamed command is a staircase, whose steps must be fine enough for the servo to smooth."""
+DEAD_MAN_GRACE = 2.0
+"""Seconds past the allowance at which a dead-man line opens. Until then, software may still unload the frame."""
+AT_REST_WITHIN = 3.0
+"""Seconds past the allowance by which the frame has to have stopped, whatever has become of the PC."""
 
 
 def _not_zero(kind: str) -> BeforeValidator:
@@ -107,6 +120,7 @@ class Rig(Section):
     nanovoltmeter: MeterSettings | None = None
     current_source: SourceSettings | None = None
     furnace: FurnaceSettings | None = None
+    dead_man: DeadManSettings | None = None
     limits: RigLimits = Field(default_factory=RigLimits)
     calibration: Calibration = Field(default_factory=Calibration)
 
@@ -123,6 +137,41 @@ class Rig(Section):
             ranges = dict.fromkeys(("position", "load", "strain"), float("inf"))
         ranges = ({"temperature": HOTTEST} if self.furnace else {}) | ranges
         return ranges | ({"potential": self.nanovoltmeter.range} if self.nanovoltmeter else {})
+
+    @property
+    def dead_man_seconds(self) -> float:
+        """How long a dead-man line stays closed without being fed."""
+        return self.limits.unwatched + DEAD_MAN_GRACE
+
+    def _dead_man_problems(self) -> list[Problem]:
+        if not (line := self.dead_man):
+            return []
+        ni, place = line.kind == "ni-watchdog", line.resource.upper()
+        taken = {
+            re.sub(r"^ASRL(\d+)::INSTR$", r"COM\1", each.resource.upper())
+            for _, each in self
+            if isinstance(each, Instrument)
+        }
+        checks = [
+            (
+                "dead_man.resource",
+                ni and not re.fullmatch(r"[\w-]+/PORT\d+/LINE\d+", place),
+                'must be one digital output, like "Dev1/port0/line0".',
+            ),
+            (
+                "dead_man.resource",
+                not ni and not re.fullmatch(r"COM\d+|/DEV/.+|RFC2217://[^/?]+:\d+", place),
+                'must be a serial port, like "COM4".',
+            ),
+            (
+                "dead_man.resource",
+                not ni and place in taken,
+                "is an instrument's port. It needs one of its own.",
+            ),
+            ("dead_man.server", not ni and line.server, 'is only for kind = "ni-watchdog".'),
+            ("dead_man.handshake", ni and line.handshake != "dtr", 'is only for kind = "serial-pulse".'),
+        ]
+        return failing(checks)
 
     def problems(self) -> list[Problem]:
         inputs = [name for name, _ in self.inputs.values()]
@@ -155,7 +204,7 @@ class Rig(Section):
                 "contradicts channels.potential.",
             ),
         ]
-        return failing(checks)
+        return failing(checks) + self._dead_man_problems()
 
 
 def parse_rig(text: str, source: str = "rig file") -> Rig:
