@@ -209,6 +209,14 @@ class ArrestingMachine(Protocol):
         """In place of samples that are lost: the controller's own next readings, or None if it gives none."""
         ...
 
+    def guarded(self) -> None:
+        """The guard has just looked at a block or a glance. This alone feeds a dead-man line."""
+        ...
+
+    def stand_down(self) -> None:
+        """The frame is confirmed at rest for good, or was never moved. Without this, `close` trips a dead-man line."""
+        ...
+
 
 @dataclass(frozen=True)
 class Lapse:

@@ -193,6 +193,8 @@ class Trial:
             if self.rest is not None:
                 why = ending_of(Fault("operator", "The checks have ended."))
                 self.last_words, self.rest = words(await self._custody.bring_to_rest(why)), None
+            elif self._custody.supervisor.mode is None:
+                self.machine.stand_down()  # nothing was moved
             return self.last_words
         finally:
             with contextlib.suppress(Fault):

@@ -12,7 +12,7 @@ LEARNING = 0.7
 IGNORED, LARGEST = 0.0005, 0.1
 """Of the spectrum's range: an error that is left alone, and the most by which a point is ever moved."""
 DELAY_SECONDS = 1.0
-"""A correction may take this long to reach the frame, beside the command's lead. Until then the point is not judged again."""
+"""A correction may take this long to arrive, beside the command's lead. Until then the point is not judged again."""
 
 
 class TurningPoints:

@@ -82,6 +82,7 @@ CAUSES = {
     "died": Cause(Halt.REFUGE),
     # A runaway actuator may reach the panel's own limit before the guard has seen it.
     "controller": Cause(Halt.AT_ONCE, Lost.PRESSURE, judged=True, explains=True),
+    "dead-man": Cause(Halt.REFUGE, explains=True),
     "link": Cause(Halt.REFUGE, unconfirms=True, explains=True),
     "command": Cause(Halt.REFUGE, unconfirms=True, symptom=True),
     "software": Cause(Halt.REFUGE, unconfirms=True),

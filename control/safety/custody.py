@@ -122,6 +122,9 @@ class Custody:
                 self._last_resort()
         with contextlib.suppress(Exception):
             self._catch_up()
+        if self._rig and supervisor.phase is Phase.AT_REST and supervisor.findings.ending:
+            with contextlib.suppress(Exception):
+                self._rig.stand_down()
         return supervisor.frame
 
     async def _persist(self, between: Callable[[], None] | None) -> bool:
@@ -208,6 +211,8 @@ class Custody:
         self._block = sight.block
         for trip in sight.trips:
             self._hear(ending_of(trip))
+        if self._rig:
+            self._rig.guarded()
 
     def _tell(self, entry: Callable[..., object], *arguments: Any) -> None:
         """Make an entry in the books. If that fails, it is one more cause, and no more than that."""

@@ -7,7 +7,7 @@ from ...config.instruments import Instrument
 from ...config.rig import Rig
 from ..clock import Clock
 from .locks import rig_lock
-from .ports import Port, open_port, open_serial
+from .ports import Port, open_handshake, open_port, open_serial
 
 
 class Host(Clock):
@@ -19,6 +19,10 @@ class Host(Clock):
     def open_serial(self, settings: Instrument) -> Any:
         """A pyserial port."""
         return open_serial(settings)
+
+    def open_handshake(self, resource: str) -> Any:
+        """A pyserial port, for its handshake lines."""
+        return open_handshake(resource)
 
     def open_channel(self, server: str, timeout: float) -> Any:
         """A gRPC channel whose calls cannot hang, and which goes through no proxy."""

@@ -3,7 +3,7 @@
 import contextlib
 import re
 from collections.abc import Callable, Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -57,13 +57,19 @@ class NiDevice:
         return self.library.system.Device(self.name, grpc_options=self._options())
 
     def task(self, purpose: str) -> Any:
+        return self._fresh(purpose, self.library.Task)
+
+    def watchdog(self, seconds: float) -> Any:
+        return self._fresh("watchdog", partial(self.library.system.WatchdogTask, self.name, timeout=seconds))
+
+    def _fresh(self, purpose: str, make: Callable[..., Any]) -> Any:
         name = f"beachmark-{self.name}-{purpose}"
         if not self._grpc:
-            return self.library.Task(name)
+            return make(name)
         # A server keeps the task of a process that died, and with it the device.
         options = self.library.GrpcSessionOptions(self._grpc, name)
-        self.library.Task(name, grpc_options=options).close()
-        return self.library.Task(name, grpc_options=options)
+        make(name, grpc_options=options).close()
+        return make(name, grpc_options=options)
 
     def terminals(self, sampler: SamplerSettings) -> Any:
         return self.library.constants.TerminalConfiguration[_TERMINALS[sampler.terminals]]

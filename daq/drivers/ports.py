@@ -45,6 +45,16 @@ def open_serial(settings: Instrument) -> Any:
     )
 
 
+def open_handshake(resource: str) -> Any:
+    """A pyserial port of which only DTR and RTS are used. Both start low, where the system lets them."""
+    import serial
+
+    port = serial.serial_for_url(resource, do_not_open=True, exclusive=True)
+    port.dtr = port.rts = False
+    port.open()
+    return port
+
+
 class SerialLines:
     """Cuts replies at CR or LF, because each instrument's menu offers both, in either order."""
 

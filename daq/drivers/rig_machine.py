@@ -3,7 +3,7 @@
 import asyncio
 import contextlib
 from collections import deque
-from collections.abc import Callable, Coroutine
+from collections.abc import Awaitable, Callable, Coroutine
 from dataclasses import asdict, replace
 from functools import partial
 from typing import Any
@@ -14,6 +14,7 @@ from ...config.testfile import Test
 from ..machine import NEVER, Arrest, Block, Command, Fault, Heat, Lapse, MachineInfo, ReadBack
 from .acquisition import Acquisition
 from .analog import AnalogCommand
+from .dead_man import DeadMan
 from .furnace import FurnaceLoop
 from .host import PC, Host
 from .instron import Instron
@@ -59,6 +60,7 @@ class RigMachine:
         self._others: dict[str, Any] = {
             role: one for role, one in (("sampler", sampler), ("nanovoltmeter", meter)) if one
         }
+        self.dead_man = rig.dead_man and DeadMan(rig.dead_man, rig.dead_man_seconds, log, host)
         self._furnace: FurnaceLoop | None = None
         self._slow_meter = bool(
             meter and meter.seconds * test.hertz > SLOW_METER and "potential" in test.channels
@@ -96,7 +98,8 @@ class RigMachine:
         self._stream.count = count
         if saved is not None:
             await self._account(Tally.restored(saved), bool(status.cycling))
-        await self._start(info, ranges)
+        for step in self._starts(info, ranges):
+            await step()
         if self._slow_meter:
             notes.append(
                 "The meter is too slow to read at the peak alone, so it averages the cycle. "
@@ -104,6 +107,7 @@ class RigMachine:
             )
         if self._rig.sampler and self._wary:
             notes += await self._compare_zeros(ranges)
+        await self._open_dead_man()
         return self._info(info, ranges, notes)
 
     async def take_over(self, saved: dict[str, Any], count: int, died_at: float) -> MachineInfo:
@@ -121,7 +125,11 @@ class RigMachine:
         ended_with_it = self._rig.controller.streams and not self._rig.controller.server
         self._stream.count = count
         await self._account(tally, True, died_at if ended_with_it else self._host.now())
-        await self._start(info, ranges, whatever_fails=True)
+        for step in (self._open_dead_man, *self._starts(info, ranges)):
+            try:
+                await step()
+            except Fault as fault:  # the stop has to do without that instrument
+                self._errors.append(fault)
         return self._info(info, ranges, [])
 
     async def _connect(self, after_a_death: bool) -> tuple[ControllerInfo, dict[str, float]]:
@@ -155,19 +163,12 @@ class RigMachine:
                 "Correct the one that is wrong."
             )
 
-    async def _start(
-        self, info: ControllerInfo, ranges: dict[str, float], whatever_fails: bool = False
-    ) -> None:
-        """Start the other instruments. With `whatever_fails`, the trouble of one is raised later, by `read`."""
+    def _starts(
+        self, info: ControllerInfo, ranges: dict[str, float]
+    ) -> tuple[Callable[[], Awaitable[None]], ...]:
+        """The steps that start the other instruments."""
         self._motion = Motion(self._controller, self._stream, ranges, info.switches_mode, self._wary)
-        for step in (self._start_furnace, partial(self._start_sampling, ranges)):
-            try:
-                await step()
-            except Fault as fault:
-                if not whatever_fails:
-                    raise
-                self._errors.append(fault)
-        self._sound = True
+        return self._start_furnace, partial(self._start_sampling, ranges)
 
     async def _start_furnace(self) -> None:
         if self._furnace:
@@ -197,7 +198,11 @@ class RigMachine:
         jobs = [stream.follow_meter(), self._poll(), self._pauses.run()]
         jobs += [stream.furnace.run()] if stream.furnace else []
         self._tasks = [asyncio.create_task(job) for job in (stream.run(), *map(self._watch, jobs))]
-        await self._samples()
+        self._sound = True
+        while not (stream.pending or stream.failed):
+            await stream.next_arrival()
+        if not stream.pending and stream.failed:
+            raise stream.failed
 
     def _info(self, info: ControllerInfo, ranges: dict[str, float], notes: list[str]) -> MachineInfo:
         rig, stream = self._rig, self._stream
@@ -212,6 +217,12 @@ class RigMachine:
             bool(rig.furnace),
             stream.zeros,
         )
+
+    async def _open_dead_man(self) -> None:
+        """Last of all: no wave is left that its contact could restart, and the guard's first look is near."""
+        if self.dead_man:
+            self._cleanup.push_async_callback(self.dead_man.close)
+            self.identities["dead-man line"] = await self.dead_man.open()
 
     async def _compare_zeros(self, ranges: dict[str, float]) -> list[str]:
         """A sampler that is a little off the controller must not pass for a frame that does not follow."""
@@ -276,6 +287,14 @@ class RigMachine:
     def arrest(self, arrest: Arrest) -> None:
         self._motion.arrest(arrest)
 
+    def guarded(self) -> None:
+        if self.dead_man:
+            self.dead_man.feed()
+
+    def stand_down(self) -> None:
+        if self.dead_man:
+            self.dead_man.stand_down()
+
     async def cooling(self) -> None:
         if self._furnace:
             await self._furnace.follow_ramp()
@@ -290,6 +309,8 @@ class RigMachine:
 
     def _raise_faults(self) -> None:
         self._raise_if_unseen()
+        if error := self.dead_man and self.dead_man.take_fault():
+            raise error
         if error := self._motion.take_fault() or (self._furnace and self._furnace.take_fault()):
             raise error
         if self._errors:
