@@ -1,7 +1,6 @@
 """Starting a test, or carrying one on."""
 
 import contextlib
-import shutil
 import time
 from dataclasses import dataclass, field
 from datetime import timedelta
@@ -16,12 +15,12 @@ from ..config.testfile import Test, parse_test
 from ..daq.clock import CLOCK, Clock
 from ..daq.importers.spectrum import with_spectrum
 from ..daq.machine import Machine, MachineInfo
-from ..daq.record.journal import journal_path
 from ..daq.record.model import Event, Record, new_meta, unit_in_words
-from ..daq.record.recorder import Recorder
-from ..daq.record.store import read_record, record_lock, refuse_existing
+from ..daq.record.recorder import Recorder, reopened
+from ..daq.record.store import record_lock, refuse_existing
 from .desk import Desk, account
 from .monitor import Monitor
+from .running.pulse import Watcher
 from .running.runner import Runner
 from .running.session import Session
 from .script import Note
@@ -42,6 +41,9 @@ class Setup:
     confirmed: tuple[str, ...] = ()
     """What the operator confirmed while mounting the specimen."""
     clock: Clock = CLOCK
+    watcher: Watcher | None = None
+    go_on: bool = False
+    """Whether the caller resumes the test, if its stop says that it goes on by itself."""
 
 
 def _zero_words(zeros: dict[str, float]) -> str:
@@ -77,7 +79,7 @@ async def _drive(
     session = Session(
         test, machine, info, recorder, record, setup.limits, setup.desk, setup.monitor, setup.clock
     )
-    return await Runner(session).run(notes)
+    return await Runner(session, setup.watcher, setup.go_on).run(notes)
 
 
 async def _disconnect(machine: Machine) -> None:
@@ -149,15 +151,8 @@ async def resume_test(
     """Carry a record on, under the stop criteria of the test file text `changed_file` if there is one."""
     path, setup = Path(path), setup or Setup()
     with record_lock(path):
-        record = read_record(path)
+        record = reopened(path)
         test = resumable_test(record, path, changed_file, setup.rig_file is not None)
-        if any(notice.code == "journal-damaged" for notice in record.notices):
-            shutil.copyfile(
-                journal_path(path), journal_path(path).with_suffix(f".damaged-{len(record.events)}")
-            )
-        record.notices = [
-            notice for notice in record.notices if notice.code not in ("unfinished", "file-held")
-        ]
         warm_up()
         try:
             info = await machine.open(record.state["machine"], record.state.get("count", 0))

@@ -7,6 +7,7 @@ generator over a saved state carries the test on, after a hold or after a crash.
 
 from collections.abc import Callable, Generator
 from dataclasses import dataclass, field
+from datetime import UTC, datetime
 from typing import Any, Literal, Protocol, TypeVar
 
 from ..analysis.base import Array, Table, take
@@ -14,6 +15,7 @@ from ..analysis.failure.levels import LikeWithLike
 from ..config.testfile import Test
 from ..daq.assembler import Cycles
 from ..daq.machine import NEVER, Command, MachineInfo, Mode, Ramp
+from ..daq.record.model import Event
 from .states import MethodState
 
 Outcome = Literal["failed", "run-out", "completed", "interrupted"]
@@ -48,6 +50,12 @@ class Note:
     kind: str
     message: str
     data: dict[str, Any] = field(default_factory=dict)
+
+    def event(self, time: float, cycle: int) -> Event:
+        """For the books, and not for a method, since it reads the time of day."""
+        stamped = self.kind not in ("command", "level")
+        data = self.data | ({"clock": datetime.now(UTC).isoformat("T", "seconds")} if stamped else {})
+        return Event(time, cycle, self.kind, self.message, data)
 
 
 @dataclass(frozen=True)

@@ -3,22 +3,31 @@
 import asyncio
 import contextlib
 import traceback
+from dataclasses import replace
 
+from ...daq import machine
+from ...daq.drivers.rig_machine import RigMachine
 from ...daq.machine import Fault
 from ...daq.record.model import Event
 from ..safety.causes import OWN_FAILURE, cause_of, ending_of
+from ..safety.state import FrameState, Heat, Motion
 from ..safety.words import words
 from ..script import Ending, Note
 from .changing import Changing
+from .pulse import BEAT_SECONDS, Pulse, Watcher
 from .session import WAITING_SECONDS, Session
-from .stopping import close
+from .stopping import closing_notes, end_heat, told
 
 
 class Runner:
     """Whatever happens, it leaves the frame safe and the cause recorded."""
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, watcher: Watcher | None = None, go_on: bool = False) -> None:
+        """`go_on` says that the caller will start the test again after a long pause, if all is well."""
         self._session, self._desk, self._monitor = session, session.desk, session.monitor
+        self._watcher, self._go_on, self._beats = watcher, go_on, 0
+        self._left: FrameState | None = None
+        """How the frame was left, once the test has ended."""
         self._changing: Changing | None = None
         self._held_by: str | None = None
         """Who has asked for a hold. It stands until somebody continues, whatever else happens meanwhile."""
@@ -26,7 +35,7 @@ class Runner:
     async def run(self, opening: list[Note]) -> Event:
         """Returns the `stop` event, whose data give the outcome, the cause and the frame's state."""
         session, failure = self._session, None
-        ending = OWN_FAILURE
+        ending, beating = OWN_FAILURE, asyncio.create_task(self._keep_beating())
         try:
             ending = await self._run_method(opening)
         except (Exception, asyncio.CancelledError, KeyboardInterrupt) as error:
@@ -36,15 +45,83 @@ class Runner:
         if isinstance(failure, Exception) and not isinstance(failure, Fault):
             with contextlib.suppress(Exception):
                 session.log(Note("error", "".join(traceback.format_exception(failure))))
-        event = await close(session, frame)
+        try:
+            event = await self._close(frame)
+        finally:
+            beating.cancel()
         if session.custody.interrupted or not isinstance(failure, Exception | None):
             raise asyncio.CancelledError
+        return event
+
+    @property
+    def _unattended(self) -> bool:
+        desk = self._desk
+        return bool(self._session.test.hertz) and not (self._held_by or desk.question or desk.stop_reason)
+
+    def _tell_watcher(self) -> None:
+        """Nothing that goes wrong here may reach the test."""
+        session, usual = self._session, self._session.guard.watch.usual
+        supervisor = session.custody.supervisor
+        with contextlib.suppress(Exception):
+            travel = (usual["position_min"], usual["position_max"]) if usual.has("position") else None
+            pulse = Pulse(
+                self._beats,
+                session.count,
+                session.machine.snapshot(),
+                supervisor.mode,
+                list(supervisor.findings.heard),
+                session.mounting.thermal,
+                travel,
+                self._unattended,
+                self._left,
+            )
+            if self._watcher:
+                self._watcher(pulse)
+
+    async def _keep_beating(self) -> None:
+        if not self._watcher:
+            return
+        self._session.on_stopping = self._tell_watcher
+        if isinstance(rig := self._session.machine, RigMachine):
+            rig.on_sending(self._tell_watcher)
+        while True:
+            self._beats += 1
+            self._tell_watcher()
+            await asyncio.sleep(BEAT_SECONDS)
+
+    async def _close(self, frame: FrameState) -> Event:
+        """Returns the `stop` event, with what the person is to be told. A step that fails leaves out no other."""
+        session, findings = self._session, self._session.custody.supervisor.findings
+        if session.test.conditions.hot and frame.motion is not Motion.NOT_MOVED:
+            frame = replace(frame, heat=await end_heat(session.machine, session.info, findings, frame))
+        self._left = frame
+        session.on_stopping()
+        going_on = None
+        with contextlib.suppress(Exception):
+            if frame.heat in (Heat.OFF, Heat.MAY_BE_ON):
+                session.commanded(machine.Heat(None))
+            session.note_lapses()
+            self._serve_requests()
+            if self._go_on and self._unattended:
+                going_on = session.lapses.going_on(findings, frame, session.restarts, session.time)
+        with contextlib.suppress(Exception):
+            session.save_stop(findings)
+        for note in closing_notes(findings, frame, going_on):
+            with contextlib.suppress(Exception):
+                session.log(note)
+        try:
+            trouble = await session.clock.aside(lambda: session.recorder.close(session.state))
+        except Exception as error:
+            trouble = f"{session.recorder.path} may not be finished ({error!r}). Keep any journal beside it."
+        event = told(session.stop_event(findings), frame, going_on, trouble)
+        session.monitor.ending, session.monitor.state = event, "ended"
         return event
 
     async def _run_method(self, opening: list[Note]) -> Ending:
         session = self._session
         for note in opening:
             session.log(note)
+        session.note_lapses()
         session.commit(now=True)
         await session.observe()  # the guard sees how the specimen was mounted, before anything moves
         while True:
@@ -69,6 +146,10 @@ class Runner:
             self._changing = self._changing or Changing(session, change)
             if self._changing.is_done():
                 self._desk.change = self._changing = None
+        self._serve_requests()
+
+    def _serve_requests(self) -> None:
+        session = self._session
         while request := self._desk.next_request():
             if request.kind == "note":
                 session.log(Note("note", request.text, {"by": request.by}))

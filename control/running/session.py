@@ -5,14 +5,13 @@ import json
 import time
 from collections.abc import Callable
 from dataclasses import asdict
-from datetime import UTC, datetime
 from typing import Any
 
 import numpy as np
 
 from ...analysis.base import Table
 from ...analysis.failure.evidence import Evidence, Verdict
-from ...config.specimen import SOFTEST, Limits
+from ...config.specimen import Limits
 from ...config.testfile import Test
 from ...daq.assembler import Cycles, hold_columns
 from ...daq.clock import Clock
@@ -33,28 +32,19 @@ from ...daq.record.trips import trip_data, trip_table
 from ..desk import Change, Desk
 from ..methods import build_method
 from ..monitor import Monitor
-from ..safety.causes import OWN_FAILURE
 from ..safety.custody import Custody
 from ..safety.findings import Findings
-from ..safety.guard import Guard
 from ..safety.lookout import Lookout, Sight
 from ..safety.mounting import Mounting
 from ..safety.supervisor import Supervisor
-from ..safety.unloading import Footing
 from ..script import Ask, CrackRows, Ending, Keep, Note, Observation, Result, Script, StopRules
+from .guarding import footing_of, guard_of, limits_of
 from .heating import Heating
+from .lapses import GOES_ON, Lapses
+from .stopping import stop_note
 
 WAITING_SECONDS = 0.02
 """Between two blocks while a person is awaited, so that the simulator does not spin."""
-STIFFEST = 4e5  # MPa, of tungsten. It keeps the unloading's steps small where no modulus is stated.
-
-
-def _footing(test: Test, info: MachineInfo) -> Footing:
-    specimen, stiffness = test.specimen, {}
-    if test.mode == "strain" and specimen.gauge_length:
-        rigidity = (specimen.modulus or STIFFEST) * specimen.area
-        stiffness = {"strain": rigidity, "position": rigidity / specimen.gauge_length}
-    return Footing(info, test.rest_load, stiffness)
 
 
 class Session:
@@ -74,22 +64,21 @@ class Session:
         self.test, self.machine, self.info = test, machine, info
         self.recorder, self.desk, self.monitor = recorder, desk, monitor
         self.method = build_method(test, record.state.get("method", {}), record.cycles)
-        self._mounting = Mounting(test.load_sign)
-        self.heating = Heating(test, record.state.get("heat", {}), self.method.status, self._mounting)
+        self.mounting = Mounting(test.load_sign)
+        self.heating = Heating(test, record.state.get("heat", {}), self.method.status, self.mounting)
         self._rig_limits = rig_limits
-        self.guard = Guard(self._limits(), info.ranges, test.needed_channels)
-        if test.hertz:  # what a tension test will reach is not known
-            self.guard.watch.highest_load = max(map(abs, test.envelope()["load"]))
-        if test.mode == "strain":
-            self.guard.watch.least_rigidity = (test.specimen.modulus or SOFTEST) * test.specimen.area
+        self.guard = guard_of(test, info, rig_limits)
+        self.lapses = Lapses(machine, record.state.get("count", 0))
+        self.restarts = [event for event in record.events if event.kind == GOES_ON]
+        self.on_stopping: Callable[[], None] = lambda: None
         self._trips = sum(event.kind == "judged" for event in record.events)
         holds = [hold for stage in test.stages for hold in (stage.hold_at_max, stage.hold_at_min) if hold]
         self._shortest_hold = min(holds, default=0)
         self.time, self.count, self.cycling = float(record.state.get("time", 0.0)), info.count, False
         lookout = Lookout(
-            self.guard, self.method.status, self._mounting, record.meta.get("area_mm2"), self.time
+            self.guard, self.method.status, self.mounting, record.meta.get("area_mm2"), self.time
         )
-        self.custody = Custody(machine, _footing(test, info), lookout, desk, clock, self)
+        self.custody = Custody(machine, footing_of(test, info), lookout, desk, clock, self)
         self.rows_since: list[Table] | None = None
         """The cycles that have finished, for as long as a new stop rule is going through the earlier ones."""
         self._stopped_in: int | None = None
@@ -98,19 +87,10 @@ class Session:
         monitor.meta, monitor.status, monitor.count = record.meta, self.method.status, info.count
         monitor.test, monitor.limits, monitor.channels = test, self.guard.watch.limits, set(info.ranges)
 
-    def _limits(self) -> dict[str, tuple[float, float]]:
-        """Each holds for a channel both with and without its zero, so that a zero never hides a real load."""
-        limits, zeros = self.test.limits.within(self._rig_limits), self.info.zeros
-        return {
-            name: (low - min(zeros.get(name, 0), 0), high - max(zeros.get(name, 0), 0))
-            for name, (low, high) in limits.items()
-            if name in self.info.ranges
-        }
-
     def take(self, change: Change, rules: StopRules | None) -> None:
         self.test = self.monitor.test = change.test
         self.monitor.test_file = change.test_file
-        self.guard.watch.limits = self.monitor.limits = self._limits()
+        self.guard.watch.limits = self.monitor.limits = limits_of(self.test, self.info, self._rig_limits)
         self.method.change(change.test, rules)
         data = {
             "test_file": change.test_file,
@@ -154,7 +134,7 @@ class Session:
         elif isinstance(command, Wave | Spectrum):
             self.monitor.period, self.monitor.thermal_strain = (
                 command.period,
-                self._mounting.thermal.get("strain", 0.0),
+                self.mounting.thermal.get("strain", 0.0),
             )
             self.monitor.paces.clear()
         elif isinstance(command, Stop) and command.now:
@@ -170,29 +150,30 @@ class Session:
             )
         )
 
-    def _event(self, note: Note, cycle: int | None = None) -> Event:
-        stamped = note.kind not in ("command", "level")
-        data = note.data | ({"clock": datetime.now(UTC).isoformat("T", "seconds")} if stamped else {})
-        return Event(self.time, self.count if cycle is None else cycle, note.kind, note.message, data)
-
     def log(self, note: Note) -> None:
-        self._add(self._event(note))
+        self._add(note.event(self.time, self.count))
+
+    def note_lapses(self) -> None:
+        notes = self.lapses.notes()
+        self.count = self.monitor.count = max(self.count, self.lapses.accounted)
+        for note in notes:
+            self.log(note)
 
     def _add(self, event: Event) -> None:
         self.recorder.add_event(event)
         self.monitor.add_event(event)
 
     def stop_event(self, findings: Findings) -> Event:
-        ending = findings.ending or OWN_FAILURE
-        data: dict[str, Any] = {"outcome": ending.outcome, "cause": ending.cause, "fault": ending.fault}
-        data |= {"suspected": list(ending.suspected)} if ending.suspected else {}
-        data |= {"load_lost_in": ending.lost_in} if ending.lost_in else {}
-        data |= {"parted": True} if findings.parted else {}
-        return self._event(Note("stop", ending.message, data), self._stopped_in)
+        # After a pause, the cycles that the samples or the counter show later had run before the stop.
+        paused = findings.ending is not None and findings.ending.cause == "lag"
+        return stop_note(findings).event(
+            self.time, self.count if paused or self._stopped_in is None else self._stopped_in
+        )
 
     def stopping(self, supervisor: Supervisor) -> None:
         """The stop is saved as soon as it is known, and again if a later cause changes it."""
         findings = supervisor.findings
+        self.on_stopping()
         if not findings.ending:
             return
         self._stopped_in = self.count if self._stopped_in is None else self._stopped_in
@@ -201,7 +182,7 @@ class Session:
             self._logged.append(sign)
             self.log(Note("trip", sign.message, {"symptom": sign.cause, "channel": sign.channel}))
             self.commit(now=True)
-        if not findings.unjudged:
+        if not findings.unjudged and findings.ending.cause != "lag":  # whose cycle is not yet known
             self.save_stop(findings)
 
     def save_stop(self, findings: Findings) -> None:
@@ -222,7 +203,9 @@ class Session:
             "machine": self.machine.snapshot(),
         }
         # A copy, because the writer's thread reads it while the method goes on.
-        return json.loads(json.dumps(state | {"count": self.count, "time": self.time, "clock": time.time()}))
+        return json.loads(
+            json.dumps(state | {"count": self.count, "time": self.time, "clock": self.clock.wall()})
+        )
 
     def commit(self, *, now: bool = False) -> None:
         self.recorder.commit(self.state, now=now)
@@ -236,6 +219,7 @@ class Session:
         self.time, self.count = float(block.samples["time"][-1]), block.count
         self.cycling = block.busy and self.guard.watch.cycling
         monitor.count, monitor.time, monitor.updated = self.count, self.time, time.monotonic()
+        self.note_lapses()
         if sight.glance:
             return
         monitor.samples_now = sight.raw
@@ -259,6 +243,7 @@ class Session:
         cycles.rows["settling"] = unsettled.astype(np.float64)
         if self._shortest_hold:
             cycles.rows.update(hold_columns(cycles, self.test.stress_area, self._shortest_hold))
+        self.lapses.accounted = max(self.lapses.accounted, int(cycles.rows["cycle"][-1]))
         self.recorder.add_cycles(cycles, status.near_stop)
         self.monitor.add_cycles(cycles)
         if self.rows_since is not None:

@@ -1,55 +1,58 @@
-"""The books of a stop: its events, the heat, and the closing of the record. The frame never waits for these."""
+"""The books of a stop: its events, the heat, and what the person is told. The frame never waits for these."""
 
-import contextlib
 from dataclasses import replace
+from typing import Any
 
 from ...daq import machine
 from ...daq.record.model import Event
-from ..safety.causes import cause_of
+from ..safety.causes import OWN_FAILURE, cause_of
 from ..safety.findings import Findings
-from ..safety.state import FrameState, Heat, Motion
+from ..safety.state import FrameState, Heat
 from ..safety.words import words
 from ..script import Ending, Note
-from .session import Session
+from .lapses import GOES_ON
 
 
-async def _end_heat(session: Session, findings: Findings, frame: FrameState) -> Heat:
+async def end_heat(
+    rig: machine.Machine, info: machine.MachineInfo, findings: Findings, frame: FrameState
+) -> Heat:
     """A specimen that is held as it cools would be pulled, so only a danger of fire outweighs that."""
-    if not session.info.heats:
+    if not info.heats:
         return Heat.NOT_OURS
     if not (frame.free_to_shrink or any(cause_of(each).heat_off for each in findings.heard)):
         return Heat.LEFT_ON
     try:
-        session.machine.send(machine.Heat(None))
-        with contextlib.suppress(Exception):
-            session.commanded(machine.Heat(None))
-        await session.machine.cooling()
+        rig.send(machine.Heat(None))
+        await rig.cooling()
     except Exception:
         return Heat.MAY_BE_ON
     return Heat.OFF
+
+
+def stop_note(findings: Findings) -> Note:
+    ending = findings.ending or OWN_FAILURE
+    data: dict[str, Any] = {"outcome": ending.outcome, "cause": ending.cause, "fault": ending.fault}
+    data |= {"suspected": list(ending.suspected)} if ending.suspected else {}
+    data |= {"load_lost_in": ending.lost_in} if ending.lost_in else {}
+    data |= {"parted": True} if findings.parted else {}
+    return Note("stop", ending.message, data)
 
 
 def _warning(later: Ending) -> Note:
     return Note("warning", f"While stopping: {later.message}", {"code": later.cause})
 
 
-async def close(session: Session, frame: FrameState) -> Event:
-    """Returns the `stop` event, with what the person is to be told. A step that fails leaves out no other."""
-    findings = session.custody.supervisor.findings
-    if session.test.conditions.hot and frame.motion is not Motion.NOT_MOVED:
-        frame = replace(frame, heat=await _end_heat(session, findings, frame))
-    with contextlib.suppress(Exception):
-        session.save_stop(findings)
-    told = {"frame": words(frame), "frame_state": frame.summary}
-    for note in (*map(_warning, findings.besides), Note("frame", told["frame"], {"state": frame.summary})):
-        with contextlib.suppress(Exception):
-            session.log(note)
-    try:
-        trouble = await session.clock.aside(lambda: session.recorder.close(session.state))
-    except Exception as error:
-        trouble = f"{session.recorder.path} may not be finished ({error!r}). Keep any journal beside it."
-    stop = session.stop_event(findings)
-    data = stop.data | told | ({"record": trouble} if trouble else {})
-    event = replace(stop, data=data | {"fault": stop.data["fault"] or frame.needs_a_person})
-    session.monitor.ending, session.monitor.state = event, "ended"
-    return event
+def closing_notes(findings: Findings, frame: FrameState, going_on: Note | None) -> list[Note]:
+    state = Note("frame", words(frame), {"state": frame.summary})
+    return [*map(_warning, findings.besides), state, *filter(None, [going_on])]
+
+
+def told(stop: Event, frame: FrameState, going_on: Note | None = None, trouble: str | None = None) -> Event:
+    """The `stop` event with all that the person is to be told. `trouble` is with the record."""
+    data = stop.data | {"frame": words(frame), "frame_state": frame.summary, "alarm": frame.alarming}
+    data |= {"fault": stop.data["fault"] or frame.needs_a_person}
+    if trouble:
+        data["record"] = trouble
+    elif going_on:
+        data[GOES_ON] = going_on.message
+    return replace(stop, data=data)

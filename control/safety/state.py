@@ -56,5 +56,10 @@ class FrameState:
         return self.motion is not Motion.NOT_MOVED and self.summary == "unknown"
 
     @property
+    def alarming(self) -> bool:
+        """Whether it is not known to be at rest."""
+        return self.motion in (Motion.UNSEEN, Motion.MAY_BE_MOVING)
+
+    @property
     def free_to_shrink(self) -> bool:
         return self.parted or (self.mode == "load" and self.summary == "unloaded")

@@ -38,6 +38,7 @@ class Footing:
     """The most load that a unit of strain, or of position, can make."""
     found_at: tuple[Mode, float] | None = None
     """For a rig whose wiring is unproven: the command that it started from, which needs no sample to be right."""
+    unload_seconds: float = UNLOAD_SECONDS
 
     @property
     def full_load(self) -> float:
@@ -87,7 +88,7 @@ def unload(lost: Lost, footing: Footing, mode: Mode) -> Script[None]:
     if not lost & (Lost.LOAD | Lost.SPECIMEN) and (footing.found_at or switches or mode == "load"):
         wanted, level = footing.found_at or ("load", footing.rest)
         yield SetMode(wanted)  # even if it was asked for before, since the stop may have overtaken that
-        yield from move(level, UNLOAD_SECONDS)
+        yield from move(level, footing.unload_seconds)
         return
     if Lost.SPECIMEN in lost and not switches:
         # The arrest did this already, but from samples that may have begun before the break.
@@ -121,5 +122,5 @@ def _in_steps(lost: Lost, footing: Footing, mode: Mode) -> Script[None]:
         if not (abs(load) > near_enough and np.isfinite(target)):
             return
         target -= STEP_SHARE * load / footing.stiffness[mode]
-        seen = yield from move(target, max(0.05, UNLOAD_SECONDS * abs(load) / footing.full_load))
+        seen = yield from move(target, max(0.05, footing.unload_seconds * abs(load) / footing.full_load))
         load = seen.value("load")

@@ -5,11 +5,11 @@ from .state import FrameState, Heat, Load, Motion
 _MOTIONS = {
     Motion.NOT_MOVED: "The frame was not moved.",
     Motion.UNSEEN: (
-        "The frame was told to stop, but no reading that can be trusted confirms it. "
-        "It may not be at rest, and may be loaded. Check it at its own panel."
+        "Go to the rig and check the frame at its own panel. It was told to stop, but no reading that can be "
+        "trusted confirms that. It may not be at rest, and may be loaded."
     ),
     Motion.TRIPPED: "The controller has stopped the frame itself, and its waveform is off. Check the load.",
-    Motion.MAY_BE_MOVING: "THE FRAME MAY STILL BE MOVING. Go to the rig and stop it at its own panel.",
+    Motion.MAY_BE_MOVING: "Go to the rig and stop it at its own panel. THE FRAME MAY STILL BE MOVING.",
 }
 _AT_REST = {
     Load.ZERO: "The frame is at rest at zero load.",

@@ -62,6 +62,10 @@ class Link:
             )
             raise Fault(self._cause, f"{name} cannot be reached: {error}.{remedy}") from None
 
+    async def open_port(self) -> None:
+        """Ahead of the first exchange, which would do it otherwise."""
+        await self._run(lambda _: None)
+
     def lose_step(self) -> None:
         self._in_step = False
 
@@ -163,4 +167,5 @@ class Link:
         if self._port:
             with contextlib.suppress(Fault):
                 await self._run(lambda port: port.close())
+            self._port = None
         self._thread.close()

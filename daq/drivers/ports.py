@@ -8,6 +8,7 @@ from typing import Any, Protocol
 
 from ...analysis.base import InputError
 from ...config.instruments import Instrument, Line
+from ...config.rig import Rig
 
 
 class Port(Protocol):
@@ -175,6 +176,17 @@ class VisaPort:
 
     def close(self) -> None:
         self._call("close")
+
+
+def load_libraries(rig: Rig) -> None:
+    """They take a second to load. Any that is missing is named when its port is opened."""
+    for settings in (rig.controller, rig.sampler):
+        with contextlib.suppress(Exception), warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            if settings and "::" in settings.resource:
+                import pyvisa
+
+                pyvisa.ResourceManager(settings.visa_library)
 
 
 def open_port(settings: Instrument) -> Port:

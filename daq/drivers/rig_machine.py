@@ -14,6 +14,7 @@ from ...config.testfile import Test
 from ..machine import NEVER, Arrest, Block, Command, Fault, Heat, Lapse, MachineInfo, ReadBack
 from .acquisition import Acquisition
 from .analog import AnalogCommand
+from .arby import Instron8800MT
 from .dead_man import DeadMan
 from .furnace import FurnaceLoop
 from .host import PC, Host
@@ -23,6 +24,7 @@ from .link import WireLog
 from .motion import Motion
 from .ni import NiDaqmx
 from .pauses import Pauses
+from .ports import load_libraries
 from .registry import instrument, instruments
 from .streamed_motion import StreamedMotion
 from .tally import Tally
@@ -109,6 +111,13 @@ class RigMachine:
             notes += await self._compare_zeros(ranges)
         await self._open_dead_man()
         return self._info(info, ranges, notes)
+
+    async def stand_by(self) -> None:
+        """Load all that `take_over` would have to wait for. No instrument is spoken to."""
+        load_libraries(self._rig)
+        if isinstance(self._controller, Instron8800MT):
+            self._cleanup.push_async_callback(self._controller.close)
+            await self._controller.stand_by()
 
     async def take_over(self, saved: dict[str, Any], count: int, died_at: float) -> MachineInfo:
         """In place of `open`, from a process that has just died. The wave is ended before anything else is tried."""

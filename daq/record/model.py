@@ -15,6 +15,8 @@ from ...config.testfile import Test, parse_test
 
 FORMAT = "beachmark-record"
 FORMAT_VERSION = 1
+COUNTED_TO = "counted_to"
+"""In the data of an event: the last of some cycles that ran unseen, and so are in no table."""
 
 _UNITS = {
     "time": "s",
@@ -97,9 +99,8 @@ class Record:
 
     @property
     def last_cycle(self) -> int:
-        return max(
-            (int(table["cycle"][-1]) for table in (self.cycles, self.crack) if length(table)), default=0
-        )
+        recorded = [int(table["cycle"][-1]) for table in (self.cycles, self.crack) if length(table)]
+        return max([*recorded, *(event.data.get(COUNTED_TO, 0) for event in self.events)], default=0)
 
     def latest(self, key: str) -> str | None:
         """The text of a settings file, such as "rig_file". An event's replaces the one from the start."""

@@ -1,5 +1,6 @@
 """Keeps a running test: thins it, journals it, and folds it into the HDF5 file at the end."""
 
+import shutil
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -14,10 +15,20 @@ from .hdf5 import TABLES, write_hdf5
 from .journal import Frame, journal_path, read_journal
 from .model import Event, Record, by_cycle
 from .sharing import Held
+from .store import read_record
 from .thinning import LoopKeeper, RowThinner
 from .writer import JournalWriter
 
 COMMIT_SECONDS = 0.5
+
+
+def reopened(path: Path) -> Record:
+    """A record to be carried on. A damaged journal is about to be replaced, so a copy of it is kept."""
+    record, journal = read_record(path), journal_path(path)
+    if any(notice.code == "journal-damaged" for notice in record.notices):
+        shutil.copyfile(journal, journal.with_suffix(f".damaged-{len(record.events)}"))
+    record.notices = [notice for notice in record.notices if notice.code not in ("unfinished", "file-held")]
+    return record
 
 
 class Recorder:

@@ -109,7 +109,7 @@ def _life(job: Job, cycles: Table, stop: StressStop) -> tuple[int | None, str | 
     if imported or (job.cause == "fracture" and not variable):
         broke = fracture_cycle(cycles, NOTHING_LEFT if variable else LOST, by_stroke=not variable)
     if job.cause == "fracture" and not broke:
-        unfinished = int(cycles["cycle"][-1]) + (not imported)
+        unfinished = int(cycles["cycle"][-1]) if imported else job.last_cycle + 1
         broke = job.broke_in or unfinished
     lives = {
         str(stop.rule): stop.rule
@@ -134,7 +134,7 @@ def stress_result(job: Job) -> StressResult:
         cycles = take(cycles, slice(soft_start(cycles), None))
 
     life, criterion = _life(job, cycles, stop)
-    last = max(int(cycles["cycle"][-1]), life or 0)
+    last = max(int(cycles["cycle"][-1]) if record.imported else job.last_cycle, life or 0)
     ran_out = last >= stop.max_cycles or (not test and last % PLANNED_STOP == 0)
     by_eye = _first_seen(record.crack, initiation.crack_length)
     by_stiffness = like_with_like(cycles, initiation.rule)[0]

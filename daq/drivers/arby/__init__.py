@@ -8,6 +8,7 @@ from typing import Any
 
 from ....analysis.base import InputError
 from ....config.instruments import ControllerSettings
+from ...machine import Fault
 from ..host import PC, Host
 from ..instron import MARKER, Instron
 from ..link import Link, WireLog
@@ -87,9 +88,16 @@ class Instron8800MT(Instron):
     ) -> None:
         def opened(_: object) -> Port:
             """Any address but a device number is the emulator's."""
-            return ArbyPort(settings) if settings.resource.isdecimal() else host.open_port(settings)
+            return ArbyPort(settings) if self._through_library else host.open_port(settings)
 
+        self._through_library = settings.resource.isdecimal()
         super().__init__(settings, log, link or Link(settings, "link", log, MARKER, opened, host), host)
+
+    async def stand_by(self) -> None:
+        """The library's process takes seconds to start, and sends nothing until it is asked to."""
+        if self._through_library:
+            with contextlib.suppress(Fault):  # the run itself names what is wrong
+                await self._link.open_port()
 
     def _bracketed(self, command: str) -> tuple[str, ...]:
         """Taking control by command now and then trips this model's hydraulics. Its own button does that."""

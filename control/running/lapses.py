@@ -1,0 +1,69 @@
+"""The times in which nobody watched the frame: what the record says of them, and whether the test may go on."""
+
+from collections.abc import Sequence
+
+from ...daq.machine import Lapse, LapsingMachine
+from ...daq.record.model import COUNTED_TO, Event
+from ..safety.findings import Findings
+from ..safety.state import FrameState
+from ..script import Note
+
+GOES_ON = "goes_on"
+"""The kind of the event that says so, and the key in the data of the stop that is returned."""
+LONGEST_PAUSE = 600.0
+"""Seconds. After a longer one, somebody may have come to a frame that seemed to have stopped for good."""
+MOST_RESTARTS, WITHIN_SECONDS = 3, 3600.0
+"""Of the test's time. A PC that pauses more often than that needs a person."""
+
+
+def _doubt_words(doubt: int | None) -> str:
+    if doubt is None:
+        return (
+            "The controller's counter does not follow on from the record, so the cycles that ran unseen cannot be "
+            "known. The count may be too low."
+        )
+    return (
+        f"This controller has no counter, and no watcher saw the test end. At most {doubt:,} cycles ran unseen, "
+        "and are not counted."
+    )
+
+
+class Lapses:
+    def __init__(self, machine: object, count: int) -> None:
+        self._machine = machine if isinstance(machine, LapsingMachine) else None
+        self.accounted = count
+        """The last cycle that the record has, or has been told of."""
+        self.longest = 0.0
+        """Of the pauses, in seconds."""
+        self.count_is_true = True
+
+    def notes(self, count: int = 0) -> list[Note]:
+        """Of those since the last call. A `count` that is known besides is accounted for too."""
+        lapses = self._machine.take_lapses() if self._machine else []
+        lapses += [Lapse(count=count)] if count else []
+        return [note for lapse in lapses if (note := self._note(lapse))]
+
+    def _note(self, lapse: Lapse) -> Note | None:
+        if lapse.seconds:
+            self.longest = max(self.longest, lapse.seconds)
+            return Note("hiccup", f"This PC paused for {lapse.seconds:.1f} s", {"seconds": lapse.seconds})
+        if lapse.doubt != 0:
+            self.count_is_true = False
+            return Note("warning", _doubt_words(lapse.doubt), {"code": "unseen-cycles", "most": lapse.doubt})
+        if (cycles := lapse.count - self.accounted) <= 0:
+            return None
+        self.accounted = lapse.count
+        ran = "One cycle ran unseen. It is" if cycles == 1 else f"{cycles:,} cycles ran unseen. They are"
+        message = f"{ran} counted, up to cycle {lapse.count:,}, but no peaks were recorded."
+        return Note("warning", message, {"code": "unseen-cycles", "cycles": cycles, COUNTED_TO: lapse.count})
+
+    def going_on(
+        self, findings: Findings, frame: FrameState, events: Sequence[Event], time: float
+    ) -> Note | None:
+        """For a user who allows it: the note that the test starts again by itself, if all is well."""
+        only_a_pause = [ending.cause for ending in findings.heard] == ["lag"]
+        lately = sum(event.kind == GOES_ON and time - event.time < WITHIN_SECONDS for event in events)
+        sound = only_a_pause and frame.summary == "unloaded" and self.count_is_true
+        if not sound or self.longest > LONGEST_PAUSE or lately >= MOST_RESTARTS:
+            return None
+        return Note(GOES_ON, "All is well, so the test goes on by itself.")

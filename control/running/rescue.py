@@ -1,0 +1,149 @@
+"""What a watcher does for a test whose program has died: the same stop, by the same supervisor, and its record."""
+
+import contextlib
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from ...config.rig import Channels, Rig
+from ...config.testfile import Test
+from ...daq.clock import Clock
+from ...daq.drivers.rig_machine import RigMachine
+from ...daq.machine import MachineInfo
+from ...daq.record.model import Event
+from ...daq.record.recorder import Recorder, reopened
+from ...daq.record.store import record_lock
+from ..desk import Desk
+from ..safety.causes import ending_of
+from ..safety.custody import Custody
+from ..safety.findings import Findings
+from ..safety.guard.trip import LOADED, Trip
+from ..safety.lookout import Lookout, Sight
+from ..safety.mounting import Mounting
+from ..safety.state import FrameState, Heat, Motion
+from ..script import Ending, Note, Status, latest
+from .guarding import footing_of, guard_of
+from .lapses import Lapses
+from .pulse import Pulse
+from .stopping import closing_notes, end_heat, stop_note, told
+
+GRACE_SECONDS = 0.3
+"""Beyond the allowance, before a silent test is given up. One that has only paused beats again within this."""
+UNLOAD_SECONDS = 0.5
+"""Quicker than usual, so that the frame is at rest within 3 s."""
+OUT_OF_PLACE = 0.5
+"""In mm, beside a whole stroke. An actuator so far from its usual ends, without load, has lost its specimen."""
+LOCK_SECONDS = 10.0
+"""For the system to release the locks of the process that has died."""
+
+DIED = Ending(
+    "interrupted", "died", "The test's program died, and its watcher took the rig over.", fault=True
+)
+
+
+def fell_silent(allowance: float) -> Ending:
+    message = (
+        f"The test's program was silent for more than the {allowance:g} s that are allowed. "
+        "Its watcher ended it, and took the rig over."
+    )
+    return Ending("interrupted", "lag", message, fault=True)
+
+
+def rig_for_a_stop(rig: Rig) -> Rig:
+    """With no instrument that a stop can do without. An Instron's own readings are enough."""
+    needless: dict[str, Any] = {"nanovoltmeter": None, "current_source": None}
+    if rig.controller.kind.startswith("instron"):
+        needless |= {"sampler": None, "channels": Channels()}
+    return rig.model_copy(update=needless)
+
+
+class _Books:
+    """They keep the notes until the frame is safe, and look once at where the actuator was found."""
+
+    def __init__(self, travel: tuple[float, float] | None, full_load: float) -> None:
+        self.notes: list[Note] = []
+        self._travel, self._full_load = travel, full_load
+
+    def seen(self, sight: Sight) -> None:
+        samples, travel, self._travel = sight.block.samples, self._travel, None
+        if not travel or "position" not in samples or abs(latest(samples["load"])) > LOADED * self._full_load:
+            return
+        low, high = travel
+        margin = OUT_OF_PLACE + high - low
+        if not low - margin < latest(samples["position"]) < high + margin:
+            raise Trip("adrift", "The actuator was found out of its place and without load.")
+
+    def log(self, note: Note) -> None:
+        self.notes.append(note)
+
+    def commanded(self, *_: object, **__: object) -> None:
+        return None
+
+    judged = stopping = commanded
+
+
+@dataclass
+class Rescue:
+    """First `stop_frame`, which raises nothing, and then `write`."""
+
+    test: Test
+    rig: Rig
+    pulse: Pulse
+    why: Ending
+    clock: Clock
+    frame: FrameState = field(default_factory=lambda: FrameState(Motion.MAY_BE_MOVING))
+    findings: Findings = field(default_factory=Findings)
+    _notes: list[Note] = field(default_factory=list)
+
+    async def stop_frame(self, machine: RigMachine, died_at: float) -> None:
+        """`machine` is made from `rig_for_a_stop`, and `died_at` is by its clock."""
+        self._machine, self._saved, self._count = machine, self.pulse.machine, self.pulse.count
+        try:
+            info = await machine.take_over(self._saved, self._count, died_at)
+            self._count = info.count
+            await self._bring_to_rest(machine, info)
+            self._saved = machine.snapshot()
+        except Exception as error:
+            for ending in (*self.pulse.causes, self.why, ending_of(error)):
+                self.findings.add(ending)
+            self.frame = replace(self.frame, heat=Heat.MAY_BE_ON if self.test.conditions.hot else None)
+        finally:
+            with contextlib.suppress(Exception):
+                await machine.close()
+
+    async def _bring_to_rest(self, machine: RigMachine, info: MachineInfo) -> None:
+        mounting, books = Mounting(self.test.load_sign), _Books(self.pulse.travel, info.ranges["load"])
+        mounting.thermal = self.pulse.thermal
+        lookout = Lookout(guard_of(self.test, info, self.rig.limits), Status(), mounting)
+        footing = replace(footing_of(self.test, info), unload_seconds=UNLOAD_SECONDS)
+        custody = Custody(machine, footing, lookout, Desk(), self.clock, books)
+        custody.supervisor.mode, findings = self.pulse.mode, custody.supervisor.findings
+        for earlier in self.pulse.causes:
+            findings.add(earlier)
+        frame = await custody.bring_to_rest(self.why)
+        if self.test.conditions.hot:
+            frame = replace(frame, heat=await end_heat(machine, info, findings, frame))
+        self.frame, self.findings, self._notes = frame, findings, books.notes
+
+    @property
+    def stop(self) -> Event:
+        """As a run returns it."""
+        note = stop_note(self.findings)
+        return told(Event(0.0, self._count, note.kind, note.message, note.data), self.frame)
+
+    def write(self, path: Path, go_on: bool) -> Event:
+        """Close the record as the test would have. It waits for the disk, so an event loop has to set it aside."""
+        with record_lock(path, LOCK_SECONDS):
+            record = reopened(path)
+            time, lapses = record.state.get("time", 0.0), Lapses(self._machine, record.state.get("count", 0))
+            notes = [*self._notes, *lapses.notes(self._count)]
+            if not record.ending or (self.findings.parted and not record.ending.data.get("parted")):
+                notes.append(stop_note(self.findings))
+            allowed = go_on and self.pulse.unattended
+            going_on = lapses.going_on(self.findings, self.frame, record.events, time) if allowed else None
+            recorder = Recorder(path, record, self.clock)
+            for note in (*notes, *closing_notes(self.findings, self.frame, going_on)):
+                recorder.add_event(note.event(time, self._count))
+            state = record.state | {"machine": self._saved, "count": self._count, "clock": self.clock.wall()}
+            trouble = recorder.close(lambda: state)
+        return told(self.stop, self.frame, going_on, trouble)
