@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from .commands import data, fitting, rigs, testing, workbench
+from .commands import alarms, data, fitting, rigs, testing, workbench
 from .commands.groups import GroupedHelp, with_groups
 from .commands.options import COMMAND_LINE
 
@@ -60,6 +60,7 @@ for _command in (
     fitting.report,
     data.export,
     rigs.probe,
+    alarms.clear,
     rigs.zero,
     rigs.commission,
     rigs.emulate,

@@ -133,6 +133,7 @@ class InjectedFault(Section):
         "overheat",
         "furnace-silent",
         "cold-spell",
+        "pause",
     ]
     """What goes wrong."""
     cycle: Count | None = None
@@ -143,6 +144,8 @@ class InjectedFault(Section):
     """How much later than that."""
     channel: Channel = "load"
     """Where, for a fault of one channel."""
+    lasts: Annotated[float, measured("time", 0, 3601, "it lies within an hour")] = 1.0
+    """For how long, for a pause of the PC."""
 
     @model_validator(mode="after")
     def _timed_once(self) -> "InjectedFault":

@@ -13,7 +13,7 @@ from ..daq.importers.kinds import kind_of
 from ..daq.importers.ledger import ledger_of
 from ..daq.record.examinations import examination_of
 from ..daq.record.model import Record
-from .checks import examinations
+from .checks import examinations, unseen
 from .checks.audit import audited
 from .checks.specimens import RULES
 from .options import ReduceOptions
@@ -105,4 +105,6 @@ def reduce_record(record: Record, options: ReduceOptions | None = None) -> Speci
         job.notices.extend(noise_notices(result.noise, {"load", "stress", "opening", *kind.possible}))
     outcome = "running" if record.running else result.outcome
     result = replace(result, outcome=outcome, warnings=tuple(dict.fromkeys(job.notices)))
-    return audited(result, Reduced(job, result), [*RULES[method], *examinations.RULES], ledger_of(record))
+    return audited(
+        result, Reduced(job, result), [*RULES[method], *examinations.RULES, *unseen.RULES], ledger_of(record)
+    )

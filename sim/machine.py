@@ -11,13 +11,16 @@ import numpy as np
 
 from ..analysis.base import Table, join, length, take
 from ..analysis.cracks.gauges import corrected_potential
+from ..config.rig import RigLimits
 from ..config.testfile import Test
+from ..daq.drivers.pauses import too_long
 from ..daq.machine import (
     NEVER,
     Block,
     Command,
     Fault,
     Heat,
+    Lapse,
     Level,
     MachineInfo,
     Ramp,
@@ -67,6 +70,7 @@ class SimMachine:
         self._time = self._running_since = self._origin = self._yielded = 0.0
         self._reported: set[str] = set()
         self._like_last = 0  # cycles in a row at the present level
+        self._lapses: list[Lapse] = []
 
     async def open(self, saved: dict[str, Any] | None = None, count: int = 0) -> MachineInfo:
         if saved:
@@ -142,13 +146,11 @@ class SimMachine:
             self._reported.add(kind)
             raise Fault(*_FURNACE_FAULTS[kind])
         self._raise_if_tripped()
+        if pause := self.frame.faults.pop("pause", None):
+            self._pause(pause.lasts)
         true = self._carry_out() if self._commands or not self._wave else {}
         if self._wave and not true:
-            true = (
-                self._cycles(self._wave, horizon)
-                if isinstance(self._wave, Wave)
-                else self._turns(self._wave, horizon)
-            )
+            true = self._go_on(self._wave, horizon)
         samples = {"time": true["time"], "cycle": true["cycle"]} | self.frame.sense(true)
         if (drift := self._test.simulation.potential_drift) and "potential" in samples:
             read = partial(self.frame.probe_volts, samples["potential"])
@@ -158,6 +160,24 @@ class SimMachine:
         await self._keep_pace()
         since = self._running_since if self._wave else None
         return Block(samples, self._count, bool(self._commands or self._wave), self._steady_from, since)
+
+    def _go_on(self, wave: Wave | Spectrum, horizon: int) -> Table:
+        return self._cycles(wave, horizon) if isinstance(wave, Wave) else self._turns(wave, horizon)
+
+    def _pause(self, seconds: float) -> None:
+        """As on an Instron with the usual allowance: beyond that, the wave goes on and its samples are lost."""
+        allowance, until = RigLimits().unwatched, self._time + seconds
+        self._lapses.append(Lapse(seconds))
+        if seconds <= allowance or not self._wave:
+            return
+        while self._wave and self._time < until and not self.frame.trip:
+            self._go_on(self._wave, 1 + int((until - self._time) / self._wave.period))
+        self._lapses.append(Lapse(count=self._count))
+        raise too_long(seconds, allowance)
+
+    def take_lapses(self) -> list[Lapse]:
+        lapses, self._lapses = self._lapses, []
+        return lapses
 
     async def _keep_pace(self) -> None:
         now = time.monotonic()

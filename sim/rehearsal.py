@@ -7,7 +7,7 @@ from ..config.rig import parse_rig
 from ..config.testfile import Test
 from ..daq.drivers.link import WireLog
 from ..daq.drivers.rig_machine import RigMachine
-from ..daq.machine import Arrest, Command, MachineInfo, Stop
+from ..daq.machine import NEVER, Arrest, Block, Command, MachineInfo, Stop
 from .emulators.rig import EmulatedRig
 from .emulators.wires import EmulatedHost, address
 
@@ -78,7 +78,13 @@ class _RehearsedRig(RigMachine):
     async def open(self, saved: dict[str, Any] | None = None, count: int = 0) -> MachineInfo:
         if saved:
             self._rehearsal.emulator.restore(saved["rehearsal"], count)
-        return await super().open(saved and saved | {"at_rest": True}, count)
+        # These instruments are new, so no counter of theirs follows on.
+        return await super().open(saved and {"at_rest": True}, count)
+
+    async def read(self, horizon: int = NEVER) -> Block:
+        if pause := self._rehearsal.emulator.bench.frame.faults.pop("pause", None):
+            self._rehearsal.host.sleep(pause.lasts)
+        return await super().read(horizon)
 
     def send(self, command: Command) -> None:
         if isinstance(command, Stop) and command.final:

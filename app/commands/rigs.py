@@ -19,10 +19,7 @@ def probe(
     ] = False,
 ) -> None:
     """Connect to a rig and show its status and readings. Sends queries only."""
-    import asyncio
-
-    from ...config.rig import load_rig
-    from ...daq.drivers import probe as driver
+    from ..runs.metering import probe_rig, show_meters
     from ..runs.wire_log import wire_log_to
     from ..terminal.output import print_json, say, show
     from ..text.document import Heading, facts
@@ -30,10 +27,8 @@ def probe(
 
     with wire_log_to(wire_log) as log:
         if live:
-            from ..runs.metering import show_meters
-
             return show_meters(rig, log, Units(units), json)
-        found = asyncio.run(driver.probe(load_rig(rig), log))
+        found = probe_rig(rig, log)
     kinds, shown = {"load_N": "load", "position_mm": "length", "strain": "strain"}, Units(units)
     readings = [
         (
@@ -56,7 +51,9 @@ def probe(
         show([Heading(found["rig"] + " (simulated)" * found["simulated"]), state])
     if found["fault"]:
         say(f"Fault: {found['fault']}. Clear it at the controller.", "red")
-        raise Exit(3)
+    if found["alarm"]:
+        say(f"The alarm stands. Once you have seen the frame at rest: beachmark clear {rig} --by NAME", "red")
+    raise Exit(3 if found["fault"] or found["alarm"] else 0)
 
 
 def zero(
@@ -123,6 +120,10 @@ def emulate(
         raise InputError(
             f'{test}: an emulator by itself cannot know when a stop begins, so no fault can come after = "stop". '
             "Rehearse that test instead (run --emulate)."
+        )
+    if any(fault.kind == "pause" for fault in checked.simulation.faults):
+        raise InputError(
+            f"{test}: an emulator by itself cannot pause this PC. Rehearse that test (run --emulate)."
         )
     with stop_on_signals(desk), Emulator(kind.value, checked, seed, polled) as emulator:
         write_whole(write_rig, emulator.rig_file())

@@ -1,5 +1,6 @@
 """Commands that prepare and run tests."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import partial
@@ -37,10 +38,14 @@ Host = Annotated[
 BrokerAddress = Annotated[
     str | None, Option("--broker", metavar="HOST[:PORT]", help="Publish to this MQTT broker.")
 ]
-NOTIFY_VARIABLE = "BEACHMARK_NOTIFY"
+NOTIFY_VARIABLE, HEARTBEAT_VARIABLE = "BEACHMARK_NOTIFY", "BEACHMARK_HEARTBEAT"
 Notify = Annotated[
     list[str] | None,
     Option(metavar="URL", envvar=NOTIFY_VARIABLE, help="Send an alert there when a test stops or waits."),
+]
+Heartbeat = Annotated[
+    list[str] | None,
+    Option(metavar="URL", envvar=HEARTBEAT_VARIABLE, help="Send a sign of life there twice a minute."),
 ]
 Settings = Annotated[
     list[str] | None,
@@ -100,6 +105,12 @@ class Watching:
     host: Host = LOOPBACK
     broker: BrokerAddress = None
     notify: Notify = None
+    heartbeat: Heartbeat = None
+
+
+def as_variable(addresses: Sequence[str]) -> str:
+    """For another process. On its command line, a password would show."""
+    return " ".join(address.replace(" ", "%20") for address in addresses)
 
 
 def _run_options(where: Where, watching: Watching, units: str) -> "AbstractContextManager[RunOptions]":
@@ -116,10 +127,12 @@ def _conclude(stop: "Event", record: Path, shown: Output) -> None:
     from ..runs.single import exit_status
     from ..terminal.output import say
     from ..text.specimens import describe
+    from ..text.stops import stop_sentences
 
     if status := exit_status(stop):
-        say(f"Stopped at cycle {stop.cycle:,}: {stop.message}", "bold red")
-        say("\n".join(stop.data[key] for key in ("frame", "record") if key in stop.data), "bold")
+        first, *rest = stop_sentences(stop)
+        say(first, "bold red")
+        say("\n".join(rest), "bold")
     (result,) = reduce_file(record)
     if truth := stop.data.get(TRUTH):
         shown.print(

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from .options import System, UnitSystem
-from .testing import LOOPBACK, Host, Notify
+from .testing import HEARTBEAT_VARIABLE, LOOPBACK, Heartbeat, Host, Notify, as_variable
 
 
 def open_(
@@ -18,8 +18,11 @@ def open_(
     host: Host = LOOPBACK,
     notify: Notify = None,
     units: UnitSystem = System.SI,
+    heartbeat: Heartbeat = None,
 ) -> None:
     """Open the workbench for a folder in the browser. Runs until stopped."""
+    import contextlib
+    import os
     import sys
     import threading
     import time
@@ -31,8 +34,17 @@ def open_(
     from ..text.units import Units
     from ..workbench.server import served
 
-    desk = Desk()
-    with stop_on_signals(desk), served(folder, host, serve, Units(units.value), notify or []) as link:
+    desk, beating = Desk(), contextlib.nullcontext()
+    if heartbeat:
+        from ..live import heartbeat as heart
+
+        beating = heart.Heartbeat(heartbeat).running()
+        os.environ[HEARTBEAT_VARIABLE] = as_variable(heartbeat)  # its tests beat on when it has been closed
+    with (
+        beating,
+        stop_on_signals(desk),
+        served(folder, host, serve, Units(units.value), notify or []) as link,
+    ):
         say(f"The workbench is at {link}", "bold")
         say("Ctrl-C closes it. Running tests go on, and it finds them again when it is opened.")
         if not sys.stdout.isatty():

@@ -8,8 +8,10 @@ from collections.abc import Iterator, Sequence
 from typing import Self
 
 from ...analysis.base import InputError
+from ...control.running.lapses import GOES_ON
 from ..terminal.output import say
 from ..text.specimens import outcome_words
+from ..text.stops import stop_sentences
 from .view import View
 
 LOOK_SECONDS = 0.2
@@ -62,7 +64,7 @@ class Alerts:
             if isinstance(item, View):
                 self._follow(item)
             else:
-                self._send(*item)
+                self.send(*item)
 
     def _follow(self, view: View) -> None:
         """Until the test ends, or the command has gone on to something else."""
@@ -73,19 +75,23 @@ class Alerts:
             self._closing.wait(LOOK_SECONDS)
             if question and question is view.desk.question and question is not told:
                 told = question
-                self._send(f"{name} is waiting for you", f"{question.prompt}.")
+                self.send(f"{name} is waiting for you", f"{question.prompt}.")
         if ending := view.monitor.ending:
             how = (
                 "FAULT"
                 if ending.data["fault"]
                 else outcome_words(ending.data["outcome"], ending.data["cause"])
             )
-            body = f"At cycle {ending.cycle:,}: {ending.message} {ending.data.get('frame', '')}"
-            self._send(f"{name} has stopped: {how}", body)
+            body = " ".join(stop_sentences(ending))
+            self.send(
+                f"{name} {'has paused, and goes on' if GOES_ON in ending.data else f'has stopped: {how}'}",
+                body,
+            )
         else:
-            self._send(f"{name} has ended on an error", "It came to no orderly stop. Look at the rig's PC.")
+            self.send(f"{name} has ended on an error", "It came to no orderly stop. Look at the rig's PC.")
 
-    def _send(self, title: str, body: str) -> None:
+    def send(self, title: str, body: str) -> None:
+        """It returns once the alert has been delivered or given up, which can take minutes."""
         waiting = self._services
         for pause in (*RETRY_SECONDS, None):
             last = self._closing.is_set() and pause != RETRY_SECONDS[0]

@@ -1,9 +1,11 @@
-"""`probe --live` and `zero`."""
+"""`probe`, its meters, and `zero`."""
 
 import asyncio
 import contextlib
+import time
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from rich.live import Live
@@ -15,12 +17,14 @@ from ...control.desk import Desk, account
 from ...daq.drivers.link import WireLog
 from ...daq.drivers.locks import rig_lock
 from ...daq.drivers.meters import SHOWN_SECONDS, ZERO_SECONDS, Meters
+from ...daq.drivers.probe import probe
 from ...daq.drivers.zeros import LARGEST, read_zeros, write_zeros
 from ..terminal.output import console, drawn, print_json, say, show
 from ..terminal.prompts import confirm
 from ..text.document import Heading
 from ..text.meters import describe_panel, panel_of
 from ..text.units import Units
+from .alarms import LIFTED, REST_SECONDS, lift_by_meters, lift_if_at_rest, sound_alarms
 from .signals import stop_on_signals
 
 LOGGED_SECONDS = 1.0
@@ -36,13 +40,31 @@ def promise_for(channel: str) -> str:
     )
 
 
+def probe_rig(rig_file: Path, log: WireLog | None) -> dict[str, Any]:
+    """An alarm stands unless the controller's own readings, taken twice, show the frame at rest."""
+    rig = load_rig(rig_file)
+    standing, found = sound_alarms(rig, rig_file), asyncio.run(probe(rig, log))
+    if standing and found["readings"]:
+        time.sleep(REST_SECONDS)
+        looks = found["readings"], (found := asyncio.run(probe(rig, log)))["readings"]
+        samples = {key.split("_")[0]: np.array([look[key] for look in looks]) for key in looks[0]}
+        samples["time"], full_load = np.array([0, REST_SECONDS]), found["ranges"].get("load_N", 0.0)
+        if lift_if_at_rest(rig, rig_file, samples, full_load, found["cycling"]):
+            say(LIFTED)
+            standing = []
+    return found | {"alarm": " ".join(alarm.message for alarm in standing) or None}
+
+
 def show_meters(rig_file: Path, log: WireLog | None, units: Units, as_json: bool) -> None:
     rig, desk, out = load_rig(rig_file), Desk(), console()
+    sound_alarms(rig, rig_file)
     meters, title = Meters(rig, log), Heading(rig.name + " (simulated)" * rig.simulated)
 
     async def watch(live: Live | None) -> None:
         reading = asyncio.create_task(meters.run(lambda: not desk.stop_reason))
         while not (await asyncio.wait([reading], timeout=SHOWN_SECONDS if live else LOGGED_SECONDS))[0]:
+            if lift_by_meters(meters, rig_file):
+                say(LIFTED)
             panel = panel_of(meters, read_zeros(rig, rig_file), units)
             if live:
                 live.update(drawn([title, *describe_panel(panel)]), refresh=True)
@@ -70,6 +92,7 @@ def zero_channels(rig_file: Path, channels: Sequence[str], yes: bool, units: Uni
         found.update(meters.zeros(channels, account()))
         return False
 
+    sound_alarms(rig, rig_file)
     with rig_lock(rig):
         if not yes:
             confirm(f"Is it so that {', and '.join(map(promise_for, channels))}?")

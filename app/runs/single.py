@@ -17,16 +17,19 @@ from ...config.testfile import Test, parse_test
 from ...control.desk import Desk
 from ...control.launch import Setup, resumable_test, resume_test, run_test
 from ...control.monitor import Monitor
+from ...control.running.lapses import GOES_ON
+from ...control.running.pulse import Watcher
 from ...daq.clock import CLOCK, Clock
 from ...daq.drivers.registry import check_drivers
 from ...daq.drivers.rig_machine import RigMachine
-from ...daq.drivers.zeros import read_zeros
+from ...daq.drivers.zeros import Zero, read_zeros
 from ...daq.importers.spectrum import with_spectrum
 from ...daq.machine import Machine
 from ...daq.record.model import Event
 from ...daq.record.store import being_written, read_record, record_lock, refuse_existing
 from ...sim.machine import SimMachine
 from ...sim.rehearsal import Rehearsal
+from ..commands.testing import HEARTBEAT_VARIABLE, NOTIFY_VARIABLE, as_variable
 from ..live.steering import Steering
 from ..live.view import View
 from ..terminal.output import say, show
@@ -35,10 +38,13 @@ from ..terminal.prompts import TerminalReader, confirm
 from ..terminal.seat import taken
 from ..text.document import Block, Grid, Heading, warnings
 from ..text.plans import doubts, plan
+from ..text.stops import stop_sentences
 from ..text.units import Units
+from .alarms import alarm_for, sound_alarms, wait_for_watcher
 from .certificate import rig_notices
 from .rehearsing import rehearse, rehearsed_on, require_same_rig, warn_of_faults_to_come
 from .signals import staying_awake, stop_on_signals
+from .watched import Orders, watched
 from .wire_log import wire_log_to
 
 if TYPE_CHECKING:
@@ -71,6 +77,7 @@ class RunOptions:
     notify: Sequence[str] | None = field(default=None, repr=False)
     """Addresses for alerts. They may hold passwords."""
     alerts: "Alerts | None" = None
+    heartbeat: Sequence[str] | None = field(default=None, repr=False)
 
 
 @contextlib.contextmanager
@@ -82,6 +89,11 @@ def with_outlets(options: RunOptions) -> Iterator[RunOptions]:
             from ..live.alerts import Alerts
 
             options = replace(options, alerts=stack.enter_context(Alerts(options.notify).running()))
+        if options.heartbeat:
+            from ..live.heartbeat import Heartbeat
+
+            outlets.append(heart := Heartbeat(options.heartbeat))
+            stack.enter_context(heart.running())
         if options.broker:
             from ..live import broker, publisher
 
@@ -118,6 +130,7 @@ def confirm_start(
 def rig_for(test: Test, path: Path) -> tuple[Rig, str]:
     """A rig that can run the test, and the text of its file."""
     rig = parse_rig(text := read_text(path), str(path))
+    sound_alarms(rig, path)
     try:
         check_drivers(rig)
     except InputError as error:
@@ -157,15 +170,55 @@ class _Station:
     notices: tuple[Notice, ...] = ()
     clock: Clock = CLOCK
     run: Callable[[Coroutine[Any, Any, Event]], Event] = asyncio.run
+    watcher: Watcher | None = None
+
+
+@dataclass(frozen=True)
+class _Task:
+    """One run of a test: its start, or its going on."""
+
+    test: Test
+    test_file: str
+    record: Path
+    question: str
+    job: Callable[[Machine, Setup], Coroutine[Any, Any, Event]]
 
 
 def _paged(options: RunOptions) -> bool:
     return options.serve is not None or bool(taken())
 
 
-def _on_rig(
-    test: Test, path: Path, options: RunOptions, question: str, stack: contextlib.ExitStack
-) -> _Station:
+def _orders(
+    task: _Task, rig: Rig, path: Path, text: str, zeros: dict[str, Zero], options: RunOptions
+) -> Orders:
+    """For the watcher. A test that it starts again has no terminal, so its questions go to a page."""
+    resume = [
+        "resume",
+        str(task.record.resolve()),
+        "--rig",
+        str(path.resolve()),
+        "--yes",
+        "--units",
+        options.units,
+    ]
+    resume += ["--serve", str(options.serve or 0), "--host", options.host]
+    resume += ["--broker", options.broker] if options.broker else []
+    addresses = {NOTIFY_VARIABLE: options.notify, HEARTBEAT_VARIABLE: options.heartbeat}
+    return Orders(
+        alarm_for(rig, path, task.test.specimen.id, task.record),
+        text,
+        task.test_file,
+        task.test.extremes if task.test.spectrum_file else None,
+        zeros,
+        list(options.notify or ()),
+        resume,
+        {name: as_variable(given or ()) for name, given in addresses.items()},
+        options.wire_log and str(options.wire_log.resolve()),
+    )
+
+
+def _on_rig(task: _Task, path: Path, options: RunOptions, stack: contextlib.ExitStack) -> _Station:
+    test = task.test
     if options.speed:
         raise InputError("--speed is for the simulator; a rig runs in real time. Leave one of them out.")
     if options.emulate:
@@ -173,9 +226,11 @@ def _on_rig(
     rig, rig_file = rig_for(test, path)
     notices, zeros = rig_notices(rig, path, rig_file), read_zeros(rig, path)
     notices += stack.enter_context(staying_awake(rig.simulated))
-    confirm_start(test, rig, options, question, notices)
+    confirm_start(test, rig, options, task.question, notices)
     machine = RigMachine(rig, test, stack.enter_context(wire_log_to(options.wire_log)), zeros=zeros)
-    return _Station(machine, TerminalReader(_paged(options)).desk, 1.0, rig, rig_file, notices)
+    desk = TerminalReader(_paged(options)).desk
+    watcher = stack.enter_context(watched(rig, _orders(task, rig, path, rig_file, zeros, options), desk))
+    return _Station(machine, desk, 1.0, rig, rig_file, notices, watcher=watcher)
 
 
 def _simulated(test: Test, options: RunOptions, stack: contextlib.ExitStack) -> _Station:
@@ -201,20 +256,11 @@ def _simulated(test: Test, options: RunOptions, stack: contextlib.ExitStack) -> 
     )
 
 
-def supervise(
-    test: Test,
-    options: RunOptions,
-    question: str,
-    job: Callable[[Machine, Setup], Coroutine[Any, Any, Event]],
-    record: Path,
-) -> Event:
+def _supervise_once(task: _Task, options: RunOptions) -> Event:
     """Set the machine and the displays up, and run the job with them."""
+    test, record = task.test, task.record
     with contextlib.ExitStack() as stack:
-        on = (
-            _on_rig(test, options.rig, options, question, stack)
-            if options.rig
-            else _simulated(test, options, stack)
-        )
+        on = _on_rig(task, options.rig, options, stack) if options.rig else _simulated(test, options, stack)
         monitor, machine, rig = Monitor(), on.machine, on.rig
         name = options.name or (rig.name if rig else f"Simulator {test.specimen.id}")
         steering = Steering(monitor, record, rig, machine.check if isinstance(machine, RigMachine) else None)
@@ -237,8 +283,24 @@ def supervise(
             notices=on.notices,
             confirmed=confirmed,
             clock=on.clock,
+            watcher=on.watcher,
+            go_on=bool(rig and rig.limits.go_on),
         )
-        return on.run(job(machine, setup))
+        stop = on.run(task.job(machine, setup))
+    # A Stop that came while the record was being closed still holds.
+    return (
+        replace(stop, data=stop.data | {GOES_ON: None})
+        if GOES_ON in stop.data and on.desk.stop_reason
+        else stop
+    )
+
+
+def _supervise(task: _Task, options: RunOptions) -> Event:
+    """Once, and again after each long pause of the PC that has done no harm, where the rig's file allows that."""
+    while (stop := _supervise_once(task, options)).data.get(GOES_ON):
+        say("\n".join(stop_sentences(stop)), "yellow")
+        task, options = _resuming(task.record, None, replace(options, yes=True, confirmed=None))
+    return stop
 
 
 def run_text(text: str, source: str, output: Path, options: RunOptions, folder: Path = Path()) -> Event:
@@ -247,19 +309,25 @@ def run_text(text: str, source: str, output: Path, options: RunOptions, folder: 
     refuse_existing(output)
     output.parent.mkdir(parents=True, exist_ok=True)
     question = f'Is specimen "{test.specimen.id}" gripped, and is everyone clear? Start the test?'
-    return supervise(
-        test,
-        options,
-        question,
-        lambda machine, setup: run_test(text, output, machine, replace(setup, folder=folder)),
-        output,
-    )
+
+    def job(machine: Machine, setup: Setup) -> Coroutine[Any, Any, Event]:
+        return run_test(text, output, machine, replace(setup, folder=folder))
+
+    return _supervise(_Task(test, text, output, question, job), options)
 
 
 def resume_record(
     path: Path, changed: Path | None, options: RunOptions, settings: dict[str, str] | None = None
 ) -> Event:
     """Under the values that were in force, unless a `changed` file or `settings` give others."""
+    if options.rig and options.rig.is_file():
+        wait_for_watcher(load_rig(options.rig))
+    return _supervise(*_resuming(path, changed, options, settings))
+
+
+def _resuming(
+    path: Path, changed: Path | None, options: RunOptions, settings: dict[str, str] | None = None
+) -> tuple[_Task, RunOptions]:
     text = read_text(changed) if changed else None
     if text is not None:
         parse_test(text, str(changed))
@@ -273,7 +341,9 @@ def resume_record(
     if options.rig and record.test and settings:
         require_within_rig(record.test.limits, test.limits, load_rig(options.rig).limits)
     question = f'Is specimen "{test.specimen.id}" still whole and gripped as it was, and is everyone clear? Carry on?'
-    return supervise(test, options, question, partial(resume_test, text, path), path)
+    return _Task(
+        test, text or record.test_file or "", path, question, partial(resume_test, text, path)
+    ), options
 
 
 def exit_status(stop: Event) -> int:

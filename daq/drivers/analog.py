@@ -96,6 +96,25 @@ class AnalogCommand:
         """A server keeps those of a process that died, and its output would go on with the inputs' clock."""
         await self._ni.run(lambda: [self._ni.task(purpose).close() for purpose in ("inputs", "output")])
 
+    async def halted_at(self, sent: Reckoning | None, rate: float, died_at: float) -> float:
+        """End the command of a process that has died, and say when by the clock that happened.
+
+        NI's own driver ends its tasks with the process. A server goes on with them, and can be asked afterwards.
+        """
+        ni = self._ni
+
+        def job() -> float:
+            if not self._settings.server:
+                return died_at
+            ni.task("inputs").close()  # which stops the output's clock
+            try:
+                generated = ni.left_behind("output").out_stream.total_samp_per_chan_generated / rate
+            except ni.library.errors.DaqError:  # it has run dry
+                return math.inf
+            return sent.moment - (sent.output_end or 0.0) + generated if sent else died_at
+
+        return await ni.run(job)
+
     async def arm(
         self,
         sampler: SamplerSettings,
@@ -164,9 +183,8 @@ class AnalogCommand:
         feeder, synthesizer = self._feeder, self._synthesizer
         with feeder.lock:
             cycles, end = synthesizer.progress(period)
-        return Reckoning(
-            cycles, feeder.generated_at + (end - feeder.generated) / synthesizer.rate, 1 / period
-        )
+        moment = feeder.generated_at + (end - feeder.generated) / synthesizer.rate
+        return Reckoning(cycles, moment, 1 / period, feeder.seconds_into_task(end))
 
     def moving_since(self, at: float) -> float | None:
         """The time from which the command had been moving without a rest at this time, by the samples' clock."""

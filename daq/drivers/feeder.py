@@ -88,6 +88,9 @@ class Feeder:
         """The seconds that are written ahead just now."""
         return (self._sent - self.generated) / self._rate
 
+    def seconds_into_task(self, sample: int) -> float:
+        return (sample - self._origin) / self._rate
+
     def _wanted(self) -> int:
         """The samples that should be ahead of the device."""
         if not self._synthesizer.playing:

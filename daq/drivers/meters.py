@@ -43,6 +43,8 @@ class Meters:
         self.trouble: str | None = "Connecting to the rig."
         """Why there are no readings."""
         self.fault: str | None = None
+        self.cycling: bool | None = None
+        """By the controller's word."""
         self.updated = 0.0
         self._temperature: float | None = None
 
@@ -105,7 +107,8 @@ class Meters:
 
     async def _ask_controller(self, controller: Controller) -> None:
         while True:
-            self.fault = (await controller.status()).fault
+            status = await controller.status()
+            self.fault, self.cycling = status.fault, status.cycling
             self.own = await controller.poll() if self.rig.sampler else {}
             await asyncio.sleep(OWN_SECONDS)
 

@@ -62,8 +62,16 @@ class NiDevice:
     def watchdog(self, seconds: float) -> Any:
         return self._fresh("watchdog", partial(self.library.system.WatchdogTask, self.name, timeout=seconds))
 
+    def _task_name(self, purpose: str) -> str:
+        return f"beachmark-{self.name}-{purpose}"
+
+    def left_behind(self, purpose: str) -> Any:
+        """The task that a server keeps of a process that died."""
+        name = self._task_name(purpose)
+        return self.library.Task(name, grpc_options=self.library.GrpcSessionOptions(self._grpc, name))
+
     def _fresh(self, purpose: str, make: Callable[..., Any]) -> Any:
-        name = f"beachmark-{self.name}-{purpose}"
+        name = self._task_name(purpose)
         if not self._grpc:
             return make(name)
         # A server keeps the task of a process that died, and with it the device.

@@ -15,6 +15,14 @@ CATCHING_UP = 2.0
 """Seconds. Samples that are too late, and no less so after this long, will never show the present."""
 
 
+def too_long(seconds: float, allowance: float) -> Fault:
+    return Fault(
+        "lag",
+        f"This PC paused, and the frame went unseen for {seconds:.1f} s, "
+        f"which is more than the {allowance:g} s that are allowed.",
+    )
+
+
 class Pauses:
     """The event loop calls it. Any thread may ask for `just_paused`."""
 
@@ -63,11 +71,7 @@ class Pauses:
         unseen, self._unseen = self._unseen, 0.0
         if unseen > self.allowance:
             self._catching_up = True
-            return Fault(
-                "lag",
-                f"This PC paused, and the frame went unseen for {unseen:.1f} s, "
-                f"which is more than the {self.allowance:g} s that are allowed.",
-            )
+            return too_long(unseen, self.allowance)
         if samples_lost:
             return Fault(
                 "lag",

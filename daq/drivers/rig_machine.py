@@ -123,17 +123,16 @@ class RigMachine:
         """In place of `open`, from a process that has just died. The wave is ended before anything else is tried."""
         controller, tally = self._controller, Tally.restored(saved)
         info, ranges = await self._connect(after_a_death=True)
-        if isinstance(controller, AnalogCommand):
-            await controller.forget_old_tasks()
-        elif not isinstance(controller, ExternalInput):
-            await asyncio.sleep(self._rig.controller.pace)  # the dead process may just have sent a setting
-            await controller.stop(True)
         if isinstance(controller, ExternalInput):
             controller.command_zero = tally.command_zero
-        # NI's own driver ends the tasks of a process with it. A server, or an instrument, goes on until now.
-        ended_with_it = self._rig.controller.streams and not self._rig.controller.server
+        else:
+            await asyncio.sleep(self._rig.controller.pace)  # the dead process may just have sent a setting
+            await controller.stop(True)
+        halted_at = self._host.now()  # a generator's burst is about to be faded
+        if isinstance(controller, AnalogCommand) and self._rig.sampler:
+            halted_at = await controller.halted_at(tally.sent, self._rig.sampler.rate, died_at)
         self._stream.count = count
-        await self._account(tally, True, died_at if ended_with_it else self._host.now())
+        await self._account(tally, True, halted_at)
         for step in (self._open_dead_man, *self._starts(info, ranges)):
             try:
                 await step()

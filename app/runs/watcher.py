@@ -1,0 +1,216 @@
+"""The second process of a real run. It only listens, until the run dies or stays silent. Then it stops the frame.
+
+It ends a silent run before it takes the link. So the two never talk to the controller together, the run cannot wake
+up and move a frame that has been stopped, and a port that admits one program is free.
+"""
+
+import asyncio
+import contextlib
+import os
+import signal
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
+import numpy as np
+
+from ...analysis.base import InputError
+from ...config.rig import parse_rig
+from ...config.schema import read_text
+from ...config.testfile import parse_test
+from ...control.running.lapses import GOES_ON
+from ...control.running.pulse import Pulse
+from ...control.running.rescue import DIED, GRACE_SECONDS, Rescue, fell_silent, rig_for_a_stop
+from ...control.safety.state import FrameState, Motion
+from ...control.safety.words import words
+from ...daq.clock import CLOCK
+from ...daq.drivers.locks import wait_until_free, watcher_lock
+from ...daq.drivers.rig_machine import RigMachine
+from ...daq.record.model import Event
+from ..desktop.state import home
+from ..text.stops import stop_sentences
+from .alarms import conclude
+from .detaching import detached
+from .watched import GOODBYE, LOOPBACK, ORDERS, PULSE, Orders, frame_by, loopback_socket
+from .wire_log import wire_log_to
+
+LOOK_SECONDS = 0.02
+OWN_PAUSE = 0.5
+"""Seconds. No more of a pause of the watcher's own is held against the run, which has then paused with it."""
+DYING_SECONDS = 5.0
+BOOKS_SECONDS = 20.0
+"""For the record, before the alert goes without it. A disk that hangs may be what froze the run."""
+RESUMING_SECONDS = 120.0
+"""A test that cannot be carried on has been refused by then."""
+LARGEST_DATAGRAM = 65_000
+
+
+class _Listener:
+    """The run's standard input to us closes when it dies, however it does."""
+
+    def __init__(self, orders: Orders) -> None:
+        self._orders, self._socket = orders, loopback_socket()
+        self._socket.connect((LOOPBACK, orders.port))
+        self._socket.settimeout(LOOK_SECONDS)
+        self.pulse: Pulse | None = None
+        self._gone, self.dismissed, self.died_at = threading.Event(), False, 0.0
+
+    def _await_its_end(self) -> None:
+        self.dismissed = sys.stdin.buffer.readline() == GOODBYE
+        self.died_at = CLOCK.now()
+        self._gone.set()
+
+    def _hear(self) -> bool:
+        """Whether anything came."""
+        try:
+            self.pulse = PULSE.validate_json(self._socket.recv(LARGEST_DATAGRAM))
+        except (OSError, ValueError):
+            return False
+        return True
+
+    def _stays_silent(self, seconds: float) -> bool:
+        silence, looked, beats = 0.0, CLOCK.now(), None
+        while not self._gone.is_set():
+            self._hear()
+            now, pulse = CLOCK.now(), self.pulse
+            silence, looked = silence + min(now - looked, OWN_PAUSE), now
+            if not pulse or pulse.beats != beats or frame_by(pulse).motion is Motion.NOT_MOVED or pulse.frame:
+                silence, beats = 0.0, pulse and pulse.beats
+            if silence > seconds:
+                return True
+        return False
+
+    def listen(self, seconds: float) -> bool:
+        """Return once the run has gone, and say whether we had to end it."""
+        threading.Thread(target=self._await_its_end, name="input", daemon=True).start()
+        self._socket.send(self._orders.token.encode())
+        if silent := self._stays_silent(seconds):
+            with contextlib.suppress(OSError):
+                os.kill(self._orders.pid, getattr(signal, "SIGKILL", signal.SIGTERM))
+            # One that is stuck in the system has not gone yet, but will never run again.
+            self.died_at = CLOCK.now()
+            self._gone.wait(DYING_SECONDS)
+        while not self.dismissed and self._hear():
+            pass
+        return silent
+
+
+class Watcher:
+    def __init__(self, orders: Orders, stack: contextlib.ExitStack) -> None:
+        self._orders, self._rig = orders, parse_rig(orders.rig_file)
+        points = np.array([orders.extremes]) if orders.extremes else None
+        self._test = parse_test(orders.test_file).with_spectrum(points)
+        log = stack.enter_context(wire_log_to(Path(orders.wire_log) if orders.wire_log else None))
+        self._machine = RigMachine(rig_for_a_stop(self._rig), self._test, log, zeros=orders.zeros)
+        self._stop: Event | None = None
+
+    async def keep_watch(self) -> list[str]:
+        """Gives what a person has to be told, which is nothing if the run has ended by itself."""
+        listener, allowance = _Listener(self._orders), self._rig.limits.unwatched
+        with watcher_lock(self._rig):
+            try:
+                await self._machine.stand_by()
+                silent = listener.listen(allowance + GRACE_SECONDS)
+                if listener.dismissed:
+                    return []
+                frame, pulse = frame_by(listener.pulse), listener.pulse
+                if not pulse or not frame.alarming or pulse.frame:
+                    return self._nothing_to_stop(frame)
+                rescue = Rescue(
+                    self._test, self._rig, pulse, fell_silent(allowance) if silent else DIED, CLOCK
+                )
+                wait_until_free(self._rig, DYING_SECONDS)
+                await rescue.stop_frame(self._machine, listener.died_at)
+            finally:
+                await self._machine.close()
+            return stop_sentences(self._keep_the_books(rescue))
+
+    def _nothing_to_stop(self, frame: FrameState) -> list[str]:
+        cause = "The test's program died before it had begun or after it had stopped."
+        with contextlib.suppress(OSError):
+            conclude(self._orders.alarm, frame, cause)
+        return [words(frame), cause]
+
+    def _keep_the_books(self, rescue: Rescue) -> Event:
+        alarm, self._stop = self._orders.alarm, rescue.stop
+
+        def write() -> None:
+            with contextlib.suppress(OSError):
+                conclude(alarm, rescue.frame, " ".join(each.message for each in rescue.findings.heard))
+            with contextlib.suppress(InputError, OSError):  # its journal then stays as the run left it
+                same_rig = read_text(Path(alarm.rig_file)) == self._orders.rig_file
+                self._stop = rescue.write(Path(alarm.record), self._rig.limits.go_on and same_rig)
+
+        books = threading.Thread(target=write, name="books")
+        books.start()
+        books.join(BOOKS_SECONDS)
+        return self._stop
+
+    def go_on(self) -> "subprocess.Popen[bytes] | None":
+        """The run's terminal may have gone with it, so what the new one prints is kept in a file."""
+        if not (self._stop and GOES_ON in self._stop.data):
+            return None
+        command = [
+            sys.executable,
+            "-P",
+            "-c",
+            "from beachmark.app.cli import main; main()",
+            *self._orders.resume,
+        ]
+        with (home() / "going-on.log").open("wb") as log:
+            return subprocess.Popen(
+                command,
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+                env=os.environ | self._orders.environment,
+                **detached(),
+            )
+
+
+def _print_last_words(sentences: list[str]) -> None:
+    """On the run's terminal. Whoever reads that through a pipe is then not kept waiting for an alert."""
+    from ..terminal.output import say
+
+    with contextlib.suppress(Exception):
+        say("\n" + "\n".join(sentences), "bold red")
+    with contextlib.suppress(OSError), open(os.devnull, "wb") as nowhere:
+        for stream in (1, 2):
+            os.dup2(nowhere.fileno(), stream)
+
+
+def _alert(orders: Orders, how: str, body: str) -> None:
+    if orders.notify:
+        from ..live.alerts import Alerts
+
+        alarm = orders.alarm
+        title = f"{alarm.specimen}{' (simulated)' * alarm.simulated} on {alarm.rig} {how}"
+        threading.Thread(target=Alerts(orders.notify).send, args=(title, body), name="alert").start()
+
+
+def main() -> None:
+    if not (line := sys.stdin.buffer.readline()):
+        return
+    orders = ORDERS.validate_json(line)
+    with contextlib.ExitStack() as stack:
+        watcher = Watcher(orders, stack)
+        sentences = asyncio.run(watcher.keep_watch())
+    if not sentences:
+        return
+    resumed = watcher.go_on()
+    _print_last_words(
+        sentences + ["Follow it in the workbench, or stop it with `beachmark steer`."] * bool(resumed)
+    )
+    _alert(orders, "has paused, and goes on" if resumed else "has stopped: FAULT", " ".join(sentences))
+    with contextlib.suppress(subprocess.TimeoutExpired):
+        if resumed and resumed.wait(RESUMING_SECONDS) in (1, 2):
+            _alert(
+                orders,
+                "could not go on",
+                f"The frame was not moved again. {home() / 'going-on.log'} says why.",
+            )
+
+
+if __name__ == "__main__":
+    main()
