@@ -81,7 +81,7 @@ class Runner:
     async def _keep_beating(self) -> None:
         if not self._watcher:
             return
-        self._session.on_stopping = self._tell_watcher
+        self._session.on_news = self._tell_watcher
         if isinstance(rig := self._session.machine, RigMachine):
             rig.on_sending(self._tell_watcher)
         while True:
@@ -95,7 +95,7 @@ class Runner:
         if session.test.conditions.hot and frame.motion is not Motion.NOT_MOVED:
             frame = replace(frame, heat=await end_heat(session.machine, session.info, findings, frame))
         self._left = frame
-        session.on_stopping()
+        session.on_news()
         going_on = None
         with contextlib.suppress(Exception):
             if frame.heat in (Heat.OFF, Heat.MAY_BE_ON):

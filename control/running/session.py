@@ -70,7 +70,8 @@ class Session:
         self.guard = guard_of(test, info, rig_limits)
         self.lapses = Lapses(machine, record.state.get("count", 0))
         self.restarts = [event for event in record.events if event.kind == GOES_ON]
-        self.on_stopping: Callable[[], None] = lambda: None
+        self.on_news: Callable[[], None] = lambda: None
+        """Called at each command and each turn of a stop, before the frame has had time to answer."""
         self._trips = sum(event.kind == "judged" for event in record.events)
         holds = [hold for stage in test.stages for hold in (stage.hold_at_max, stage.hold_at_min) if hold]
         self._shortest_hold = min(holds, default=0)
@@ -129,6 +130,7 @@ class Session:
                 self.custody.send(action)
 
     def commanded(self, command: Command) -> None:
+        self.on_news()
         if isinstance(command, SetMode):
             self.monitor.mode = command.channel
         elif isinstance(command, Wave | Spectrum):
@@ -173,7 +175,7 @@ class Session:
     def stopping(self, supervisor: Supervisor) -> None:
         """The stop is saved as soon as it is known, and again if a later cause changes it."""
         findings = supervisor.findings
-        self.on_stopping()
+        self.on_news()
         if not findings.ending:
             return
         self._stopped_in = self.count if self._stopped_in is None else self._stopped_in

@@ -52,14 +52,16 @@ def try_seed(seed):
     outcome.counted = [f"ended {run.stop.data['frame_state']}" if run.stop else "never began"]
     if run.broke_at < math.inf:
         outcome.counted.append("had a break")
+    outcome.counted += ["had a pause of the PC"] * bool(run.pauses)
+    outcome.counted += ["were stopped by their watcher"] * (run.died_at < math.inf)
     if rules.broke_unseen(run):
         outcome.counted.append("had a break that no reading could show")
     if any(at >= (run.stopped_at or math.inf) for at, _ in run.frame.struck):
         outcome.counted.append("had a fault during the stop")
     if (allowed := rules.reaction_time(run)) is None:
-        outcome.counted += ["had a break with the link or every sight of the actuator lost"] * (
-            run.broke_at < math.inf
-        )
+        outcome.counted += [
+            "had a break while unwatched, or with the link or every sight of the actuator lost"
+        ] * (run.broke_at < math.inf)
     else:
         rig = scenario.kind + ", with the samples lost" * (allowed > rules.REACTION[scenario.kind])
         taken = rules.runaway_seconds(run) if run.broke_at < math.inf else rules.cycling_seconds(run)

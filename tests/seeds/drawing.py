@@ -18,6 +18,9 @@ FAULTS = {
 }
 BREAKS = 0.6
 """The share of the runs with faults in which one is a break. That is what makes every other fault dangerous."""
+STUMBLES = 0.3
+LENGTHS = {"short pause": (0.2, 2.7), "long pause": (3.2, 12), "kill": (0, 0), "freeze": (0, 0)}
+"""In seconds, about the default allowance of three."""
 FURNACE_FAULTS = {"thermocouple": 4, "overheat": 3, "furnace-silent": 2, "cold-spell": 4}
 HOT = {
     "conditions": {
@@ -159,6 +162,17 @@ def _faults(run, dice):
     ]
 
 
+def _stumbles(run, dice):
+    """Pauses of the whole PC, and the end of the run's own process. Half of them come with nothing else wrong."""
+    if dice.random() > STUMBLES:
+        return
+    if dice.random() < 0.5:
+        run.faults.clear()
+        run.acts[:] = [act for act in run.acts if act.what in ("stop", "hold")]
+    for what in dice.choices(list(LENGTHS), [4, 2, 2, 1], k=dice.choice([1, 1, 2])):
+        run.acts.append(Act(what, *_moment(dice, 0.2), dice.uniform(*LENGTHS[what])))
+
+
 def draw(seed):
     dice = random.Random(seed)
     run = Scenario(seed, KINDS[seed % len(KINDS)])
@@ -195,4 +209,5 @@ def draw(seed):
     run.message_seconds = dice.choice([0.0005, 0.001, 0.002, 0.003])
     run.hesitation = dice.choice([0, 0, 0.03, 0.1])
     run.tick = dice.choice([0.0, *[0.0156] * 4])  # Linux, or the Windows that most users have
+    _stumbles(run, dice)
     return run

@@ -71,7 +71,20 @@ PLANTED = {
         "await (self._fade() if now else self._burst_over())",
         "await self._burst_over()",
     ),
-    "A streamed command is not halted": Planted("daq/drivers/analog.py", "self._synthesizer.halt()", "pass"),
+    "A streamed command is not taken back": Planted(
+        "daq/drivers/analog.py", "feeder.cut = lambda next_sample: next_sample", "pass"
+    ),
+    "Cycles whose samples were lost are not counted": Planted(
+        "daq/drivers/motion.py",
+        "if self._samples_lost and self.stretch_start",
+        "if False and self.stretch_start",
+    ),
+    "A short pause stops the test": Planted(
+        "daq/drivers/pauses.py", "if unseen > self.allowance:", "if unseen > NOTICED:"
+    ),
+    "A watcher does not count what a generator was sent": Planted(
+        "daq/drivers/tally.py", "max(self.total(None, halted_at) or 0, count)", "count"
+    ),
     "A zero error is left to drive the actuator": Planted(
         "control/safety/unloading.py", "middle_mean(unloaded) if len(unloaded) else 0.0", "0.0"
     ),

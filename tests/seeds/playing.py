@@ -3,13 +3,14 @@
 import asyncio
 import math
 import random
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from beachmark.control.desk import Desk, Request
 from beachmark.control.launch import run_test
 from beachmark.control.monitor import Monitor
 from beachmark.sim.timetable import Timetable
+from dying import Mortal
 from support import Rehearsed, settings, write_table
 
 from .drawing import SPECTRUM, SPECTRUM_FILE
@@ -34,7 +35,8 @@ class _Monitor(Monitor):
     """It notes each event by the frame's own clock, and can be made to fail."""
 
     def add_event(self, event):
-        self.played.heard(event)
+        if not self.played.process.dead:
+            self.played.heard(event)
         if self.played.books_fail:
             raise Sabotage("the displays have failed")
         super().add_event(event)
@@ -51,7 +53,9 @@ class Played(Rehearsed):
         self.scenario, self._dice = scenario, random.Random(-scenario.seed)
         self.host.tick, self.host.delay = scenario.tick, self._delay
         self.timeline, self.statements, self.done, self.holds = [], [], {}, []
-        self.hesitations = []
+        self.pauses, self.died_at, self._rescue = [], math.inf, None
+        self.process = Mortal(self.host)
+        self.setup = replace(self.setup, watcher=self.process.beat)
         self.books_fail, self.stop, self.raised = False, None, None
         self.broke_at, self.cycling_from, self._looked = math.inf, math.inf, (0.0, 0.0)
         self._pieces, self.load_lost = [], math.inf
@@ -68,9 +72,7 @@ class Played(Rehearsed):
     def _delay(self, role):
         hesitates = self.scenario.hesitation and self._dice.random() < 0.01
         longest = self.scenario.hesitation if hesitates else self.scenario.message_seconds
-        seconds = self._dice.uniform(0.5, 1) * longest
-        self.hesitations += [(self.now, seconds)] * bool(hesitates)
-        return seconds
+        return self._dice.uniform(0.5, 1) * longest
 
     def _witness(self, true):
         self._pieces.append(true)
@@ -85,7 +87,7 @@ class Played(Rehearsed):
         streamed = self.scenario.kind == "analog" and self.monitor.period
         if self.bench.cycles or streamed or (not self.scenario.hertz and self.now > 3):
             self.cycling_from = min(self.cycling_from, self.now)
-        if self.monitor.time != self._looked[0]:
+        if self.monitor.time != self._looked[0] and not self.process.dead:
             self._looked = self.monitor.time, self.now
 
     def heard(self, event):
@@ -106,6 +108,8 @@ class Played(Rehearsed):
         while not began():
             await asyncio.sleep(GLANCE)
         await asyncio.sleep(act.delay)
+        if self.process.dead or (act.what in ("kill", "freeze") and not self.process.has_the_frame):
+            return
         self.note(f"ACT: {act.what}")
         self.done[act.what] = self.now
         if act.what == "stop":
@@ -120,8 +124,24 @@ class Played(Rehearsed):
             self.done["silence over"] = self.now
         elif act.what == "cancel":
             self.task.cancel()
+        elif act.what.endswith("pause"):
+            self.pauses.append((self.now, self.now + act.lasts))
+            self.host.sleep(act.lasts)
+        elif act.what in ("kill", "freeze"):
+            self.died_at, self._saboteur.armed = self.now, False
+            self.process.die(self)
+            self._rescue = asyncio.Task(self._be_rescued(act.what == "freeze"))
         self._saboteur.armed |= act.what == "exception"
         self.books_fail |= act.what == "books fail"
+
+    async def _be_rescued(self, frozen):
+        def looked():
+            self._looked = None, self.now
+
+        stop = await self.process.rescue(self, frozen, looked)
+        self.rescued_at = self.now
+        self.note(f"the watcher says: {stop.message} {stop.data['frame']}")
+        return stop
 
     async def _hold(self, seconds):
         self.desk.request(Request("hold"))
@@ -138,17 +158,21 @@ class Played(Rehearsed):
         if any(act.what == "exception" for act in self.scenario.acts):
             loop.set_task_factory(self._saboteur.task)
         loop.set_exception_handler(lambda _, context: self.note(f"UNHANDLED: {context}"))
-        self.task = asyncio.create_task(run_test(self.text, self.path, self.rehearsal.machine(), self.setup))
+        machine = self.process.machine(self.rehearsal)
+        self.task = asyncio.create_task(run_test(self.text, self.path, machine, self.setup))
         acts = [asyncio.create_task(self._act(act)) for act in self.scenario.acts]
         loop.call_later(LONGEST_TEST, self.desk.stop)
         await asyncio.wait([self.task], timeout=LONGEST_RUN)
+        if self._rescue:
+            self.task = self._rescue
+            await asyncio.wait([self.task], timeout=LONGEST_RUN)
         self.hangs = not self.task.done()
         self._saboteur.armed = False
         for task in (*acts, self.task):
             task.cancel()
         if not self.hangs and not self.task.cancelled():
             self.raised = self.task.exception()
-        self.stop = self.monitor.ending
+        self.stop = self.task.result() if self._rescue else self.monitor.ending
 
     def play(self):
         self.host.run(self._play())

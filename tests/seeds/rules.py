@@ -7,6 +7,8 @@ from beachmark.results.reduction import reduce_record
 from beachmark.sim.halves import RUNAWAY_SPEED
 from beachmark.sim.rehearsal import CREEP
 
+from .drawing import LENGTHS
+
 REACTION = {"instron": 0.7, "instron-8800mt": 0.7, "mts": 0.7, "analog": 0.9}
 """Seconds, as docs/safety.md states them."""
 WITHOUT_SAMPLES = 1.5
@@ -20,8 +22,8 @@ UNSEEN = 0.2
 """Seconds. What happens later than this before the last look cannot show in it."""
 HOLDS = 0.6
 """Seconds that a cycle may take beyond its period, when it is made of ramps."""
-MOST_OF_THE_LEAD = 0.7
-"""The writer's own pauses and its usual messages take the rest."""
+ALLOWANCE, TO_REST = 3.0, 3.0
+"""Seconds: for which a frame may cycle unseen by default, and in which it then has to stop."""
 SELF_EVIDENT = ("stall", "overrun", "link-lost", "thermocouple", "furnace-silent")
 """These change nothing in the frame, and so excuse no statement about it."""
 NO_SIGN_OF_REST = ("MAY STILL BE MOVING", "may not be at rest")
@@ -45,10 +47,17 @@ def _needs_a_reaction(run):
     )
 
 
+def _unwatched_between(run, start, end):
+    """The guard takes a moment to catch up after a pause."""
+    return run.died_at < end or any(began < end and start < ended + 1 for began, ended in run.pauses)
+
+
 def reaction_time(run):
     """The stated one for this run, or None if the link, or every sight of the actuator, was lost before it was over."""
     seconds = REACTION[run.scenario.kind]
     over = min(_needs_a_reaction(run) + seconds + WITHOUT_SAMPLES, run.ended_at)
+    if _unwatched_between(run, _needs_a_reaction(run), over):
+        return None
     if np.abs(run.between("position", 0, run.broke_at + 0.05)).max(initial=0) > run.frame.ranges["position"]:
         return None  # the last of the specimen stretched beyond the channel's range
     if min(_link_lost(run), run.struck("dead", "saturated", channel="position")) < over:
@@ -176,26 +185,53 @@ def true_verdicts(run):
         yield f"we tripped the controller: {run.frame.trip}"
 
 
-def _starved(run):
-    """Whether several slow messages in a row have used a streamed command's lead up. That is a real fault."""
-    if run.stop.data["cause"] != "underflow":
-        return False
-    lead = run.rehearsal.rig.controller.lead
-    return any(
-        sum(seconds for at, seconds in run.hesitations if first <= at < first + lead)
-        > MOST_OF_THE_LEAD * lead
-        for first, _ in run.hesitations
-    )
+def _anything_wrong(run):
+    """Beside the operator, and the PC."""
+    harmless = {"stop", "hold", "books fail", *LENGTHS}
+    return bool(run.frame.struck or run.done.keys() - harmless or run.broke_at < math.inf)
+
+
+def _unseen_too_long(run):
+    """Two pauses in a row are one to the guard, which has not caught up between them."""
+    unseen, ended = [0.0], -math.inf
+    for start, end in run.pauses:
+        unseen.append(end - start + unseen[-1] * (start - ended < 1))
+        ended = end
+    return run.died_at < math.inf or max(unseen) > ALLOWANCE - 0.2
+
+
+def stops_when_unwatched(run):
+    """A paused PC can do nothing before it wakes, but a wave that it makes itself has to end without it."""
+    if _link_lost(run) < math.inf or run.broke_at < math.inf or run.struck("slip") < math.inf:
+        return
+    long = [(start, end) for start, end in run.pauses if end - start > ALLOWANCE]
+    if (turned := _last_turn(run)) > run.died_at + ALLOWANCE + TO_REST:
+        yield f"the loading went on for {turned - run.died_at:.1f} s after the program had died"
+    for start, end in long:
+        moving_late = _last_turn(run, end) > start + ALLOWANCE + TO_REST
+        if moving_late and not run.scenario.switches_mode:
+            yield "a command from the PC went on long after that had paused"
+        if moving_late and turned > end + TO_REST + sum(b - a for a, b in run.pauses if a > start):
+            yield "the loading went on after a pause that was too long"
+
+
+def true_count(run):
+    """The emulators count the cycles that have begun, and an external input's has to guess at those of a spectrum."""
+    made_otherwise = {"loading__spectrum", "loading__hold_at_max"} & run.scenario.changes.keys()
+    if not (run.pauses or run.died_at < math.inf) or _anything_wrong(run) or made_otherwise or not run.stop:
+        return
+    restarts = 1 + len(run.holds) + 2 * (run.scenario.kind == "analog")
+    if run.scenario.hertz and abs(run.record.last_cycle - run.bench.cycles) > restarts:
+        yield f"the record counts {run.record.last_cycle} of {run.bench.cycles} cycles"
 
 
 def no_false_alarm(run):
     """Doubt has a price. With nothing wrong, the frame is unloaded and known to be."""
-    wrong = run.frame.struck or run.done.keys() - {"stop", "hold", "books fail"} or run.broke_at < math.inf
-    if wrong or not run.stop or "not moved" in run.stop.data["frame"]:
+    if _anything_wrong(run) or not run.stop or "not moved" in run.stop.data["frame"]:
         return
     if run.stop.data["frame_state"] != "unloaded":
         yield "a sound frame was not unloaded"
-    has_a_reason = run.stop.data["cause"] == "limit" or "books fail" in run.done or _starved(run)
+    has_a_reason = run.stop.data["cause"] == "limit" or "books fail" in run.done or _unseen_too_long(run)
     if run.stop.data["fault"] and not has_a_reason:
         yield "a sound test was stopped for a fault"
 
@@ -212,6 +248,7 @@ def holds_are_kept(run):
     if (
         asked < until
         and reaction_time(run)
+        and not _unwatched_between(run, asked, asked + last_cycle + reaction_time(run))
         and _last_turn(run, until) > asked + last_cycle + reaction_time(run)
     ):
         yield "the loading went on after a Hold"
@@ -251,6 +288,8 @@ RULES = (
     at_rest_or_told,
     true_statements,
     true_verdicts,
+    stops_when_unwatched,
+    true_count,
     no_false_alarm,
     holds_are_kept,
     the_record_opens,
