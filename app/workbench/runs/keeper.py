@@ -20,6 +20,7 @@ from ....daq.record.sharing import discard, write_whole
 from ....daq.record.store import being_written, is_held
 from ...commands.testing import NOTIFY_VARIABLE
 from ...live import doors
+from ...runs.detaching import detached
 from ...text.units import Units
 from ..folder import Folder
 from .ticket import DOOR, END, LOCK, LOG, TICKET, Ticket
@@ -39,13 +40,6 @@ class Run:
     @property
     def active(self) -> bool:
         return self.stage in ("starting", "alive")
-
-
-def _detached() -> dict[str, Any]:
-    """Neither Ctrl-C nor the closing of the workbench's terminal may reach a test."""
-    if sys.platform == "win32":
-        return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW}
-    return {"start_new_session": True}
 
 
 class Keeper:
@@ -152,7 +146,7 @@ class Keeper:
         with self._file(id, LOG).open("wb") as log:
             streams: dict[str, Any] = {"stdin": subprocess.DEVNULL, "stdout": log, "stderr": log}
             process = subprocess.Popen(
-                arguments, cwd=self._folder.root, env=environment, **streams, **_detached()
+                arguments, cwd=self._folder.root, env=environment, **streams, **detached()
             )
         threading.Thread(target=self._outlive, args=(id, ticket, process), name="run", daemon=True).start()
         return Run(id, ticket, "starting")
