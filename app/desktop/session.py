@@ -16,8 +16,8 @@ from platformdirs import user_documents_path
 from ...analysis.base import InputError
 from ...config.paths import check_name
 from ...daq.record.sharing import write_whole
-from ...daq.record.store import being_written, is_held
-from ..live import doors
+from ...daq.record.store import is_held
+from ..live import doors, registry
 from ..text.units import Units
 from ..workbench.folder import Folder, message_of
 from ..workbench.guard import route
@@ -121,14 +121,9 @@ class Session:
 
 def make_way() -> int:
     """For the installer: close the workbench, unless a test is running."""
-    link = read_state().link
-    runs = (_answers(link) or {}).get("runs", [])
-    running = [entry for entry in doors.entries() if not entry.last_picture and Path(entry.record).exists()]
-    if any(run["stage"] in ("starting", "alive") for run in runs) or any(
-        being_written(Path(each.record)) for each in running
-    ):
+    if any(run.active for run in registry.all_runs()):
         return BUSY
-    if _answers(link, "/api/quit", b"{}") is not None:
+    if _answers(read_state().link, "/api/quit", b"{}") is not None:
         deadline = time.monotonic() + CLOSING_SECONDS
         while is_held(_lock_file()) and time.monotonic() < deadline:
             time.sleep(0.1)

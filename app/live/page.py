@@ -7,6 +7,7 @@ import threading
 import time
 from collections.abc import Iterator
 from typing import Any
+from urllib.parse import urlsplit
 
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
@@ -22,7 +23,8 @@ from .web import Routes, from_this_pc, read_body, refusal, serving
 MAX_BODY_BYTES = 65_536
 """Room for a whole test file."""
 FRESH_SECONDS = 0.3
-STOPPED = "Stopped by the operator, from the page."
+_LOOPBACK_OF = {"0.0.0.0": "127.0.0.1", "::": "[::1]"}
+"""Where this PC reaches a server that listens on all of its addresses."""
 
 
 def _one_line(text: Any, longest: int) -> str:
@@ -34,6 +36,11 @@ def _named(given: dict[str, Any], local: bool) -> str:
     return (_one_line(given.get("by") or "", 100) or desk.account()) if local else "somebody on the network"
 
 
+def stop_words(given: dict[str, Any], local: bool) -> str:
+    where = "a terminal" if given.get("terminal") else "the page"
+    return f"Stopped by the operator ({_named(given, local)}), from {where}."
+
+
 class Page:
     def __init__(self, units: Units) -> None:
         self.view: View | None = None
@@ -41,6 +48,7 @@ class Page:
         self._picture: dict[str, Any] = {"state": "starting"}
         self._drawn = self._asked = -math.inf
         self._changing = threading.Lock()
+        self._own_link = ""
 
     @property
     def routes(self) -> Routes:
@@ -118,9 +126,7 @@ class Page:
         if action in ("continue", "reading") and not local:
             return refusal(403, "This can be done only at the rig's own PC.")
         if action == "stop":
-            operator.stop(
-                f"Stopped by the operator ({by}), from {'a terminal' if given.get('terminal') else 'the page'}."
-            )
+            operator.stop(stop_words(given, local))
         elif action == "continue" and operator.question and operator.question.confirm:
             taken = operator.answer(0, 0)
         elif action == "hold" or action == "continue":
@@ -138,10 +144,20 @@ class Page:
         return JSONResponse({}) if taken else refusal(409, "That is not possible just now.")
 
     @contextlib.contextmanager
-    def served(self, host: str, port: int) -> Iterator[str]:
+    def served(self, host: str = "127.0.0.1", port: int = 0) -> Iterator[str]:
+        """Gives the link. A page that is served already keeps that server, and gives this PC's link to it."""
+        if self._own_link:
+            yield self._own_link
+            return
         with serving("test.html", self.routes, host, port) as link:
+            address, loopback = urlsplit(link), _LOOPBACK_OF.get(host)
+            self._own_link = f"http://{loopback}:{address.port}/#{address.fragment}" if loopback else link
             try:
                 yield link
             finally:
-                if time.monotonic() - self._asked < 5:
-                    time.sleep(1.5)  # someone is watching: let their page see the end
+                self._own_link = ""
+
+    def linger(self) -> None:
+        """If someone is watching, let their page see the end."""
+        if time.monotonic() - self._asked < 5:
+            time.sleep(1.5)

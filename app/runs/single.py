@@ -104,6 +104,7 @@ def with_outlets(options: RunOptions) -> Iterator[RunOptions]:
 
             outlets.append(web := page.Page(Units(options.units)))
             say(f"Watch at {stack.enter_context(web.served(options.host, options.serve))}", "bold")
+            stack.callback(web.linger)
         yield replace(options, outlets=tuple(outlets))
 
 
@@ -141,18 +142,19 @@ def rig_for(test: Test, path: Path) -> tuple[Rig, str]:
 
 @contextlib.contextmanager
 def _reachable(view: View, record: Path, options: RunOptions) -> Iterator[None]:
-    """By `steer`, and by a workbench."""
-    from ..live import doors, page
+    """By `steer`, and by a workbench. A run that a workbench started has been so from its start."""
+    from ..live import page, registry
 
-    shown, rig = page.Page(Units(options.units)), options.rig and str(options.rig.resolve())
-    shown.view = view
-    entry = doors.Entry(str(record.resolve()), view.test.specimen.id, rig, bool(taken()))
+    served = (outlet for outlet in options.outlets if isinstance(outlet, page.Page))
+    shown, rig = next(served, page.Page(Units(options.units))), options.rig and str(options.rig.resolve())
+    shown.view, whole = view, str(record.resolve())
+    run = registry.Run(view.test.specimen.id, [], whole, rig, whole, began=True)
     with contextlib.ExitStack() as stack:
         # Another process may be writing this record, and is then the one to be reached. This one will be refused.
-        if not being_written(record):
+        if not taken() and not being_written(record):
             try:
-                stack.enter_context(doors.opened(shown, entry))
-            except OSError as error:
+                stack.enter_context(registry.entered(run, shown))
+            except (InputError, OSError) as error:
                 say(f"Warning: this test cannot be reached from elsewhere ({error}).", "yellow")
         yield
 

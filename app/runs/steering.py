@@ -9,7 +9,7 @@ from typing import Any
 
 from ...analysis.base import InputError
 from ...daq.record.store import being_written
-from ..live.doors import entry_of
+from ..live import registry
 from ..terminal.output import say, show
 from ..terminal.prompts import confirm
 from ..text.document import Grid
@@ -22,11 +22,11 @@ class Helm:
     def __init__(self, record: Path, by: str | None, yes: bool) -> None:
         if not record.exists() or not being_written(record):
             raise InputError(f"No running test is writing {record}.")
-        if not (entry := entry_of(record)) or entry.last_picture:
+        if not (run := registry.writer_of(record)):
             raise InputError(
                 f"{record} can be steered only from the PC and the account that started its test."
             )
-        self._record, self._door, self._by = record, entry.door, by
+        self._run, self._door, self._by = run, run.door, by
         self._asks = not yes and bool(sys.stdin and sys.stdin.isatty())  # a script has said what it wants
 
     def _ask(self, action: str, **more: Any) -> Picture:
@@ -38,18 +38,22 @@ class Helm:
 
     def _picture(self) -> Picture:
         status, picture = self._door.knock("/state")
-        if status == 200:
-            return picture
-        if (entry := entry_of(self._record)) and entry.last_picture:
-            return entry.last_picture
-        if not being_written(self._record):
-            raise InputError("The test's program has died. The frame may still be moving: go to the rig.")
-        return {}
+        run = registry.find(self._run.id)
+        if not run or run.record != self._run.record:  # a campaign has gone on to its next specimen
+            raise InputError("The test ended first.")
+        if run.stage == "lost":
+            moving = " The frame may still be moving: go to the rig." * bool(run.rig)
+            raise InputError(f"The test's program has died.{moving}")
+        if run.stage == "ended":
+            return run.last_picture() | {"over": True}
+        return picture if status == 200 else {}
 
     def _until(self, taken: Callable[[Picture], object]) -> Picture:
         while not ((picture := self._picture()).get("events") and taken(picture)):
             if ending := picture.get("ending"):
                 raise InputError(f"The test ended first. {ending['message']}")
+            if picture.get("over"):
+                raise InputError("The test's program ended first, on an error.")
             time.sleep(POLL_SECONDS)
         return picture
 

@@ -12,7 +12,7 @@ from ...daq.record.journal import journal_path
 from ..text.remedies import without_options
 
 OWN = ".beachmark"
-"""For the list's cache and the addresses of running tests. Deleting it loses no result."""
+"""For the list's cache. Deleting it loses no result."""
 REHEARSALS, LAB_FILES, REPORTS, COMMISSIONING = "rehearsals", "lab-files", "reports", "commissioning"
 COMPANIONS = (".journal", ".lock", ".reserve", ".writing", ".commissioned", ".zeros", ".zeros.writing")
 """Endings of the files that are opened beside one that is named."""

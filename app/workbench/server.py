@@ -86,7 +86,9 @@ class Workbench:
             return self.catalogue.listing().settings
 
         return {
-            "id": self.keeper.start(lambda promised: Orders(self.folder, settings, promised).ticket(order)).id
+            "id": self.keeper.start(
+                lambda promised: Orders(self.folder, settings, promised).run_for(order)
+            ).id
         }
 
     def rig_rows(self, _: Request) -> list[RigRow]:
@@ -102,8 +104,10 @@ class Workbench:
     async def act(self, request: Request) -> Response:
         if not (body := await read_body(request, page.MAX_BODY_BYTES)):
             return refusal(400, "That request is empty or too long.")
-        id = request.query_params.get("id", "")
-        status, reply = await run_in_threadpool(self.keeper.call, id, "/action", from_this_pc(request), body)
+        run = await run_in_threadpool(self.keeper.find, request.query_params.get("id", ""))
+        if run.stage != "alive":  # another program may have its port by now
+            return refusal(409, "No test is running.")
+        status, reply = await run_in_threadpool(run.door.knock, "/action", body, from_this_pc(request))
         return JSONResponse(reply, status)
 
     async def upload(self, request: Request) -> dict[str, str]:

@@ -6,7 +6,8 @@ import urllib.request
 from urllib.parse import urlencode
 
 import pytest
-from support import call, spawn, wait_for
+from beachmark.app.live import registry
+from support import spawn, wait_for
 
 
 @pytest.fixture
@@ -72,11 +73,6 @@ def bench(tmp_path, started):
     folder = tmp_path / "lab"
     folder.mkdir()
     yield lambda *more: Bench(folder, *started("open", folder, "--serve", 0, "--no-browser", *more))
-    for door in folder.glob(".beachmark/runs/*/door.json"):
-        if not door.with_name("end.json").exists():
-            with contextlib.suppress(OSError):
-                call(
-                    "http://127.0.0.1:{port}/#{key}".format(**json.loads(door.read_text())),
-                    "/action",
-                    {"action": "stop"},
-                )
+    for run in registry.all_runs():
+        if run.stage == "alive" and run.folder == str(folder.resolve()):
+            run.door.knock("/action", b'{"action": "stop"}')

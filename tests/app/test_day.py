@@ -40,13 +40,11 @@ def change(page, key, value):
     press(page, "Review the change")
 
 
-def kill_the_test(folder):
-    (run,) = [
-        door.parent
-        for door in folder.glob(".beachmark/runs/*/door.json")
-        if not door.with_name("end.json").exists()
-    ]
-    for pid in subprocess.run(["pgrep", "-f", str(run)], capture_output=True, text=True).stdout.split():
+def kill_the_test(opened):
+    (run,) = [run["id"] for run in opened.ask("runs")["runs"]]
+    for pid in subprocess.run(
+        ["pgrep", "-P", str(opened.process.pid), "-f", run], capture_output=True, text=True
+    ).stdout.split():
         os.kill(int(pid), signal.SIGKILL)
 
 
@@ -107,7 +105,7 @@ def test_from_an_offset_on_the_meters_to_an_examined_specimen(bench, page, tmp_p
         expect(page.locator("#events")).to_contain_text("changed stop.max_cycles from 5000 to 2000000")
         wait_for(lambda: read_record(record).test.stop.max_cycles == 2_000_000)
 
-        kill_the_test(opened.folder)
+        kill_the_test(opened)
         expect(page.get_by_text("Its program died")).to_be_visible()
         seen(page, "died")
         press(page, "Resume")

@@ -5,19 +5,15 @@ import json
 import os
 import shutil
 import signal
-import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from unittest import mock
 from urllib.parse import urlsplit
 
 import pytest
 from beachmark.analysis.base import InputError
 from beachmark.app.text.units import Units
 from beachmark.app.workbench.folder import Folder
-from beachmark.app.workbench.runs.keeper import Keeper
-from beachmark.app.workbench.runs.ticket import Ticket
 from beachmark.app.workbench.server import Workbench
 from beachmark.app.workbench.uploads import file_name
 from beachmark.daq.record.store import read_record
@@ -308,21 +304,3 @@ def test_a_real_campaign_does_not_count_simulated_specimens(tmp_path):
     with emulated(tmp_path, "instron", test) as (_, rig):
         refused = cli("campaign", tmp_path / "series.toml", "-o", tmp_path / "out", "--rig", rig, status=2)
     assert "was simulated" in refused.err
-
-
-def test_a_run_that_dies_raises_the_alert(tmp_path):
-    alerts = []
-    keeper = Keeper(Folder(tmp_path), Units(), (), lambda *alert: alerts.append(alert))
-    settings(tmp_path, "sn")
-    spawned, popen = [], subprocess.Popen
-    with mock.patch(
-        "subprocess.Popen", lambda *given, **more: spawned.append(popen(*given, **more)) or spawned[0]
-    ):
-        run = keeper.start(
-            lambda _: Ticket("P-1", ["run", "test.toml", "-o", "a.h5", "--speed", "1"], "test.toml")
-        )
-    wait_for(lambda: keeper.find(run.id).stage == "alive")
-    spawned[0].kill()
-    assert wait_for(lambda: alerts) == [
-        ("P-1: its program has died", "The frame may still be moving. Go to the rig.")
-    ]

@@ -1,29 +1,26 @@
 """A run's process: an ordinary command, whose operator sits at the workbench instead of a terminal."""
 
-import json
+import contextlib
 import queue
 import sys
 import traceback
 from collections import deque
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
-from pathlib import Path
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from starlette.responses import JSONResponse, Response
 
 from ....control.desk import Desk
-from ....daq.record.sharing import write_whole
-from ....daq.record.store import exclusive
+from ....daq.record.store import being_written
 from ...cli import main
-from ...live.doors import Door
-from ...live.page import STOPPED, Page
-from ...live.web import refusal, serving
+from ...live import registry
+from ...live.page import Page, stop_words
+from ...live.web import refusal
 from ...terminal import seat
 from ...text.document import Block, Heading, Paragraph
 from ...text.units import Units
 from ..shown import shown
-from .ticket import DOOR, END, LOCK, TICKET, Ticket
 
 MOST_BLOCKS = 200
 
@@ -37,13 +34,15 @@ class Asked:
 
 
 class Attendant(Page):
-    def __init__(self, units: Units) -> None:
+    def __init__(self, units: Units, id: str) -> None:
         super().__init__(units)
+        self._id = id
+        self.status: int | None = None
         self._said: deque[Block] = deque(maxlen=MOST_BLOCKS)
         self._open: Asked | None = None
         self.verdict: str | None = None
         self._serial, self._answers = 0, queue.SimpleQueue[str]()
-        self._desk, self._stopping, self._confirmed = Desk(), False, False
+        self._desk, self._stopping, self._confirmed = Desk(), "", False
 
     def hear(self, blocks: Sequence[Block]) -> None:
         # A plan or a result takes the place of the running remarks before it, but not of their warnings.
@@ -65,10 +64,15 @@ class Attendant(Page):
     def attend(self, desk: Desk) -> None:
         self._desk = desk
         if self._stopping:
-            desk.stop(STOPPED)
+            desk.stop(self._stopping)
         if self._confirmed:  # the plan has been agreed to, and makes way for the test
             self._said.clear()
             self._confirmed = False
+        record = self.view and self.view.steering and self.view.steering.record
+        # If another process is writing the record, that is the one to be reached. This one will be refused.
+        if record and not being_written(record) and (run := registry.find(self._id)):
+            with contextlib.suppress(OSError):  # the workbench reaches the test all the same
+                replace(run, record=record.as_posix(), began=True).save()
 
     def _talk(self) -> dict[str, Any]:
         return {"asked": self._open and asdict(self._open), "verdict": self.verdict}
@@ -76,14 +80,17 @@ class Attendant(Page):
     def picture(self) -> dict[str, Any]:
         return super().picture() | self._talk() | {"said": shown(list(self._said))}
 
+    def last_picture(self) -> dict[str, Any]:
+        return super().last_picture() | {"status": self.status}
+
     def brief(self) -> dict[str, Any]:
         return super().brief() | self._talk()
 
     def _carry_out(self, action: Any, given: dict[str, Any], local: bool) -> Response:
         if action == "stop":
             # It holds at any stage: before a test, during one, and between the specimens of a campaign.
-            self._stopping = True
-            self._desk.stop(STOPPED)
+            self._stopping = stop_words(given, local)
+            self._desk.stop(self._stopping)
             self._answers.put("no")
             return JSONResponse({})
         if action != "answer":
@@ -109,17 +116,13 @@ def _status_of(words: list[str], attendant: Attendant) -> int:
     return 0
 
 
-def attend(directory: Path, units: Units) -> None:
-    ticket, attendant = Ticket(**json.loads((directory / TICKET).read_bytes())), Attendant(units)
-    seat.take(attendant)
-    with (
-        exclusive(directory / LOCK, "It has been started already."),
-        serving("test.html", attendant.routes, "127.0.0.1", 0) as link,
-    ):
-        write_whole(directory / DOOR, json.dumps(asdict(Door.of(link))), 0o600)
-        status = _status_of(ticket.words, attendant)
-        write_whole(directory / END, json.dumps(attendant.last_picture() | {"status": status}))
+def attend(id: str, units: Units) -> None:
+    if not (run := registry.find(id)):
+        raise SystemExit(f"There is no run {id}.")
+    seat.take(attendant := Attendant(units, id))
+    with registry.entered(run, attendant):
+        attendant.status = _status_of(run.words, attendant)
 
 
 if __name__ == "__main__":
-    attend(Path(sys.argv[1]), Units(sys.argv[2]))
+    attend(sys.argv[1], Units(sys.argv[2]))

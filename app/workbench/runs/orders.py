@@ -12,10 +12,10 @@ from ....config.rig import parse_rig
 from ....config.schema import lookup, parse_toml, read_text
 from ....daq.record.store import read_record
 from ...commands.filenames import safe_name
+from ...live.registry import Run
 from ..catalogue import Settings
 from ..folder import COMMISSIONING, REHEARSALS, Folder, word
 from ..setup.files import check_references, settings_file
-from .ticket import Ticket
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Orders:
     promised: set[Path]
     """The outputs of runs that have not ended, which may not exist yet."""
 
-    def ticket(self, order: Order) -> Ticket:
+    def run_for(self, order: Order) -> Run:
         makers = {
             "rehearse": self._rehearse,
             "run": self._run,
@@ -57,28 +57,28 @@ class Orders:
         check_references(self.folder, data, path.parent)
         return path, data
 
-    def _testing(self, order: Order, title: str, directory: Path | None, where: list[str]) -> Ticket:
+    def _testing(self, order: Order, title: str, directory: Path | None, where: list[str]) -> Run:
         """Into `directory`, or beside the file."""
         path, data = self._read(order.file, "test")
         name, rig = str(lookup(data, "specimen.id") or path.stem), where[1] if where[0] == "--rig" else None
         if "test" not in data:
             record = self.folder.free(directory or path.parent, safe_name(name), ".h5", self.promised)
             words = ["run", word(path), "-o", word(record), *where]
-            return Ticket(title.format(name), words, word(path), rig, record=record.as_posix())
+            return Run(title.format(name), words, word(path), rig, record=record.as_posix())
         # A real campaign keeps its directory, so that it carries on where it left off.
         series = (
             self.folder.free(directory, path.stem, "", self.promised) if directory else path.with_suffix("")
         )
         words = ["campaign", word(path), "-o", word(self.folder.directory(series)), *where]
-        return Ticket(title.format(name), words, word(path), rig, series=series.as_posix())
+        return Run(title.format(name), words, word(path), rig, series=series.as_posix())
 
-    def _rehearse(self, order: Order) -> Ticket:
+    def _rehearse(self, order: Order) -> Run:
         # With one seed, every rehearsed specimen would be the same one.
         seed = len(list((self.folder.root / self.folder.inside(REHEARSALS)).glob("*")))
         pace = ["--speed", f"{order.speed:g}"] if order.speed else []
         return self._testing(order, "Rehearsal of {}", Path(REHEARSALS), ["--seed", str(seed), *pace])
 
-    def _run(self, order: Order) -> Ticket:
+    def _run(self, order: Order) -> Run:
         confirmed = [f"--confirmed={words}" for words in order.confirmed or ()]
         return self._testing(order, "{}", None, ["--rig", word(self._read(order.rig, "rig")[0]), *confirmed])
 
@@ -92,26 +92,24 @@ class Orders:
             raise InputError(f'It was run on "{name}", and {state} that name. There has to be one.')
         return (same or files)[0]
 
-    def _resume(self, order: Order) -> Ticket:
+    def _resume(self, order: Order) -> Run:
         path = self.folder.inside(order.file)
         meta = read_record(self.folder.root / path).meta
         rig = word(self._read(self._rig_of(meta["rig_file"]), "rig")[0]) if "rig_file" in meta else None
         words = ["resume", word(path), *(("--rig", rig) if rig else ())]
         words += ["--test", word(self._read(order.test, "test")[0])] if order.test else []
         words += [f"--set={key}={value}" for key, value in (order.set or {}).items()]
-        return Ticket(meta["specimen"], words, word(path), rig, record=path.as_posix())
+        return Run(meta["specimen"], words, word(path), rig, record=path.as_posix())
 
-    def _commission(self, order: Order) -> Ticket:
+    def _commission(self, order: Order) -> Run:
         (rig, data), (test, _) = self._read(order.file, "rig"), self._read(order.test, "dummy specimen")
         into = self.folder.free(COMMISSIONING, rig.stem, "", self.promised)
         words = ["commission", word(rig), "--test", word(test), "-o", word(into)]
         report = (into / "report.html").as_posix()
-        return Ticket(
+        return Run(
             f"Commissioning of {data.get('name', rig.stem)}", words, word(rig), word(rig), report=report
         )
 
-    def _probe(self, order: Order) -> Ticket:
+    def _probe(self, order: Order) -> Run:
         rig, data = self._read(order.file, "rig")
-        return Ticket(
-            f"Connection to {data.get('name', rig.stem)}", ["probe", word(rig)], word(rig), word(rig)
-        )
+        return Run(f"Connection to {data.get('name', rig.stem)}", ["probe", word(rig)], word(rig), word(rig))

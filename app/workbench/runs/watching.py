@@ -1,10 +1,20 @@
 """Runs as the pages see them."""
 
+import contextlib
 from dataclasses import dataclass
+from datetime import datetime
+from functools import lru_cache
+from pathlib import Path
 from typing import Any
 
+from ....analysis.base import InputError
+from ...live.events import glance_at
+from ...live.registry import Run, Stage
 from ..folder import command
-from .keeper import Keeper, Run, Stage
+from ..jobs.rows import stamp_of
+from .keeper import Keeper
+
+MAY_BE_MOVING = "The frame may still be moving, and a furnace still on: go to the rig."
 
 
 @dataclass(frozen=True)
@@ -21,43 +31,70 @@ class RunShown:
     test: dict[str, Any]
     """As the live page takes it, with what the command has said and asked."""
     trouble: str | None
+    successor: str | None = None
+    """Of a lost run: the one that has taken its record over."""
 
 
-def _shown(run: Run, test: dict[str, Any], trouble: str | None = None) -> RunShown:
-    ticket = run.ticket
-    outputs = ticket.record, ticket.series, ticket.report
-    return RunShown(
-        run.id,
-        ticket.title,
-        run.stage,
-        ticket.source,
-        ticket.rig,
-        *outputs,
-        command(*ticket.words),
-        test,
-        trouble,
+def _shown(
+    run: Run, test: dict[str, Any], trouble: str | None = None, successor: str | None = None
+) -> RunShown:
+    places = run.source, run.rig, run.record, run.series, run.report
+    return RunShown(run.id, run.title, run.stage, *places, command(*run.words), test, trouble, successor)
+
+
+@lru_cache(maxsize=20)
+def _ending_in(path: Path, started: int, stamp: str) -> dict[str, Any] | None:
+    """How the record says that the run ended, as the live page takes it. The stamp has it read anew."""
+    record = glance_at(path)
+    if not (stop := record.ending):
+        return None
+    if (clock := stop.data.get("clock")) and datetime.fromisoformat(clock).timestamp() < started:
+        return None  # it is the ending of the run before
+    ending = {"message": stop.message} | stop.data
+    last = [event for event in record.events if event.kind in ("stop", "frame")][-1]
+    if last.kind != "frame":  # the stop was decided, but nobody saw the frame come to rest
+        return ending | {"frame": MAY_BE_MOVING, "frame_state": "unknown", "fault": True}
+    state = last.data.get("state")
+    return ending | {
+        "frame": last.message,
+        "frame_state": state,
+        "fault": stop.data["fault"] or state != "unloaded",
+    }
+
+
+def _lost(keeper: Keeper, run: Run) -> RunShown:
+    if later := run.successor([other for other in keeper.all() if run.record and other.record == run.record]):
+        return _shown(run, {}, "Its program died, and the test has been taken up again since.", later.id)
+    ending = None
+    if run.record and run.began:
+        with contextlib.suppress(InputError, OSError):
+            path = keeper.folder.root / keeper.folder.inside(run.record)
+            ending = _ending_in(path, int(run.started), stamp_of(path))
+    moving = f" {MAY_BE_MOVING}" * bool(run.rig and not ending)
+    return _shown(
+        run,
+        {"ending": ending} if ending else {},
+        f"Its program died.{moving} The record holds all up to then.",
     )
 
 
 def show_run(keeper: Keeper, id: str, local: bool, path: str = "/state") -> RunShown:
     run = keeper.find(id)
     if run.stage == "alive":
-        status, reply = keeper.call(id, path, local)
+        status, reply = run.door.knock(path, None, local)
         if status == 200:
             return _shown(run, reply)
         if (run := keeper.find(id)).stage == "alive":  # unless it has ended at this very moment
             return _shown(run, {}, reply["error"])
     if run.stage == "lost":
-        moving = " The frame may still be moving, and a furnace still on: go to the rig." * bool(
-            run.ticket.rig
-        )
-        return _shown(run, {}, f"Its program died.{moving} The record holds all up to then.")
-    return _shown(run, keeper.last_picture(id) if run.stage == "ended" else {})
+        return _lost(keeper, run)
+    return _shown(run, run.last_picture() if run.stage == "ended" else {})
 
 
 def show_runs(keeper: Keeper, local: bool) -> list[RunShown]:
-    """Those that are going, and any that died and was its rig's last."""
+    """Those that are going, and any that died on a rig, until another has taken its record or its rig over."""
     runs = keeper.all()
-    last_on = {run.ticket.rig: run for run in reversed(runs) if run.ticket.rig}
-    wanted = [run for run in runs if run.active or (run.stage == "lost" and run in last_on.values())]
+    wanted = [
+        run for run in runs if run.active or (run.stage == "lost" and run.rig and not run.successor(runs))
+    ]
     return [show_run(keeper, run.id, local, "/brief") for run in wanted]

@@ -130,6 +130,14 @@ export function runScreen(node, { query, local, signal }) {
     fill(head, title(name, badge(...state), simulated && badge("SIMULATED", "warn"), element("span", "muted", rig))),
   );
   const drawSaid = onChange((list) => fill(said, list.length > 0 && card("", blocks(list))));
+  const drawNext = onChange((run) =>
+    fill(
+      next,
+      run.successor
+        ? row(link("Watch it go on", "run", { id: run.successor }, "button primary"))
+        : local && nextSteps(run),
+    ),
+  );
   const drawAsked = onChange((asked) => {
     fill(asking, asked && questionCard(asked, act, local));
     asking.firstChild?.scrollIntoView({ block: "nearest" });
@@ -153,8 +161,8 @@ export function runScreen(node, { query, local, signal }) {
     showText("ending", news, `notice ${alarming ? "error" : ""}`);
     drawSaid(test.said ?? []);
     drawAsked(test.asked ?? null);
-    if (over && local) fill(next, nextSteps(run));
-    if (over) live.before(said);
+    if (over) drawNext(run);
+    if (over && said.nextSibling !== live) live.before(said);
     const stale = !live.hidden && drawLive(test);
     live.firstChild.hidden = over;
     return run.trouble || (!over && stale);
@@ -167,7 +175,8 @@ export function runScreen(node, { query, local, signal }) {
         const run = await request(path);
         if (signal.aborted) return;
         warning = draw(run);
-        over = run.stage === "ended" || run.stage === "lost";
+        // A lost run is followed on, because its record may yet say what became of the frame.
+        over = run.stage === "ended";
       } catch (error) {
         if (signal.aborted) return;
         warning = error.refused ? error.message : "STALE: no data. A frame may still be moving.";

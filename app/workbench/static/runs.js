@@ -1,6 +1,6 @@
 // The tests that are going: as chips in the header, and as cards on top of the folder.
 import { call } from "./api.js";
-import { count, element, fill, remaining, stateBadge } from "./common.js";
+import { count, element, fill, frameNews, remaining, stateBadge } from "./common.js";
 import { go, link } from "./places.js";
 import { badge, row } from "./widgets.js";
 
@@ -71,6 +71,7 @@ function runCard({ id, title }) {
       test.specimen && element("p", "", `${test.specimen} on ${test.rig} · cycle ${count(test.cycle)}${left}`),
       test.specimen && element("progress", { value: test.progress ?? 0, "aria-label": "Progress" }),
       element("p", "muted", run.trouble || test.asked?.question || test.question || test.distance || ""),
+      run.stage === "lost" && test.ending && element("p", "", frameNews(test)[0]),
     );
   };
   return {
