@@ -158,6 +158,15 @@ class Method(Protocol):
         ...
 
 
+def answer_to(question: Ask) -> Script[tuple[tuple[float, float], float]]:
+    """The operator's answer, and the seconds for which the frame stood waiting for it."""
+    yield question
+    first = seen = yield None
+    while seen.answer is None:
+        seen = yield None
+    return seen.answer, seen.time - first.time
+
+
 def until_idle() -> Script[Observation]:
     while (seen := (yield None)).busy:
         pass

@@ -10,7 +10,7 @@ from ...analysis.cracks.differentiation import reading_noise
 from ...analysis.cracks.gauges import effective_modulus, length_from_compliance, length_from_potential
 from ...config.growth import CrackTest
 from ...daq.machine import Fault
-from ..script import Ask, Note, Script
+from ..script import Ask, Note, Script, answer_to
 from ..states import GaugeState
 
 CALIBRATION_CYCLES = (30, 400)
@@ -142,13 +142,10 @@ def ask_operator(
         None,
     )
     while True:
-        yield question
-        while (faces := (yield None).answer) is None:
-            pass
+        faces, stood = yield from answer_to(question)
         mean, doubt = sum(faces) / 2, None
-        yield Note(
-            "reading", f"Read {faces[0]:g} and {faces[1]:g} mm", {"front_mm": faces[0], "back_mm": faces[1]}
-        )
+        data = {"front_mm": faces[0], "back_mm": faces[1], "stood_s": stood}
+        yield Note("reading", f"Read {faces[0]:g} and {faces[1]:g} mm", data)
         if max(faces) >= longest:
             question = Ask(f"That is longer than the specimen allows ({longest:g} mm). Read again", True)
             continue

@@ -10,7 +10,19 @@ from ...config.tensile import LONGEST_PULL, TensileTest
 from ...config.testfile import Test
 from ...daq.machine import Fault, MachineInfo, Mode, Ramp, SetMode
 from ..safety.guard.trip import LOADED, load_lost
-from ..script import Ask, Ending, Keep, Note, Observation, Script, Status, StopRules, move, until_idle
+from ..script import (
+    Ask,
+    Ending,
+    Keep,
+    Note,
+    Observation,
+    Script,
+    Status,
+    StopRules,
+    answer_to,
+    move,
+    until_idle,
+)
 from ..states import TensionState, restored
 
 PARTED = 0.1
@@ -51,10 +63,9 @@ class TensionMethod:
         if self.state.off is None:
             self.state.off = seen.value("position") + LONGEST_PULL * length
         self.status.unplugged, self.status.phase = ("strain",), "waiting for the extensometer to be taken off"
-        yield Ask("The frame holds its position under load. Take the extensometer off", confirm=True)
-        while (yield None).answer is None:
-            pass
-        yield Note("extensometer", "The extensometer was taken off")
+        question = Ask("The frame holds its position under load. Take the extensometer off", confirm=True)
+        _, stood = yield from answer_to(question)
+        yield Note("extensometer", "The extensometer was taken off", {"stood_s": stood})
         end = min(self.state.off, 0.95 * machine.ranges["position"])
         yield from self._pull(machine, end, loading.position_rate or rate * PARALLEL_LENGTH * length)
         return Ending("completed", "position", "The actuator reached the end of its pull.")
