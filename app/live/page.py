@@ -17,6 +17,7 @@ from ...analysis.base import InputError
 from ...control import desk
 from ...results.plain_json import to_json
 from ..text.units import Units
+from .events import all_events
 from .view import View
 from .web import Routes, from_this_pc, read_body, refusal, serving
 
@@ -55,6 +56,7 @@ class Page:
         return {
             ("GET", "/state"): self._state,
             ("GET", "/brief"): self._brief,
+            ("GET", "/events"): self._events,
             ("POST", "/action"): self._act,
         }
 
@@ -80,6 +82,14 @@ class Page:
 
     async def _brief(self, _: Request) -> Response:
         return JSONResponse(self.brief())
+
+    async def _events(self, _: Request) -> Response:
+        if not (steering := self.view and self.view.steering):
+            return refusal(409, "No test is running.")
+        try:
+            return await run_in_threadpool(lambda: JSONResponse(all_events(steering.record)))
+        except (InputError, OSError):
+            return refusal(422, "The record cannot be opened just now.")
 
     async def _act(self, request: Request) -> Response:
         if (body := await read_body(request, MAX_BODY_BYTES)) is None:

@@ -10,7 +10,8 @@ import aiomqtt
 
 from ..terminal.output import say
 from .broker import RETRY_SECONDS, Broker, in_background, topic
-from .view import View, event_json
+from .events import event_json
+from .view import View
 
 INTERVAL = 1.0
 

@@ -14,26 +14,13 @@ from ...config.testfile import Test
 from ...control.desk import Desk
 from ...control.monitor import Monitor
 from ...control.safety.words import words
-from ...daq.record.model import Event
 from ...results.plain_json import to_json
 from ..text.units import Units
+from .events import events_json
 from .figures import figures_of
 from .steering import Steering, settings_of
 
 LOOP_POINTS = 300
-
-
-def event_json(serial: int, event: Event) -> dict[str, Any]:
-    # A traceback belongs in the record, not on a network.
-    message = "See the record." if event.kind == "error" else event.message
-    return {
-        "serial": serial,
-        "time_s": event.time,
-        "cycle": event.cycle,
-        "kind": event.kind,
-        "message": message,
-        "clock": event.data.get("clock"),
-    }
 
 
 @dataclass(frozen=True)
@@ -139,7 +126,7 @@ class View:
                 "loops": {name: loop(samples) for name, samples in loops.items()},
                 "peaks": peaks,
                 "crack": self._crack(units),
-                "events": [event_json(*entry) for entry in list(monitor.events)],
+                "events": events_json(list(monitor.events)),
             }
         )
 

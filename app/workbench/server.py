@@ -1,4 +1,4 @@
-"""The workbench's routes. All need the link's secret, and all but three the rig's own PC."""
+"""The workbench's routes. All need the link's secret, and all but four the rig's own PC."""
 
 import contextlib
 import threading
@@ -14,6 +14,7 @@ from starlette.responses import FileResponse, JSONResponse, Response
 from ...analysis.base import InputError
 from ..live import page
 from ..live.alerts import Alerts
+from ..live.events import all_events
 from ..live.web import Routes, from_this_pc, read_body, refusal, serving
 from ..text.units import Units
 from . import choices, decisions, examining, manual, uploads
@@ -101,6 +102,12 @@ class Workbench:
     def run(self, request: Request) -> Any:
         return show_run(self.keeper, request.query_params.get("id", ""), from_this_pc(request))
 
+    def events(self, request: Request) -> dict[str, Any]:
+        """Read here, so that the test's own process is not slowed."""
+        if not (record := self.keeper.find(request.query_params.get("id", "")).record):
+            raise InputError("That run has no record.")
+        return all_events(self.folder.root / self.folder.inside(record))
+
     async def act(self, request: Request) -> Response:
         if not (body := await read_body(request, page.MAX_BODY_BYTES)):
             return refusal(400, "That request is empty or too long.")
@@ -129,6 +136,7 @@ class Workbench:
             ("GET", "/api/runs"): to(self.runs, network=True),
             ("GET", "/api/run"): to(self.run, network=True),
             ("POST", "/api/run"): to(self.act, network=True),
+            ("GET", "/api/events"): to(self.events, network=True),
             ("POST", "/api/start"): to(self.start, Order),
             ("GET", "/api/rigs"): to(self.rig_rows),
             ("POST", "/api/meters"): to(self.rigs.panel, AtMeters),

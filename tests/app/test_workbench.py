@@ -37,7 +37,7 @@ def test_every_route_needs_the_secret_and_all_but_the_live_ones_this_pc(bench):
             assert opened.ask(route, body, headers)["status"] == 403
         if opened.ask(route, body, NETWORK).get("status") != 403:
             open_to_the_network.append((method, route))
-    assert open_to_the_network == [("GET", "runs"), ("GET", "run"), ("POST", "run")]
+    assert open_to_the_network == [("GET", "runs"), ("GET", "run"), ("POST", "run"), ("GET", "events")]
     assert list(opened.folder.iterdir()) == []
 
 

@@ -2,6 +2,7 @@
 import { byId, clockTime, count, element, fill, remaining, request, showText } from "./common.js";
 import { changeCard } from "./live-changes.js";
 import { controlCards, drawControls, isActive } from "./live-controls.js";
+import { eventCard } from "./live-events.js";
 import { drawPlots, plotCards } from "./live-plots.js";
 
 const STALE_SECONDS = 5;
@@ -37,18 +38,9 @@ const figure = ({ title, value, beside, alarm }) =>
     element("p", "muted", beside),
   );
 
-const eventRow = (event) =>
-  element(
-    "div",
-    "",
-    element("span", "muted", event.clock ? clockTime(event.clock, { year: "numeric", second: "2-digit" }) : ""),
-    element("span", "muted", count(event.cycle)),
-    element("span", "muted", event.kind),
-    element("span", "", event.message),
-  );
-
 // Fills `node`, and gives the function that draws a picture of the test. That returns a warning if it is stale.
-export function mountLive(node, act) {
+export function mountLive(node, act, eventsPath) {
+  const events = eventCard(eventsPath);
   const changes = changeCard(act);
   fill(
     node,
@@ -67,10 +59,9 @@ export function mountLive(node, act) {
     ),
     plotCards(),
     changes.node,
-    card("Events", element("div", { id: "events", tabIndex: 0 })),
+    events.node,
   );
   let drawnAt = null;
-  let lastEvent = null;
   return (test) => {
     drawControls(test);
     changes.draw(test, isActive(test));
@@ -83,9 +74,7 @@ export function mountLive(node, act) {
     const moment = `${test.specimen} ${test.cycle} ${test.crack?.cycle.length} ${test.loops.live?.y.at(-1)}`;
     if (moment !== drawnAt) drawPlots(test);
     drawnAt = moment;
-    const newest = `${test.specimen} ${test.events.at(-1)?.serial}`;
-    if (newest !== lastEvent) fill(byId("events"), test.events.map(eventRow).reverse());
-    lastEvent = newest;
+    events.draw(test);
     const stale = isActive(test) && test.data_age_s > STALE_SECONDS;
     return stale && `STALE: the newest samples are ${Math.round(test.data_age_s)} s old.`;
   };

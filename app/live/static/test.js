@@ -2,7 +2,7 @@
 import { byId, follow, frameNews, showText, stateBadge } from "./common.js";
 import { actor, mountLive, rigWords } from "./live.js";
 
-const drawLive = mountLive(byId("live"), actor("/action"));
+const drawLive = mountLive(byId("live"), actor("/action"), "/events");
 let ended = false;
 
 function draw(test) {

@@ -8,29 +8,19 @@ from ....results import Fit, ReduceOptions, SpecimenResult
 from ....results.series import pooled_warnings
 from ...text.audits import doubts, in_full, other_warnings
 from ...text.document import Block, Grid, Heading, Paragraph, facts
+from ...text.events import event_grid
 from ...text.fits import fit_blocks, fit_title
 from ...text.fits.data import data_grid
 from ...text.methods import METHODS as WORDS
 from ...text.plans import plan
-from ...text.remedies import plainly, without_options
+from ...text.remedies import plainly
 from ...text.specimens import result_facts, series_grids, title
-from ...text.units import Units, count, duration
+from ...text.units import Units
 from ..checklist import checklist
 from ..document import Section
 from ..figures import Plot
 from ..methods import FIT_PLOTS, METHODS
 from ..varying_plots import varying_plots
-
-MAX_EVENTS = 40
-
-
-def _events(record: Record) -> list[Block]:
-    events = [event for event in record.events if event.kind not in ("command", "level", "error", "reading")]
-    rows = [[duration(e.time), count(e.cycle), e.kind, without_options(e.message)] for e in events]
-    if len(rows) > MAX_EVENTS:
-        gap = ["", "", "", f"… {len(rows) - MAX_EVENTS} more, which the record holds"]
-        rows = [*rows[: MAX_EVENTS // 2], gap, *rows[-MAX_EVENTS // 2 :]]
-    return [Heading("Events"), Grid(["time", "cycle", "kind", "event"], rows)]
 
 
 def where_it_broke(result: SpecimenResult) -> str:
@@ -61,7 +51,7 @@ def specimen_details(
         ("brought in on" if record.imported else "started on", record.meta["created"]),
         ("by", f"Beachmark {record.meta['software_version']}"),
     )
-    return [*details, Heading("Record"), origin, *_events(record)]
+    return [*details, Heading("Record"), origin, Heading("Events"), event_grid(record.events)]
 
 
 def specimen_section(record: Record, result: SpecimenResult, options: ReduceOptions, units: Units) -> Section:

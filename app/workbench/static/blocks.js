@@ -1,5 +1,6 @@
 // What a command would print, and the report's plots.
-import { element } from "./common.js";
+import { element, fill } from "./common.js";
+import { PAGE_ROWS, pager } from "./paging.js";
 import { explained, table } from "./widgets.js";
 
 const RAISED_OR_LOWERED = /\^(-?[\d.]*\d|[a-zα-ω]′?)|(?<=[A-Zσεμa])_(max|min|thr?|eff|res|p0\.2|[a-zγNS])\b/;
@@ -10,6 +11,13 @@ function typeset(text) {
     const tag = [null, "sup", "sub"][index % 3];
     return part && tag ? element(tag, "", part.replace("-", "−")) : part;
   });
+}
+
+function pagedGrid({ header, rows }) {
+  const page = element("div", "");
+  const pages = pager((from, to) => fill(page, grid({ header, rows: rows.slice(from, to) })));
+  pages.draw(rows.length);
+  return element("div", "", pages.node, page);
 }
 
 function grid({ header, rows }) {
@@ -26,7 +34,7 @@ const DRAW = {
   heading: ({ text }) => element("h3", "", text),
   paragraph: ({ text, warning, code }) => element("p", warning ? "notice warn" : "", text, explained(code)),
   equation: ({ text }) => element("p", "equation", typeset(text)),
-  grid,
+  grid: (block) => (block.rows.length > PAGE_ROWS ? pagedGrid(block) : grid(block)),
 };
 
 export const blocks = (list) => list.map((block) => DRAW[block.kind](block));

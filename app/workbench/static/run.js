@@ -124,7 +124,7 @@ export function runScreen(node, { query, local, signal }) {
     asking,
     command.node,
   );
-  const drawLive = mountLive(live, act);
+  const drawLive = mountLive(live, act, `/api/events?${new URLSearchParams({ id: query.id })}`);
   live.firstChild.classList.add("pinned");
   const drawHead = onChange(([name, state, rig, simulated]) =>
     fill(head, title(name, badge(...state), simulated && badge("SIMULATED", "warn"), element("span", "muted", rig))),
