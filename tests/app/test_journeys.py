@@ -248,6 +248,10 @@ def test_a_test_on_a_rig_outlives_its_workbench_and_is_stopped_and_resumed(bench
         page.goto(first.link)
         follow(page, "P-1.toml")
         page.get_by_role("button", name="Run…").dblclick()
+        page.locator('[name="width"]').fill("wide")
+        press(page, "Skip these steps")
+        expect(page.get_by_role("alert").filter(has_text="width")).to_be_visible()
+        page.locator('[name="width"]').fill("24,9")
         page.get_by_role("button", name="Skip these steps").dblclick()
         expect(fact(page, "load limits")).to_contain_text("-2 to 40 kN")
         agree(page, "Are they armed?")
@@ -280,6 +284,7 @@ def test_a_test_on_a_rig_outlives_its_workbench_and_is_stopped_and_resumed(bench
         expect(page.get_by_role("link", name="Result and report")).to_be_visible()
     kinds = [event.kind for event in read_record(record).events if event.kind in ("start", "resume", "stop")]
     assert kinds == ["start", "stop", "resume", "stop"]
+    assert read_record(record).test.specimen.width == 24.9
     assert [path.name for path in first.folder.glob("*.h5*")] == ["P-1.h5"]
 
 

@@ -14,8 +14,10 @@ async function measuring(file) {
   const sizes = fields
     .find((table) => table.key === "specimen")
     .fields.filter((field) => field.kind === "quantity" && field.units.includes("mm") && specimen[field.key]);
+  let unsaved = false;
   const set = (key) => (typed) => {
     specimen[key] = typed;
+    unsaved = true;
   };
   const body = sizes.map((field) =>
     element("label", "field", field.label, input(field, { name: field.key }, specimen[field.key], set(field.key), [])),
@@ -24,13 +26,14 @@ async function measuring(file) {
     const { text, problems } = await call("check", { document, values });
     if (problems.length > 0) throw new Error(problems.map((problem) => problem.filter(Boolean).join(": ")).join(" "));
     Object.assign(document, await call("save", { ...document, text }));
+    unsaved = false;
     return `Measured: ${sizes.map((field) => `${field.label.toLowerCase()} ${specimen[field.key]}`).join(", ")}.`;
   }
   const gauge =
     values.method === "lcf" || values.method === "tensile"
       ? "strain"
       : values.crack?.gauge === "compliance" && "opening";
-  return { name: specimen.id, body: element("div", "fields", body), save, gauge };
+  return { name: specimen.id, body: element("div", "fields", body), save, unsaved: () => unsaved, gauge };
 }
 
 // Each step has buttons. A button's action gives the words for the record.
@@ -79,6 +82,12 @@ export async function mountScreen(node, { query: { file, rig }, signal }) {
   const specimen = await measuring(file);
   const [steps, done, list, errors] = [stepsFor(specimen, meters), [], element("ol", "stack steps"), slot()];
   const begin = () => start({ action: "run", file, rig, confirmed: done });
+  // Dimensions that were typed count, or the test would run on the old ones.
+  async function skip() {
+    if (specimen.unsaved()) done[0] = await specimen.save();
+    draw();
+    await begin();
+  }
 
   function entry(step, index) {
     const take = (action) => async () => {
@@ -105,7 +114,7 @@ export async function mountScreen(node, { query: { file, rig }, signal }) {
       last,
       ready
         ? button("See the plan and start…", errors, begin, "primary")
-        : button("Skip these steps", errors, begin, "small"),
+        : button("Skip these steps", errors, skip, "small"),
     );
     node.querySelector(".primary")?.focus({ preventScroll: true });
   }
