@@ -25,6 +25,7 @@ from .jobs import fitting, geometry, importing, layouts, outputs, rows, specimen
 from .jobs.series import Picked
 from .options import option_forms
 from .rigs import AtMeters, RigRow, Rigs
+from .runs.going_on import StoppedCampaign, in_force, stopped_campaigns
 from .runs.keeper import Keeper
 from .runs.orders import Order, Orders
 from .runs.watching import show_run, show_runs
@@ -92,6 +93,11 @@ class Workbench:
             ).id
         }
 
+    def campaigns(self, _: Request) -> list[StoppedCampaign]:
+        going = {run.series for run in self.keeper.all() if run.active}
+        stopped = stopped_campaigns(self.folder, self.catalogue.listing().settings)
+        return [each for each in stopped if each.series not in going]
+
     def rig_rows(self, _: Request) -> list[RigRow]:
         return [self.rigs.row(each.file) for each in self.catalogue.listing().settings if each.kind == "rig"]
 
@@ -138,6 +144,8 @@ class Workbench:
             ("POST", "/api/run"): to(self.act, network=True),
             ("GET", "/api/events"): to(self.events, network=True),
             ("POST", "/api/start"): to(self.start, Order),
+            ("POST", "/api/in-force"): to(lambda asked: in_force(self.folder, asked.file), studies.Named),
+            ("GET", "/api/campaigns"): to(self.campaigns),
             ("GET", "/api/rigs"): to(self.rig_rows),
             ("POST", "/api/meters"): to(self.rigs.panel, AtMeters),
             ("GET", "/api/about"): to(self.about),

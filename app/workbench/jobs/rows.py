@@ -39,6 +39,8 @@ class Row:
     doubtful: bool = False
     simulated: bool = False
     resumable: bool = False
+    extendable: bool = False
+    """Whether other stops or limits could let it go on."""
     created: str = ""
     sources: Sequence[str] = ()
     """The names of the files that it was imported from."""
@@ -63,6 +65,13 @@ def can_resume(record: Record) -> bool:
     except InputError:
         return False
     return not record.running
+
+
+def can_go_on(record: Record) -> bool:
+    """At least under other stops or limits. Whether the specimen broke is for its examiner to say."""
+    stop, seen = record.ending.data if record.ending else {}, record.examination
+    broke = seen.data["found"] == "broken" if seen else stop.get("cause") == "fracture" or stop.get("parted")
+    return bool(record.state and record.test) and not (broke or record.running)
 
 
 def rule_of(folder: Folder) -> str:
@@ -111,6 +120,7 @@ def _row(name: str, options: ReduceOptions, units: Units) -> Row:
         doubtful=result.doubtful,
         simulated=result.simulated,
         resumable=can_resume(record),
+        extendable=can_go_on(record),
         created=record.meta["created"],
         sources=record.meta.get("source_files", "").splitlines(),
     )

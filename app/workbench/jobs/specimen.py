@@ -23,7 +23,7 @@ from ...text.specimens import how_it_ended, result_blocks
 from ...text.units import Units
 from ..folder import command
 from ..shown import Picture, picture, shown
-from .rows import can_resume
+from .rows import can_go_on, can_resume
 from .series import Picked, read_series
 from .work import Work
 
@@ -128,7 +128,7 @@ def show_specimen(work: Work, picked: Picked) -> SpecimenShown:
     record = read_record(path)
     (result,) = reduce_records([record], path, options)
     rule, plots = METHODS[result.method].rule, specimen_plots(record, result, options, units)
-    loops, broke = record.loops(), bool(result.stop and result.stop.cause == "fracture")
+    loops = record.loops()
     return SpecimenShown(
         specimen=result.specimen,
         simulated=result.simulated,
@@ -138,7 +138,7 @@ def show_specimen(work: Work, picked: Picked) -> SpecimenShown:
         life=result.cycles_to_failure,
         middle=((result.cycles_to_failure or result.last_cycle) + 1) // 2,
         resumable=can_resume(record),
-        extendable=bool(record.state) and not (broke or record.running),
+        extendable=can_go_on(record),
         examinable=not record.meta.get("in_progress"),
         unexplained=record.awaits_a_person,
         has_test=record.test is not None,

@@ -60,6 +60,8 @@ class Keeper:
             for run in active:
                 if (run.words[0], run.source, run.rig) == (new.words[0], new.source, new.rig):
                     return run
+                if new.record and run.record == new.record:
+                    raise InputError(f"{new.record} is in use by {run.title}. Stop that first.")
                 if new.rig and run.rig == new.rig:
                     raise InputError(f"That rig is in use by {run.title}. Stop that first.")
             return self._spawn(new)

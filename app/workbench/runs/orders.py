@@ -1,5 +1,7 @@
 """From a button to the command that it stands for."""
 
+import re
+import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,19 +10,25 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from ....analysis.base import InputError
-from ....config.rig import parse_rig
+from ....config.changes import require_within_rig, with_settings
+from ....config.rig import check_rig, load_rig, parse_rig
 from ....config.schema import lookup, parse_toml, read_text
+from ....config.testfile import parse_test
+from ....control.launch import resumable_test
+from ....daq.record.model import Record
 from ....daq.record.store import read_record
 from ...commands.filenames import safe_name
 from ...live.registry import Run
+from ...runs.rehearsing import rehearsed_on
 from ..catalogue import Settings
 from ..folder import COMMISSIONING, REHEARSALS, Folder, word
 from ..setup.files import check_references, settings_file
+from .going_on import series_of, series_records
 
 
 @dataclass(frozen=True)
 class Order:
-    action: Literal["rehearse", "run", "resume", "commission", "probe"]
+    action: Literal["rehearse", "run", "resume", "carry-on", "commission", "probe"]
     file: str
     rig: str | None = None
     test: str | None = None
@@ -30,6 +38,14 @@ class Order:
     """The steps of mounting that were done."""
     set: dict[str, str] | None = None
     """Changed keys of a resumed test."""
+    series: str | None = None
+    """The directory of the campaign to carry on."""
+
+
+def _simulator(order: Order, output: Path) -> list[str]:
+    """With one seed, every rehearsed specimen would be the same one. A campaign that carries on keeps its own."""
+    seed = zlib.crc32(output.as_posix().encode(errors="replace")) % 10_000
+    return ["--seed", str(seed), *(["--speed", f"{order.speed:g}"] if order.speed else [])]
 
 
 @dataclass(frozen=True)
@@ -44,6 +60,7 @@ class Orders:
             "rehearse": self._rehearse,
             "run": self._run,
             "resume": self._resume,
+            "carry-on": self._carry_on,
             "commission": self._commission,
             "probe": self._probe,
         }
@@ -57,49 +74,79 @@ class Orders:
         check_references(self.folder, data, path.parent)
         return path, data
 
-    def _testing(self, order: Order, title: str, directory: Path | None, where: list[str]) -> Run:
-        """Into `directory`, or beside the file."""
+    def _testing(self, order: Order, rig: str | None, series: Path | None = None) -> Run:
+        """On a rig beside its file, and without one among the rehearsals, unless a `series` is carried on."""
         path, data = self._read(order.file, "test")
-        name, rig = str(lookup(data, "specimen.id") or path.stem), where[1] if where[0] == "--rig" else None
+        name = str(lookup(data, "specimen.id") or path.stem)
+        title = name if rig else f"Rehearsal of {name}"
+        on_rig = rig and ["--rig", rig, *(f"--confirmed={words}" for words in order.confirmed or ())]
         if "test" not in data:
-            record = self.folder.free(directory or path.parent, safe_name(name), ".h5", self.promised)
-            words = ["run", word(path), "-o", word(record), *where]
-            return Run(title.format(name), words, word(path), rig, record=record.as_posix())
-        # A real campaign keeps its directory, so that it carries on where it left off.
-        series = (
-            self.folder.free(directory, path.stem, "", self.promised) if directory else path.with_suffix("")
+            record = self.folder.free(
+                path.parent if rig else REHEARSALS, safe_name(name), ".h5", self.promised
+            )
+            words = ["run", word(path), "-o", word(record), *(on_rig or _simulator(order, record))]
+            return Run(title, words, word(path), rig, record=record.as_posix())
+        if not series:  # a real campaign keeps its directory, so that it carries on where it left off
+            series = (
+                path.with_suffix("") if rig else self.folder.free(REHEARSALS, path.stem, "", self.promised)
+            )
+        words = ["campaign", word(path), "-o", word(self.folder.directory(series))]
+        return Run(
+            title, words + (on_rig or _simulator(order, series)), word(path), rig, series=series.as_posix()
         )
-        words = ["campaign", word(path), "-o", word(self.folder.directory(series)), *where]
-        return Run(title.format(name), words, word(path), rig, series=series.as_posix())
 
     def _rehearse(self, order: Order) -> Run:
-        # With one seed, every rehearsed specimen would be the same one.
-        seed = len(list((self.folder.root / self.folder.inside(REHEARSALS)).glob("*")))
-        pace = ["--speed", f"{order.speed:g}"] if order.speed else []
-        return self._testing(order, "Rehearsal of {}", Path(REHEARSALS), ["--seed", str(seed), *pace])
+        return self._testing(order, None)
 
     def _run(self, order: Order) -> Run:
-        confirmed = [f"--confirmed={words}" for words in order.confirmed or ()]
-        return self._testing(order, "{}", None, ["--rig", word(self._read(order.rig, "rig")[0]), *confirmed])
+        return self._testing(order, word(self._read(order.rig, "rig")[0]))
 
-    def _rig_of(self, rig_file: str) -> str:
+    def _carry_on(self, order: Order) -> Run:
+        """Where its last specimen ran."""
+        (path, data), series = self._read(order.file, "campaign"), self.folder.directory(order.series or "")
+        records = series_records(self.folder.root / series)
+        if "test" not in data or series not in series_of(self.folder, path) or not records:
+            raise InputError(f"{series} holds no specimens of a campaign {path}.")
+        return self._testing(order, self._rig_of(read_record(records[-1], put_off_loops=True)), series)
+
+    def _rig_of(self, record: Record) -> str | None:
         """The folder's file for the rig that a record was run on, which may have been edited since."""
+        if not (rig_file := record.latest("rig_file")) or rehearsed_on(record):
+            return None
         name = parse_rig(rig_file).name
         files = [each.file for each in self.settings() if each.kind == "rig" and each.name == name]
         same = [file for file in files if read_text(self.folder.root / file) == rig_file]
         if not same and len(files) != 1:
             state = "several rig files here have" if files else "no rig file here has"
             raise InputError(f'It was run on "{name}", and {state} that name. There has to be one.')
-        return (same or files)[0]
+        return word(self._read((same or files)[0], "rig")[0])
+
+    def _check_changes(self, order: Order, record: Record, file: Path | None, rig: str | None) -> None:
+        """As the command will, but while the form is still there to be put right."""
+        text = read_text(self.folder.root / file) if file else record.test_file
+        if not (text and record.test):
+            return  # the command says why it cannot go on at all
+        text = with_settings(text, order.set) if order.set else text
+        try:
+            parse_test(text, str(file or "The changed test"))
+        except InputError as error:  # a form has no lines
+            raise InputError(str(error) if file else re.sub(r", line \d+", "", str(error))) from None
+        test = resumable_test(record, order.file, text, "rig_file" in record.meta)
+        if rig:
+            described = load_rig(self.folder.root / rig)
+            check_rig(test, described, rig)
+            if order.set:
+                require_within_rig(record.test.limits, test.limits, described.limits)
 
     def _resume(self, order: Order) -> Run:
         path = self.folder.inside(order.file)
-        meta = read_record(self.folder.root / path).meta
-        rig = word(self._read(self._rig_of(meta["rig_file"]), "rig")[0]) if "rig_file" in meta else None
+        record = read_record(self.folder.root / path, put_off_loops=True)
+        rig, file = self._rig_of(record), self._read(order.test, "test")[0] if order.test else None
+        self._check_changes(order, record, file, rig)
         words = ["resume", word(path), *(("--rig", rig) if rig else ())]
-        words += ["--test", word(self._read(order.test, "test")[0])] if order.test else []
+        words += ["--test", word(file)] if file else []
         words += [f"--set={key}={value}" for key, value in (order.set or {}).items()]
-        return Run(meta["specimen"], words, word(path), rig, record=path.as_posix())
+        return Run(record.meta["specimen"], words, path.as_posix(), rig, record=path.as_posix())
 
     def _commission(self, order: Order) -> Run:
         (rig, data), (test, _) = self._read(order.file, "rig"), self._read(order.test, "dummy specimen")
