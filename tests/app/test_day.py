@@ -9,14 +9,16 @@ import sys
 
 import pytest
 from beachmark.daq import read_record
+from beachmark.daq.record.model import Event
+from beachmark.daq.record.store import write_record
 from playwright.sync_api import expect
-from support import cli, emulated, settings, wait_for
+from support import cli, emulated, settings, simulate, wait_for
 
 pytestmark = pytest.mark.slow
 
 
 def press(page, name):
-    page.get_by_role("button", name=name).first.click()
+    page.get_by_role("button", name=name, exact=name == "No").first.click()
 
 
 def agree(page, last):
@@ -87,7 +89,16 @@ def test_from_an_offset_on_the_meters_to_an_examined_specimen(bench, page, tmp_p
         agree(page, "Start the test?")
         expect(page.locator("#ending")).to_contain_text("outside its limits")
         seen(page, "tripped")
-        page.locator('[name="limits.position"]:visible').fill("-5 mm to 5 mm")
+        limits = page.locator('[name="limits.position"]:visible')
+        limits.fill("-500 mm to 5 mm")
+        press(page, "Change and go on")
+        expect(page.get_by_text("beyond the rig's own limits")).to_be_visible()
+        limits.fill("-5 mm to 5 mm")
+        press(page, "Change and go on")
+        press(page, "No")
+        expect(page.get_by_text("Nothing was moved")).to_be_visible()
+        expect(limits).to_have_value("-5 mm to 5 mm")
+        seen(page, "called-off")
         press(page, "Change and go on")
         agree(page, "Carry on?")
         expect(page.locator("#now")).to_contain_text(
@@ -189,3 +200,65 @@ def test_saving_a_running_tests_file_offers_to_apply_it(bench, page):
 
     opened.process.kill()
     expect(page.locator("#gone")).to_contain_text("Start Beachmark again")
+
+
+def test_a_forgotten_record_with_many_events_goes_on_from_the_folder(bench, page, started, tmp_path):
+    opened = bench()
+    stored = read_record(simulate(tmp_path, "sn", stop__max_cycles=20)["file"])
+    stored.events[1:1] = [Event(0, 0, "hiccup", f"Pause {n}.", {"seconds": 1}) for n in range(1200)]
+    write_record(stored, record := opened.folder / "a.h5")
+    settings(opened.folder, "sn", stop__max_cycles=900_000)
+    page.goto(opened.link)
+    expect(page.get_by_role("link", name="Change and go on")).to_be_visible()
+    seen(page, "folder")
+    page.get_by_role("link", name="P-1", exact=True).click()
+    page.get_by_text("Checks, conditions and events").click()
+    press(page, "Last")
+    expect(page.get_by_role("cell", name="Pause 1199.")).to_be_visible()
+    seen(page, "specimen-events")
+    page.get_by_role("link", name="Change and go on").click()
+    most = page.locator('[name="stop.max_cycles"]')
+    most.fill("3o")
+    press(page, "Change and go on")
+    expect(page.get_by_role("alert").filter(has_text="max_cycles")).to_be_visible()
+    expect(most).to_have_value("3o")
+    seen(page, "go-on")
+    most.fill("30")
+    press(page, "Change and go on")
+    expect(page.locator("#ending")).to_contain_text("survived 30 cycles")
+    expect(page.get_by_label("Test file")).to_have_value("test.toml")
+    press(page, "Oldest")
+    expect(page.locator("#events")).to_contain_text("Pause 0.")
+    seen(page, "events")
+
+    _, link = started("resume", record, "--set", "stop.max_cycles=500000", "--speed", 1, "--serve", 0)
+    page.goto(f"{opened.link}/setup?file=test.toml")
+    expect(page.locator(".differences")).to_contain_text("500000900000")
+    page.goto(link)
+    expect(page.locator("#events")).to_contain_text(re.compile(r"resume0:\d\d:\d\dResumed"))
+    press(page, "Oldest")
+    expect(page.locator("#events")).to_contain_text("Pause 0.")
+
+
+def test_a_rehearsed_campaign_that_was_stopped_carries_on(bench, page):
+    opened = bench()
+    settings(opened.folder, "sn", stop__max_cycles=2000)
+    (opened.folder / "c.toml").write_text(
+        'kind = "levels"\nlevels = ["300 MPa", "280 MPa"]\ntest = "test.toml"'
+    )
+    first = opened.ask("start", {"action": "rehearse", "file": "c.toml", "speed": 1})["id"]
+    page.goto(f"{opened.link}/run?id={first}")
+    expect(page.locator("#cycle")).to_have_text(re.compile(r"\d\d"))
+    assert opened.ask("campaigns") == []
+    press(page, "Stop")
+    for place in (f"run?id={first}", "setup?file=c.toml", "folder"):
+        page.goto(f"{opened.link}/{place}")
+        expect(page.get_by_text("c.toml stopped at specimen 1")).to_be_visible()
+        seen(page, f"campaign-{place[:3]}")
+    press(page, "Carry on the campaign")
+    expect(page.get_by_role("button", name="Fit the campaign")).to_be_visible()
+    assert page.locator("pre").text_content() == opened.ended(first)["command"].removesuffix(" --speed 1")
+    records = [read_record(path) for path in sorted(opened.folder.rglob("*.h5"))]
+    assert [each.ending.cycle for each in records] == [2000, 2000]
+    assert [sum(event.kind == "resume" for event in each.events) for each in records] == [1, 0]
+    assert opened.ask("campaigns") == []

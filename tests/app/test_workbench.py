@@ -280,6 +280,12 @@ def test_a_campaign_and_a_commissioning_put_their_questions_to_the_page(bench):
     with emulated(opened.folder, "instron", test):
         id = opened.ask("start", {"action": "run", "file": "series.toml", "rig": "rig.toml"})["id"]
         for number, level in ((1, "yes"), (2, "250 MPa")):
+            if number == 2:  # called off between the specimens, and carried on
+                opened.answer(id, "Mount specimen 2", "no")
+                opened.ended(id)
+                (stopped,) = opened.ask("campaigns")
+                assert (stopped["specimen"], stopped["rehearsed"]) == (2, False)
+                id = opened.ask("start", {"action": "carry-on"} | stopped)["id"]
             opened.answer(id, f"Mount specimen {number}", level)
             opened.answer(id, "armed")
             opened.answer(id, "Start the test?")

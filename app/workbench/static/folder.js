@@ -1,5 +1,6 @@
 // The folder: running tests, specimens, settings, and a laboratory's files.
 import { call, work } from "./api.js";
+import { stoppedCampaigns } from "./carry-on.js";
 import { element, fill, pause } from "./common.js";
 import { desktopCard } from "./desktop.js";
 import { startPicking } from "./picking.js";
@@ -109,7 +110,7 @@ export async function folderScreen(node, { about, signal }) {
     errors,
     records.node,
   );
-  const command = commandFold();
+  const [command, campaigns] = [commandFold(), stoppedCampaigns()];
   specimens.hidden = true;
   const news = recall("news", null);
   keep("news", null);
@@ -118,6 +119,7 @@ export async function folderScreen(node, { about, signal }) {
     title(about.name, element("span", "muted", about.folder)),
     about.desktop && desktopCard(about),
     runCards(signal),
+    campaigns.node,
     news && element("p", { className: "notice", role: "status" }, news),
     reading,
     specimens,
@@ -125,7 +127,7 @@ export async function folderScreen(node, { about, signal }) {
     command.node,
     bar,
   );
-  let [listing, drawn, busy, scanning] = [null, "", false, false];
+  let [listing, drawn, busy, scanning] = [null, "", "", false];
 
   function draw() {
     const { rows, unread, settings, tables, cut_short } = listing;
@@ -170,12 +172,13 @@ export async function folderScreen(node, { about, signal }) {
     if (signal.aborted) return;
     const now = JSON.stringify([listing, busy]);
     if (now !== drawn) draw();
+    if (drawn && now !== drawn) campaigns.draw();
     drawn = now;
     if (listing.unread.length > 0 && !scanning) scan();
   }
 
   onRuns((runs) => {
-    busy = runs.length > 0;
+    busy = runs.map((run) => run.id).join();
   }, signal);
   await refresh();
   (async () => {

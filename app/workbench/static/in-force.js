@@ -8,41 +8,47 @@ import { button, muted, row, slot } from "./widgets.js";
 
 const GOING = ["running", "holding", "waiting"];
 
-// `draw` is given the file's name and its text as saved.
+async function offer(run, text) {
+  const [node, errors] = [element("div", "notice warn stack"), slot()];
+  const ask = (action, more) => call("run", { action, text, ...more }, { id: run.id });
+  const say = (...parts) => fill(node, link(`${run.title} is running.`, "run", { id: run.id }), parts);
+  try {
+    const reply = await ask("review");
+    const apply = () => ask("change", reply).then(() => say(muted("The change is taken when this cycle ends.")));
+    say(
+      muted("It still has the values under “Before”, because saving this file does not change a running test."),
+      differenceTable(reply.differences),
+      row(button("Apply to the running test", errors, apply, "primary")),
+      errors,
+    );
+  } catch (error) {
+    say(muted(error.message));
+  }
+  return node;
+}
+
+// `draw` is given the file's name, and its text and its specimen's name as saved.
 export function inForce(signal) {
-  const [node, errors] = [slot(), slot()];
-  let [runs, file, text, shown] = [[], null, null, null];
+  const node = slot();
+  let [runs, file, text, specimen, shown] = [[], null, null, null, null];
+  // A test that was resumed, or started in a terminal, knows only its record. Its specimen's name leads to its file.
+  const isOurs = ({ source, record, test }) => source === file || (source === record && test.specimen === specimen);
 
   async function compare() {
-    const run = runs.find((each) => each.source === file && each.record && GOING.includes(each.test.state));
-    const now = JSON.stringify([run?.id, text]);
+    const own = runs.filter((run) => !run.series && GOING.includes(run.test.state) && isOurs(run));
+    const now = JSON.stringify([own.map((run) => run.id), text]);
     if (now === shown) return;
     shown = now;
-    if (!run) return fill(node);
-    const ask = (action, more) => call("run", { action, text, ...more }, { id: run.id });
-    const say = (...parts) =>
-      now === shown &&
-      fill(node, element("div", "notice warn stack", link(`${run.title} is running.`, "run", { id: run.id }), parts));
-    try {
-      const reply = await ask("review");
-      const apply = () => ask("change", reply).then(() => say(muted("The change is taken when this cycle ends.")));
-      say(
-        muted("It still has the values under “Before”, because saving this file does not change a running test."),
-        differenceTable(reply.differences),
-        row(button("Apply to the running test", errors, apply, "primary")),
-        errors,
-      );
-    } catch (error) {
-      say(muted(error.message));
-    }
+    const offers = await Promise.all(own.map((run) => offer(run, text)));
+    if (now === shown) fill(node, offers);
   }
 
   onRuns((latest) => {
     runs = latest;
     compare();
   }, signal);
-  function draw(name, saved) {
-    [file, text] = [name, saved];
+  function draw(...given) {
+    [file, text, specimen] = given;
     compare();
   }
   return { node, draw };

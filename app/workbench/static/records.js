@@ -36,6 +36,7 @@ function cells(row, errors) {
       badge(row.ending || row.state, TONES[row.state]),
       " ",
       row.resumable && resume,
+      row.extendable && element("small", "", link("Change and go on", "go-on", { file: row.file })),
     ],
     row.level ?? "–",
     row.life ? count(row.life) : unfailed,

@@ -1,9 +1,10 @@
 // One run: its questions, then the live page, then how it ended.
 import { call, download } from "./api.js";
 import { blocks } from "./blocks.js";
+import { stoppedCampaigns } from "./carry-on.js";
 import { element, fill, frameNews, pause, request, showText } from "./common.js";
+import { goOnCard } from "./go-on.js";
 import { actor, mountLive, rigWords } from "./live.js";
-import { settingFields } from "./live-changes.js";
 import { link } from "./places.js";
 import { fitThese } from "./records.js";
 import { runState, start } from "./runs.js";
@@ -39,48 +40,28 @@ function questionCard({ serial, question, other }, act, local) {
   );
 }
 
-// After a tripped limit, or a run-out, the values that ended the test can be changed here.
-function goOnCard({ test, record, source }) {
-  const [errors, form] = [slot(), settingFields(test.settings)];
-  const resume = (more) => () => start({ action: "resume", file: record, ...more() });
-  return card(
-    "Go on with other values",
-    muted("These values were in force, and Resume keeps them. Editing the test file does not change them."),
-    form.node,
-    row(
-      button(
-        "Change and go on…",
-        errors,
-        resume(() => ({ set: form.edited() })),
-        "primary",
-      ),
-      /\.toml$/i.test(source) &&
-        button(
-          `Go on with the values in ${source}…`,
-          errors,
-          resume(() => ({ test: source })),
-        ),
-    ),
-    errors,
-  );
-}
-
 function nextSteps(run) {
   const { test, record, report, source } = run;
   const errors = slot();
   const stopped = run.stage === "lost" || test.ending?.outcome === "interrupted";
-  const recorded = record && (test.ending || run.stage === "lost");
+  // A resume that was refused or called off leaves its record as it was.
+  const notResumed = record === source && run.stage === "ended" && !test.ending;
+  const recorded = record && (test.ending || run.stage === "lost" || notResumed);
+  const alone = recorded && !run.series;
+  const changing = alone && (notResumed || ["limit", "run-out"].includes(test.ending?.cause));
   const fitCampaign = async () => {
     const { rows, unread } = await call("folder");
     fitThese([...rows.map((each) => each.file), ...unread].filter((file) => file.startsWith(`${run.series}/`)));
   };
   const settings = /\.toml$/i.test(source);
   return [
+    run.series && stoppedCampaigns((each) => each.series === run.series).node,
     row(
       run.series && button("Fit the campaign", errors, fitCampaign, "primary"),
       recorded && link("Result and report", "specimen", { file: record }, "button primary"),
-      recorded && stopped && button("Resume", errors, () => start({ action: "resume", file: record })),
-      recorded && link("Next specimen like this one", "setup", { like: record }, "button"),
+      alone && stopped && button("Resume", errors, () => start({ action: "resume", file: record })),
+      recorded && stopped && !changing && link("Change and go on", "go-on", { file: record }, "button"),
+      alone && link("Next specimen like this one", "setup", { like: record }, "button"),
       report &&
         test.said?.some((block) => block.text?.includes("wire.log")) &&
         button("Download the report", errors, () => download(report), "primary"),
@@ -88,7 +69,7 @@ function nextSteps(run) {
       link("Folder", "folder", {}, "button"),
     ),
     errors,
-    recorded && ["limit", "run-out"].includes(test.ending?.cause) && test.settings?.length > 0 && goOnCard(run),
+    changing && goOnCard(record),
   ];
 }
 
@@ -162,7 +143,9 @@ export function runScreen(node, { query, local, signal }) {
     drawSaid(test.said ?? []);
     drawAsked(test.asked ?? null);
     if (over) drawNext(run);
-    if (over && said.nextSibling !== live) live.before(said);
+    // Without a test to show, what the command said is the news, and stands above the next steps.
+    const below = live.hidden ? next : live;
+    if (over && said.nextSibling !== below) below.before(said);
     const stale = !live.hidden && drawLive(test);
     live.firstChild.hidden = over;
     return run.trouble || (!over && stale);

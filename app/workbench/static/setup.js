@@ -1,6 +1,7 @@
 // Setting up a test, campaign or rig: the form, and beside it what the file would do.
 import { call } from "./api.js";
 import { blocks } from "./blocks.js";
+import { stoppedCampaigns } from "./carry-on.js";
 import { BLUE, chart, line } from "./chart.js";
 import { element, fill } from "./common.js";
 import { buildForm } from "./form.js";
@@ -84,6 +85,7 @@ export async function setupScreen(node, { query, signal }) {
     slot(),
     element("span", "muted"),
   ];
+  let savedSpecimen = settings.find((each) => each.file === opened.file && each.kind === "test")?.name;
   const actions = element("fieldset", "stack");
   const text = element("textarea", { rows: 24, spellcheck: false, "aria-label": "The file as text" });
   const textFold = Object.assign(fold("The file as text", text), { className: "card" });
@@ -112,7 +114,7 @@ export async function setupScreen(node, { query, signal }) {
     state.textContent =
       checked.text === savedText ? `Saved as ${file.file}` : `Not saved yet: ${checked.file ?? file.file ?? ""}`;
     preview.draw(checked);
-    running.draw(file.file, savedText);
+    running.draw(file.file, savedText, savedSpecimen);
     command.show(checked.command);
   });
   const changed = () => check().catch((error) => fill(errors, trouble(error)));
@@ -123,6 +125,7 @@ export async function setupScreen(node, { query, signal }) {
     const { file: own, digest } = await call("save", { ...file, text: checked.text });
     keep(name, null);
     [file, savedText] = [{ ...file, file: own, digest }, checked.text];
+    savedSpecimen = values?.specimen?.id;
     history.replaceState(null, "", address("setup", { file: own }));
     await check();
     return own;
@@ -141,6 +144,7 @@ export async function setupScreen(node, { query, signal }) {
     [file, values] = [{ ...file, text: text.value }, null];
     changed();
   };
+  const stopped = stoppedCampaigns((each) => each.file === file.file, saved);
   const doing = card("", row(button("Save", errors, saved), state, discard), running.node, problems, actions, errors);
   fill(
     node,
@@ -149,7 +153,7 @@ export async function setupScreen(node, { query, signal }) {
       "div",
       "halves",
       element("div", "stack wide", left, textFold),
-      element("div", "stack wide side", doing, preview.cards, command.node),
+      element("div", "stack wide side", doing, stopped.node, preview.cards, command.node),
     ),
   );
   await check();

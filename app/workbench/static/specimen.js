@@ -15,11 +15,9 @@ import {
   card,
   commandFold,
   fold,
-  labelled,
   muted,
   refill,
   row,
-  select,
   serially,
   slot,
   table,
@@ -44,25 +42,8 @@ function verdictTable(verdicts, choose) {
   return verdicts.length > 0 && table(["Criterion", "Life", "Rule"], verdicts.map(cells));
 }
 
-function goingOn(file, settings, errors) {
-  const tests = settings.filter((each) => each.kind === "test").map((each) => each.file);
-  const test = select({ name: "changed" }, tests);
-  const go = button("Go on", errors, () => start({ action: "resume", file, test: test.value }));
-  return (
-    tests.length > 0 &&
-    Object.assign(
-      fold(
-        "Go on under other stops or limits",
-        muted("Change them in this specimen's test file first. Nothing else in it may differ."),
-        row(labelled("Test file", test), go),
-      ),
-      { className: "card" },
-    )
-  );
-}
-
 export async function specimenScreen(node, { query: { file }, about, signal }) {
-  const { settings, decisions } = await call("folder");
+  const { decisions } = await call("folder");
   const options = {};
   const deciding = startDeciding(about.topics, decisions, options);
   const [head, progress, errors, verdicts, rule] = [
@@ -141,6 +122,7 @@ export async function specimenScreen(node, { query: { file }, about, signal }) {
       row(
         outputs.buttons,
         shown.resumable && button("Resume", errors, () => start({ action: "resume", file })),
+        shown.extendable && link("Change and go on", "go-on", { file }, "button"),
         shown.peaks && link("Count its cycles", "count", { file }, "button"),
         shown.has_test && link("Next specimen like this one", "setup", { like: file }, "button"),
       ),
@@ -161,7 +143,7 @@ export async function specimenScreen(node, { query: { file }, about, signal }) {
     const details = Object.assign(fold("Checks, conditions and events", blocks(shown.details)), {
       className: "card",
     });
-    fill(rest, details, shown.extendable && goingOn(file, settings, errors));
+    fill(rest, details);
     command.show(shown.command);
     if (ruleKeys) return;
     ruleKeys = shown.rule;

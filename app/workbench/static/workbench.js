@@ -6,6 +6,7 @@ import { countScreen } from "./counting.js";
 import { acceptDrops } from "./dropping.js";
 import { fitScreen } from "./fit.js";
 import { folderScreen, watchScreen } from "./folder.js";
+import { goOnScreen } from "./go-on.js";
 import { helpScreen } from "./help.js";
 import { mountScreen } from "./mount.js";
 import { newScreen } from "./new.js";
@@ -25,6 +26,7 @@ const AT_THE_RIG = {
   rigs: rigsScreen,
   mount: mountScreen,
   run: runScreen,
+  "go-on": goOnScreen,
   "bring-in": bringInScreen,
   specimen: specimenScreen,
   fit: fitScreen,
