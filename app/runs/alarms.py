@@ -29,6 +29,7 @@ from ..terminal.output import say
 
 MOVING = words(FrameState(Motion.MAY_BE_MOVING))
 NO_WORD = "Its test ended without a word: the program died, or this PC went down."
+SECOND_LOOK = 0.005  # s
 REST_SECONDS = 1.0
 """For which the load and the actuator have to stand still."""
 LIFTED = "The rig shows that its frame is at rest, so its alarm is cleared. It may still be loaded."
@@ -77,9 +78,17 @@ def _read(path: Path) -> Alarm | None:
         return Alarm(path.stem, "unknown", time=time.time(), cause=f"Its alarm, {path}, cannot be read.")
 
 
+def _has_a_run(id: str) -> bool:
+    """Asked twice, because another page that is only trying the lock holds it for an instant."""
+    if not is_held(_file(id, "lock")):
+        return False
+    time.sleep(SECOND_LOOK)
+    return is_held(_file(id, "lock"))
+
+
 def _standing(id: str) -> Alarm | None:
     """While a test runs, it watches the rig itself."""
-    if is_held(_file(id, "lock")):
+    if _has_a_run(id):
         return None
     if mark := _read(_file(id, "running")):
         with contextlib.suppress(OSError):  # the journal knows best when the test was last alive
@@ -112,10 +121,11 @@ def lift_if_at_rest(rig: Rig, rig_file: Path, samples: Table, full_load: float, 
     """`cycling` is the controller's word, if it has one. Say whether an alarm was lifted."""
     if cycling or not {"load", "position"} <= samples.keys() or np.ptp(samples["time"]) < REST_SECONDS:
         return False
-    standing = alarms_of(rig, rig_file) if is_still(samples, Lost.NOTHING, full_load) else []
+    if not ((standing := alarms_of(rig, rig_file)) and is_still(samples, Lost.NOTHING, full_load)):
+        return False
     for alarm in standing:
         lift(alarm)
-    return bool(standing)
+    return True
 
 
 def lift_by_meters(meters: Meters, rig_file: Path) -> bool:
@@ -159,7 +169,7 @@ def conclude(alarm: Alarm, frame: FrameState, cause: str) -> None:
 def wait_for_watcher(rig: Rig) -> None:
     """That of a test which has just died is still at work on the rig and on the record."""
     deadline = time.monotonic() + WATCHER_SECONDS
-    while watcher_is_there(rig) and not is_held(_file(key_of(rig), "lock")) and time.monotonic() < deadline:
+    while watcher_is_there(rig) and not _has_a_run(key_of(rig)) and time.monotonic() < deadline:
         time.sleep(0.1)
 
 

@@ -4,9 +4,9 @@ from ...daq.record.model import Event
 
 
 def stop_sentences(stop: Event) -> list[str]:
-    """If the frame may be moving, the first says what to do."""
+    """If the frame needs a person, the first says what to do."""
     cause, frame = f"Stopped at cycle {stop.cycle:,}: {stop.message}", stop.data.get("frame")
-    ordered = (frame, cause) if stop.data.get("alarm") else (cause, frame)
+    ordered = (frame, cause) if stop.data.get("frame_state") == "unknown" else (cause, frame)
     return [
         sentence for sentence in (*ordered, stop.data.get("record"), stop.data.get("goes_on")) if sentence
     ]

@@ -14,6 +14,7 @@ from ...daq.drivers.locks import in_use
 from ...daq.drivers.meters import Meters
 from ...daq.drivers.registry import check_drivers
 from ...daq.drivers.zeros import read_zeros, write_zeros
+from ..runs import alarms
 from ..runs.certificate import commissioning_words
 from ..text.meters import Panel, panel_of
 from ..text.units import Units
@@ -44,6 +45,18 @@ class AtMeters:
     """Whether to forget the peaks and valleys."""
 
 
+@dataclass(frozen=True)
+class AlarmShown:
+    id: str
+    message: str
+
+
+@dataclass(frozen=True)
+class Clearing:
+    id: str
+    by: str
+
+
 class _Reader:
     """One rig's meters, in a thread of their own."""
 
@@ -72,13 +85,30 @@ class Rigs:
             path, text, rig = self._read(file)
         except (InputError, OSError):
             return RigRow(file, file, "its file has a mistake")
+        use = "in use" if in_use(rig) else "free"
         return RigRow(
             file,
             rig.name,
-            "in use" if in_use(rig) else "free",
+            "not known to be at rest" if alarms.alarms_of(rig, path) else use,
             rig.simulated,
             commissioning_words(path, text),
         )
+
+    def _alarms(self) -> list[alarms.Alarm]:
+        """A real rig's shows in every folder, and an emulated one's only in its own."""
+        own = self._folder.root
+        return [
+            each for each in alarms.alarms() if not each.simulated or Path(each.rig_file).is_relative_to(own)
+        ]
+
+    def alarms_shown(self) -> list[AlarmShown]:
+        return [AlarmShown(each.id, each.message) for each in self._alarms()]
+
+    def clear(self, asked: Clearing) -> dict[str, str]:
+        """One that has been cleared meanwhile is no error."""
+        for alarm in (each for each in self._alarms() if each.id == asked.id):
+            alarms.clear(alarm, asked.by)
+        return {}
 
     def _meters(self, file: str, rig: Rig) -> Meters:
         with self._starting:
@@ -101,6 +131,7 @@ class Rigs:
             while not (meters := self._meters(asked.file, rig)).can_zero and time.monotonic() < deadline:
                 time.sleep(0.1)
             write_zeros(rig, path, meters.zeros([asked.zero], account()))
+        alarms.lift_by_meters(meters, path)
         if asked.reset or asked.zero:
             meters.extremes = {}
         return panel_of(meters, read_zeros(rig, path), self._units)

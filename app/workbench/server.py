@@ -24,7 +24,7 @@ from .guard import route
 from .jobs import fitting, geometry, importing, layouts, outputs, rows, specimen, studies
 from .jobs.series import Picked
 from .options import option_forms
-from .rigs import AtMeters, RigRow, Rigs
+from .rigs import AtMeters, Clearing, RigRow, Rigs
 from .runs.going_on import StoppedCampaign, in_force, stopped_campaigns
 from .runs.keeper import Keeper
 from .runs.orders import Order, Orders
@@ -103,7 +103,7 @@ class Workbench:
 
     def runs(self, request: Request) -> dict[str, Any]:
         local = from_this_pc(request)
-        return {"local": local, "runs": show_runs(self.keeper, local)}
+        return {"local": local, "runs": show_runs(self.keeper, local), "alarms": self.rigs.alarms_shown()}
 
     def run(self, request: Request) -> Any:
         return show_run(self.keeper, request.query_params.get("id", ""), from_this_pc(request))
@@ -147,6 +147,7 @@ class Workbench:
             ("POST", "/api/in-force"): to(lambda asked: in_force(self.folder, asked.file), studies.Named),
             ("GET", "/api/campaigns"): to(self.campaigns),
             ("GET", "/api/rigs"): to(self.rig_rows),
+            ("POST", "/api/clear-alarm"): to(self.rigs.clear, Clearing),
             ("POST", "/api/meters"): to(self.rigs.panel, AtMeters),
             ("GET", "/api/about"): to(self.about),
             ("GET", "/api/folder"): to(lambda _: self.catalogue.listing()),

@@ -49,7 +49,7 @@ def closing_notes(findings: Findings, frame: FrameState, going_on: Note | None) 
 
 def told(stop: Event, frame: FrameState, going_on: Note | None = None, trouble: str | None = None) -> Event:
     """The `stop` event with all that the person is to be told. `trouble` is with the record."""
-    data = stop.data | {"frame": words(frame), "frame_state": frame.summary, "alarm": frame.alarming}
+    data = stop.data | {"frame": words(frame), "frame_state": frame.summary}
     data |= {"fault": stop.data["fault"] or frame.needs_a_person}
     if trouble:
         data["record"] = trouble

@@ -8,7 +8,7 @@ _MOTIONS = {
         "Go to the rig and check the frame at its own panel. It was told to stop, but no reading that can be "
         "trusted confirms that. It may not be at rest, and may be loaded."
     ),
-    Motion.TRIPPED: "The controller has stopped the frame itself, and its waveform is off. Check the load.",
+    Motion.TRIPPED: "Check the load at the rig. The controller has stopped the frame itself, and its waveform is off.",
     Motion.MAY_BE_MOVING: "Go to the rig and stop it at its own panel. THE FRAME MAY STILL BE MOVING.",
 }
 _AT_REST = {
@@ -17,8 +17,8 @@ _AT_REST = {
     Load.AS_FOUND: "The frame is at rest, at the command at which it was found.",
     Load.LOADED: "The frame is at rest, but the specimen is still loaded. Unload it from the panel.",
     Load.UNKNOWN: (
-        "The load reading cannot be trusted. The frame is at rest, but the specimen may still be loaded. "
-        "Unload it from the panel."
+        "Unload the specimen from the panel. The frame is at rest, but the load reading cannot be trusted, so the "
+        "specimen may still be loaded."
     ),
 }
 _HEAT = {

@@ -61,9 +61,14 @@ function outcomeWords({ outcome, cause }) {
   return cause === "fracture" ? "broke" : "reached the criterion";
 }
 
+// If the frame needs a person, the first words say what to do.
+export function endingWords({ message, frame, frame_state, goes_on }) {
+  return [...(frame_state === "unknown" ? [frame, message] : [message, frame]), goes_on].filter(Boolean).join(" ");
+}
+
 // What is known of the frame once the test has ended or is held, and whether that needs a person.
 export function frameNews({ ending, held }) {
-  if (ending) return [`${ending.message} ${ending.frame}`, ending.fault];
+  if (ending) return [endingWords(ending), ending.fault];
   return [held?.message, held && held.state !== "unloaded"];
 }
 

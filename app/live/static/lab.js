@@ -1,7 +1,7 @@
-import { byId, count, element, follow, remaining, showText, stateBadge } from "./common.js";
+import { byId, count, element, endingWords, follow, remaining, showText, stateBadge } from "./common.js";
 
 const TROUBLE = {
-  dead: "Its program died in mid-test. The frame may still be moving.",
+  dead: "Go to the rig: the frame may still be moving. Its program died in mid-test.",
   silent: "Nothing has been heard for over ten seconds.",
   unknown: "The broker cannot be reached, so this is the last known state.",
 };
@@ -12,7 +12,7 @@ function card({ name, health, state: test }) {
   const progress = element("progress", "");
   progress.value = Number.isFinite(test.progress) ? test.progress : 0;
   const left = !trouble && remaining(test) ? ` · ${remaining(test)} left` : "";
-  const ending = test.ending && `${test.ending.message} ${test.ending.frame}`;
+  const ending = test.ending && endingWords(test.ending);
   return element(
     "section",
     `card ${tone === "bad" ? "alarm" : ""}`,

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ....analysis.base import InputError
-from ...commands.testing import NOTIFY_VARIABLE
+from ...commands.testing import NOTIFY_VARIABLE, as_variable
 from ...desktop.state import HOME_VARIABLE, home
 from ...live import registry
 from ...live.registry import Run
@@ -75,7 +75,7 @@ class Keeper:
         # -P keeps the folder's own files from being imported. The addresses stay off the command line.
         arguments = [sys.executable, "-P", "-m", f"{__package__}.attendant", run.id, system]
         environment = os.environ | {
-            NOTIFY_VARIABLE: " ".join(url.replace(" ", "%20") for url in self._notify),
+            NOTIFY_VARIABLE: as_variable(self._notify),
             HOME_VARIABLE: str(home().resolve()),  # the run works in another directory
         }
         with run.file(registry.LOG).open("wb") as log:

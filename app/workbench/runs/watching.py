@@ -14,7 +14,7 @@ from ..folder import command
 from ..jobs.rows import stamp_of
 from .keeper import Keeper
 
-MAY_BE_MOVING = "The frame may still be moving, and a furnace still on: go to the rig."
+MAY_BE_MOVING = "Go to the rig. The frame may still be moving, and a furnace still on."
 
 
 @dataclass(frozen=True)
@@ -70,11 +70,11 @@ def _lost(keeper: Keeper, run: Run) -> RunShown:
         with contextlib.suppress(InputError, OSError):
             path = keeper.folder.root / keeper.folder.inside(run.record)
             ending = _ending_in(path, int(run.started), stamp_of(path))
-    moving = f" {MAY_BE_MOVING}" * bool(run.rig and not ending)
+    moving = f"{MAY_BE_MOVING} " * bool(run.rig and not ending)
     return _shown(
         run,
         {"ending": ending} if ending else {},
-        f"Its program died.{moving} The record holds all up to then.",
+        f"{moving}Its program died. The record holds all up to then.",
     )
 
 

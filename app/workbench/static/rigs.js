@@ -23,7 +23,7 @@ export async function rigsScreen(node, { query, signal }) {
     drawn = shown;
     const cells = (rig) => [
       [link(rig.name, "rigs", { file: rig.file }), " ", rig.simulated && badge("simulated", "warn")],
-      badge(rig.state, rig.state === "free" ? "good" : "warn"),
+      badge(rig.state, { free: "good", "not known to be at rest": "bad" }[rig.state] ?? "warn"),
       rig.commissioning,
       runLink(runs, rig.file) ?? "none",
     ];

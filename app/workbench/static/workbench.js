@@ -1,4 +1,5 @@
 // The frame of the workbench: its screens, and the tests that are going.
+import { showAlarms } from "./alarms.js";
 import { call } from "./api.js";
 import { bringInScreen } from "./bring-in.js";
 import { byId, element, fill, pause, request, showText } from "./common.js";
@@ -80,8 +81,9 @@ async function show() {
 async function followRuns() {
   for (let begun = false; ; await pause(1500)) {
     try {
-      const { local, runs } = await request("/api/runs", undefined, 10_000);
+      const { local, runs, alarms } = await request("/api/runs", undefined, 10_000);
       showText("gone", "");
+      showAlarms(alarms, local);
       showRuns(runs);
       if (begun) continue;
       about = local ? await call("about") : null;
