@@ -101,6 +101,7 @@ class Helm:
     def stop(self) -> None:
         self._ask("stop")
         ending = self._until(lambda picture: picture["ending"])["ending"]
-        say(f"{ending['message']} {ending['frame']}", "bold red" if ending["fault"] else "")
+        parts = ("frame", "message") if ending["frame_state"] == "unknown" else ("message", "frame")
+        say(" ".join(ending[part] for part in parts), "bold red" if ending["fault"] else "")
         if ending["fault"]:
             raise SystemExit(3)

@@ -103,12 +103,12 @@ class Acquisition:
                 raise Fault(fault.cause, fault.message, "potential") from None
             self._potentials.append(((began + self.clock.now()) / 2, volts))
 
-    def _potential_at(self, times: Array) -> Array:
-        """The reading in force when each sample was taken, however long that has queued."""
-        taken, volts = np.transpose(self._potentials)
+    def _in_force(self, readings: list[tuple[float, float]], times: Array) -> Array:
+        """The reading that was the latest when each sample was taken, however long that has queued."""
+        taken, values = np.transpose(readings)
         latest = np.maximum(np.searchsorted(taken - self._origin, times, side="right") - 1, 0)
-        del self._potentials[: latest[-1]]
-        return volts[latest]
+        del readings[: latest[-1]]
+        return values[latest]
 
     async def _next_block(self, sampler: Sampler) -> np.ndarray:
         reading = asyncio.ensure_future(sampler.read())
@@ -162,9 +162,9 @@ class Acquisition:
                     drift = CLOCK_DRIFT * len(times) * self._averaged / self._rate
                     self._origin = min(self._origin + drift, self.clock.now() - times[-1])
                 if self._meter:
-                    samples["potential"] = self._potential_at(times)
-                if self.furnace and "temperature" not in samples:
-                    samples["temperature"] = np.full(len(times), self.furnace.temperature)
+                    samples["potential"] = self._in_force(self._potentials, times)
+                if self.furnace:  # a thermocouple on the specimen itself comes first
+                    samples.setdefault("temperature", self._in_force(self.furnace.readings, times))
                 self.latest = samples | {"cycle": self._stamps(samples)}
                 self.pending.append(self.latest)
                 self._recent.append(self.latest)

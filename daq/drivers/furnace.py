@@ -21,6 +21,8 @@ class FurnaceLoop:
     def __init__(self, furnace: Furnace, settings: FurnaceSettings, clock: Clock = CLOCK) -> None:
         self._furnace, self._highest, self._clock = furnace, settings.highest, clock
         self.temperature = float("nan")
+        self.readings: list[tuple[float, float]] = []
+        """Each with the clock's time. Whoever takes them drops the old ones."""
         self._ramp: tuple[Heat, float, float] | None = None  # with the temperature and the time at its start
         self._setpoint: float | None = None
         self._faults: list[Fault] = []
@@ -31,7 +33,11 @@ class FurnaceLoop:
         """`celsius` is the test's temperature, if it heats."""
         if isinstance(self._furnace, ConfirmingFurnace):
             await self._furnace.prepare(celsius)
+        await self._read()
+
+    async def _read(self) -> None:
         self.temperature = await self._furnace.read()
+        self.readings.append((self._clock.now(), self.temperature))
 
     def send(self, command: Heat) -> None:
         self._ramp = command, self.temperature, self._clock.now()
@@ -61,7 +67,7 @@ class FurnaceLoop:
                 self._setpoint = wanted
 
     async def _measure(self) -> None:
-        self.temperature = await self._furnace.read()
+        await self._read()
         if self.temperature > self._highest:
             raise Fault(
                 "overheat",
