@@ -93,7 +93,10 @@ class ExternalCommand:
                 )
         await link.write("TRIG:SOUR BUS", "FUNC SIN", "BURS:MODE TRIG", "BURS:PHAS 0", "BURS:STAT ON")
         await link.write("OUTP:POL NORM")  # it turns the wave over about the offset, which stays
-        await self._hold_widest_range()
+        if self.command_zero is None:  # or a test has done so, and even a small offset is its command
+            await self._hold_widest_range()
+        await link.write("VOLT MIN")
+        self._volts = self._least = await link.number("VOLT?")
         await self.status()
         await link.write("OUTP ON")
         self._scale = getattr(self._settings.command, channel)
@@ -115,8 +118,6 @@ class ExternalCommand:
                 f"The generator gives {self._offset:.3g} V and is autoranging, which could jolt the frame. Bring "
                 "its offset to zero by hand first.",
             )
-        await link.write("VOLT MIN")
-        self._volts = self._least = await link.number("VOLT?")
 
     def _to_volts(self, value: float, amplitude: float = 0.0) -> float:
         volts = (value - (self.command_zero or 0.0)) / self._scale

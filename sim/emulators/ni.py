@@ -88,12 +88,16 @@ class NiEmulator:
     def moving(self) -> bool:
         return self.input.moving
 
+    @property
+    def seconds_ahead(self) -> float:
+        """For which the output would go on, if nothing more were written."""
+        return len(output.buffer) / output.rate if (output := self._running(True)) else 0.0
+
     def may_lag(self, call: str) -> float:
         """As for the other instruments. A write must not hide that the output has already run dry."""
         if call in ("StartTask", "StopTask", "ClearTask"):
             return 0.0
-        output = self._running(True)
-        return min(UNHURRIED, len(output.buffer) / output.rate) if output else UNHURRIED
+        return min(UNHURRIED, self.seconds_ahead) if self._running(True) else UNHURRIED
 
     def _running(self, output: bool) -> _Task | None:
         return next((t for t in self._tasks.values() if t.running and t.is_output == output), None)
