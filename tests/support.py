@@ -259,12 +259,6 @@ class Rehearsed:
 
 GENTLE = {"loading__frequency": "2 Hz", "stop__max_cycles": 14}
 """For "sn" in real time: so little work that a busy computer keeps up, and just past the soft start."""
-LONG_LEAD = 1.0
-
-
-def lengthen_lead(rig):
-    """So that the streamed command outlasts the pauses of a busy computer."""
-    rig.write_text(rig.read_text().replace("[controller]", f'[controller]\nlead = "{LONG_LEAD} s"'))
 
 
 def over_a_serial_line(converse):

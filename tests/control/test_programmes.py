@@ -11,7 +11,6 @@ from support import (
     cli,
     codes,
     emulated,
-    lengthen_lead,
     settings,
     shared,
     simulate,
@@ -227,7 +226,6 @@ def test_the_wavematrix_tension_file():
 def test_a_spectrum_on_the_analog_rig_is_killed_and_resumes_in_its_place(folder):
     test = settings(folder, "joint", loading=SPECTRUM, stop__max_cycles=200)
     with emulated(folder, "analog", test) as (emulator, rig):
-        lengthen_lead(rig)
         process = spawn("run", test, "--rig", rig, "--yes", "-o", folder / "a.h5")
         wait_for(lambda: emulator.bench.cycles > 70)
         process.kill()

@@ -1,5 +1,4 @@
 import contextlib
-import json
 import os
 import random
 import re
@@ -19,7 +18,7 @@ from beachmark.daq.record.model import new_meta
 from beachmark.daq.record.recorder import Recorder
 from beachmark.daq.record.store import read_record
 from beachmark.daq.record.thinning import RowThinner
-from support import ROOT, cli, codes, emulated, settings, simulate, spawn, wait_for
+from support import ROOT, cli, codes, settings, simulate, spawn, wait_for
 from surface import PACKAGES
 
 KILLS = int(os.environ.get("BEACHMARK_KILLS", "1"))
@@ -76,22 +75,6 @@ def test_a_running_record_can_be_read_but_not_written(tmp_path):
     finally:
         process.kill()
         process.communicate()
-
-
-@pytest.mark.slow
-def test_a_real_frame_that_cycled_on_has_its_missed_cycles_counted(tmp_path):
-    test = settings(tmp_path, "sn", stop__max_cycles=160, loading__frequency="4 Hz")
-    with emulated(tmp_path, "instron", test) as (emulator, rig):
-        process = spawn("run", test, "-o", tmp_path / "a.h5", "--rig", rig, "--yes")
-        wait_for(lambda: emulator.bench.cycles > 12, 90)
-        process.kill()
-        process.communicate()
-        wait_for(lambda: emulator.bench.cycles > 20)
-        assert "--rig" in cli("resume", tmp_path / "a.h5", status=2).err
-        resuming = spawn("resume", tmp_path / "a.h5", "--rig", rig, "--yes", "--json")
-        result = json.loads(resuming.communicate(timeout=120)[0])
-        assert (result["outcome"], result["last_cycle"]) == ("run-out", emulator.bench.cycles), result["stop"]
-    assert any("still cycling" in warning["message"] for warning in result["warnings"])
 
 
 def test_resume_under_other_criteria(tmp_path):

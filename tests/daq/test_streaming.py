@@ -5,9 +5,11 @@ import asyncio
 import numpy as np
 import pytest
 from beachmark.config.rig import load_rig
+from beachmark.daq.clock import CLOCK
+from beachmark.daq.drivers.alignment import Alignment
 from beachmark.daq.drivers.analog import AnalogCommand
-from beachmark.daq.drivers.lag import LagWatch
 from beachmark.daq.drivers.ni import NiDaqmx
+from beachmark.daq.drivers.pauses import Pauses
 from beachmark.daq.drivers.synthesis import Synthesizer
 from beachmark.daq.machine import Fault, Wave
 from beachmark.daq.segments import cycle_segments
@@ -66,11 +68,8 @@ def test_a_sample_beyond_the_limits_is_never_written(tmp_path):
         rig = load_rig(path)
 
         async def job():
-            command, sampler = (
-                AnalogCommand(rig.controller.model_copy(update={"lead": 1})),
-                NiDaqmx(rig.sampler),
-            )
-            await command.arm(rig.sampler, 0, {"load": (-1000, 1000)})
+            command, sampler = AnalogCommand(rig.controller), NiDaqmx(rig.sampler)
+            await command.arm(rig.sampler, 0, {"load": (-1000, 1000)}, Pauses(3, CLOCK), sampler.acquired)
             await sampler.start(["ai0"])
             await command.take_control("load", 0)
             await command.ramp(2000, 0.5)
@@ -82,13 +81,19 @@ def test_a_sample_beyond_the_limits_is_never_written(tmp_path):
         assert emulator.controller.input.volts * rig.controller.command.load < 1002
 
 
-def test_one_freeze_warns_and_a_lasting_lag_stops():
-    watch = LagWatch()
-    assert [
-        len(watch.check(lag, now)) for lag, now in ((0.05, 0), (1.8, 5), (1.2, 5.1), (0.1, 6), (1.5, 30))
-    ] == [0, 1, 0, 0, 0]
-    with pytest.raises(Fault, match="behind"):
-        watch.check(1.6, 32.5)
+@given(
+    st.lists(st.tuples(st.integers(1, 300), st.integers(0, 300)), min_size=1, max_size=6), st.integers(1, 200)
+)
+def test_the_output_is_found_in_the_inputs_however_often_it_rested(stretches, block):
+    alignment, truth, sent = Alignment(), [], 0
+    for running, resting in stretches:
+        alignment.restart(sent)
+        alignment.settle(len(truth) - sent)
+        truth += [*range(sent, sent + running), *[sent + running - 1] * resting]
+        alignment.end = sent = sent + running
+    inputs = np.arange(len(truth))
+    found = [alignment.outputs(inputs[start : start + block]) for start in inputs[::block]]
+    assert np.concatenate(found).tolist() == truth
 
 
 def test_the_example_rig_warns_that_it_is_not_commissioned():

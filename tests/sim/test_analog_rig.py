@@ -1,22 +1,16 @@
 """The streamed command, through the real nidaqmx package."""
 
-import asyncio
-import json
-
 import numpy as np
 import pytest
+from beachmark.control.desk import Request
 from beachmark.daq.record.store import read_record
 from support import (
-    LONG_LEAD,
     Rehearsed,
     cli,
     emulated,
-    lengthen_lead,
     rehearse,
     settings,
     simulate,
-    spawn,
-    wait_for,
 )
 
 pytestmark = pytest.mark.slow
@@ -50,67 +44,63 @@ def test_holds_at_any_frequency(tmp_path):
     assert np.ptp(loop["time"][loop["strain"] > 0.00499]) == pytest.approx(0.1, abs=0.01)
 
 
-def test_a_killed_process_leaves_the_frame_still_and_resumes_without_a_step(tmp_path):
-    test = settings(tmp_path, "sn", stop__max_cycles=30, loading__frequency="2 Hz", limits=None)
-    with emulated(tmp_path, "analog", test) as (emulator, rig):
-        lengthen_lead(rig)
-        process = spawn("run", test, "--rig", rig, "--yes", "-o", tmp_path / "a.h5")
-        bench, command = emulator.bench, emulator.controller.input
-        wait_for(lambda: bench.cycles > 14)  # past the soft start
-        process.kill()
-        process.communicate()
-        with bench.lock:
-            bench.advance()
-            killed = bench.time
-        wait_for(lambda: bench.time > killed + LONG_LEAD + 0.75)
-        assert command.moved_at - killed < LONG_LEAD + 0.25
-        steepest = command.largest_step
-        resumed = spawn("resume", tmp_path / "a.h5", "--rig", rig, "--yes", "--json").communicate()
-        assert json.loads(resumed[0])["last_cycle"] == 30, resumed[1]
-        assert command.largest_step < 1.05 * steepest
-        assert (abs(bench.frame.true["load"]) < 50, bench.frame.trip) == (True, None)
-
-
-def test_the_command_stands_still_within_half_a_second_of_a_frozen_pc(tmp_path):
+def test_the_command_stands_still_when_the_allowance_is_used_up(tmp_path):
     run = Rehearsed(settings(tmp_path, "sn", **SINE), "analog")
 
     async def fate():
-        await run.until(lambda: run.bench.cycles > 80)
+        await run.until(lambda: run.bench.cycles > 300)
         run.bench.advance()
         frozen = run.bench.time
-        run.host.sleep(1)
+        run.host.sleep(6)
         run.bench.advance()
-        assert 0 < run.emulator.controller.input.moved_at - frozen < 0.5
-
-    run.run(fate)
-
-
-def test_an_underflow_is_a_fault_that_ends_at_zero_load(tmp_path):
-    run, steepest = Rehearsed(settings(tmp_path, "sn", **SINE), "analog"), []
-    command = run.emulator.controller.input
-
-    async def fate():
-        await run.until(lambda: run.bench.cycles > 60)
-        steepest.append(command.largest_step)
-        run.host.sleep(0.7)
-
-    assert run.run(fate).result(status=3)["stop"]["cause"] == "underflow"
-    assert abs(run.truth.load_N) < 50
-    assert command.largest_step < 1.05 * steepest[0]
-
-
-def test_a_pc_that_keeps_falling_behind_stops_the_test(tmp_path):
-    run = Rehearsed(settings(tmp_path, "sn", **SINE), "instron")
-
-    async def fate():
-        await run.until(lambda: run.bench.cycles > 20)
-        for _ in range(3):
-            run.host.sleep(1.3)
-            await asyncio.sleep(0.2)
+        assert 3 <= run.emulator.controller.input.moved_at - frozen < 3.2
 
     result = run.run(fate).result(status=3)
-    assert (result["stop"]["cause"], abs(run.truth.load_N) < 50) == ("lag", True)
-    assert any("behind the frame" in warning["message"] for warning in result["warnings"])
+    assert (result["stop"]["cause"], result["frame"]["state"]) == ("lag", "unloaded")
+    assert "cable" not in str(result["warnings"])
+
+
+@pytest.mark.parametrize("forgets", [False, True])
+@pytest.mark.parametrize("how", ["stop", "hold"])
+def test_a_long_lead_does_not_slow_a_stop_nor_make_a_step(tmp_path, how, forgets):
+    run, asked = Rehearsed(settings(tmp_path, "sn", **SINE), "analog"), {}
+    device = run.emulator.controller
+    device.forgets_its_count = forgets
+
+    async def fate():
+        await run.until(lambda: run.bench.cycles > 300)
+        run.bench.advance()
+        asked.update(cycles=run.bench.cycles, step=device.input.largest_step)
+        assert (device.seconds_ahead > 3) != forgets
+        if how == "hold":
+            run.desk.request(Request("hold"))
+            await run.until(lambda: run.monitor.state == "holding")
+        run.desk.stop()
+
+    result = run.run(fate).result(status=130)
+    assert run.bench.cycles - asked["cycles"] <= 30 * (0.35 if forgets else 0.15)
+    assert result["last_cycle"] == pytest.approx(run.bench.cycles, abs=1)
+    assert device.input.largest_step < 1.05 * asked["step"]
+
+
+@pytest.mark.parametrize("forgets", [False, True])
+def test_a_command_that_has_run_dry_goes_on_from_where_it_stood(tmp_path, forgets):
+    """During the soft start the lead is short. A device that cannot take samples back keeps it so."""
+    run = Rehearsed(settings(tmp_path, "sn", stop__max_cycles=200, **SINE), "analog")
+    device = run.emulator.controller
+    device.forgets_its_count = forgets
+
+    async def fate():
+        for cycle in (5, 20, 100):
+            await run.until(lambda cycle=cycle: run.bench.cycles > cycle)
+            run.host.sleep(1)
+
+    assert run.run(fate).result()["last_cycle"] == run.bench.cycles == 200
+    amplitude = 10 * 10_125 / run.frame.ranges["load"]
+    assert device.input.largest_step < 1.1 * 2 * np.pi * 30 * amplitude / run.bench.rate
+    # Each cycle is still cut where it passes its mean.
+    last = run.record.loop(200)["load"]
+    assert np.argmax(last) / len(last) == pytest.approx(0.25, abs=0.06)
 
 
 def test_a_device_without_a_timed_output_is_refused_by_name(tmp_path):

@@ -16,7 +16,6 @@ from support import (
     Rehearsed,
     cli,
     emulated,
-    lengthen_lead,
     over_a_serial_line,
     rehearse,
     run_on_rig,
@@ -52,9 +51,7 @@ def test_an_instron_behind_the_gateway_of_the_emulate_command(tmp_path):
 def test_over_a_real_transport(tmp_path, transport):
     test = settings(tmp_path, "sn", **GENTLE)
     with emulated(tmp_path, "analog" if transport == "grpc" else "mts", test) as (emulator, rig):
-        if transport == "grpc":
-            lengthen_lead(rig)
-        elif transport == "serial" and sys.platform != "win32":
+        if transport == "serial" and sys.platform != "win32":
             text, line = rig.read_text(), over_a_serial_line(partial(emulator.converse, "controller"))
             rig.write_text(text.replace(text.split('resource = "')[1].split('"')[0], f"ASRL{line}::INSTR"))
         check_gentle_run(run_on_rig(test, rig))

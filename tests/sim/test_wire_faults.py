@@ -27,7 +27,10 @@ FAULTS = {
 
 def test_no_kind_is_left_out():
     of_furnaces = {"thermocouple", "overheat", "furnace-silent", "cold-spell"}  # in test_hot.py
-    assert set(FAULTS) | of_furnaces == set(typing.get_args(InjectedFault.model_fields["kind"].annotation))
+    of_the_pc = {"pause"}  # in test_pauses.py
+    assert set(FAULTS) | of_furnaces | of_the_pc == set(
+        typing.get_args(InjectedFault.model_fields["kind"].annotation)
+    )
 
 
 @pytest.mark.parametrize("fault", FAULTS)

@@ -14,7 +14,6 @@ from support import (
     cli,
     codes,
     emulated,
-    lengthen_lead,
     rehearse,
     run_on_rig,
     settings,
@@ -60,7 +59,6 @@ def test_without_a_zero_the_test_runs_and_says_that_the_readings_differ(tmp_path
 def test_a_zero_is_bounded_and_hides_no_load_from_a_limit(tmp_path):
     test = settings(tmp_path, "sn", limits__load=["-2 kN", "22.9 kN"], **GENTLE)
     with emulated(tmp_path, "analog", test) as (emulator, rig):
-        lengthen_lead(rig)
         emulator.ni.input.volts = 0.5  # a real load of 5 % of full scale
         assert "at most 2 %" in cli("zero", rig, "load", "--yes", status=2).err
         assert "cannot be zeroed" in cli("zero", rig, "position", "--yes", status=2).err

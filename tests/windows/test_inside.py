@@ -14,6 +14,7 @@ from pathlib import Path
 
 import psutil
 import pytest
+import watching
 from beachmark.analysis.base import length
 from beachmark.app.runs.signals import staying_awake
 from beachmark.app.runs.windows_closing import LAST_WORDS_SECONDS, stop_on_closing
@@ -120,6 +121,16 @@ def test_a_rig_takes_one_run_and_a_log_off_stops_its_wave_and_unloads(tmp_path):
             end_of_session(process)  # after which Windows may kill it at once, as `cycling` does
         assert not emulator.controller.moving
     assert ending_of(tmp_path / "a.h5") == UNLOADED
+
+
+@pytest.mark.alone
+def test_a_killed_run_is_stopped_by_its_watcher(tmp_path):
+    test, path = settings(tmp_path, "sn", loading__frequency="5 Hz"), tmp_path / "a.h5"
+    with (
+        emulated(tmp_path, "instron", test) as (emulator, rig),
+        watching.cycling(emulator, "run", test, "-o", path, "--rig", rig) as process,
+    ):
+        assert watching.stopped_by_its_watcher(emulator, process, path, "kill") == "died"
 
 
 def test_the_pc_is_kept_awake():

@@ -1,0 +1,228 @@
+"""Pauses of the PC, and its death, on the virtual clock. Counts are held against the emulated frame's own."""
+
+import asyncio
+import contextlib
+import random
+import shutil
+from dataclasses import replace
+
+import pytest
+from beachmark.control.desk import Desk, Request
+from beachmark.control.launch import Setup, resume_test, run_test
+from beachmark.control.monitor import Monitor
+from beachmark.daq import read_record, read_test
+from beachmark.daq.drivers.rig_machine import RigMachine
+from beachmark.results.reduction import reduce_record
+from beachmark.sim.machine import SimMachine
+from dying import Mortal
+from support import KINDS, Rehearsed, cli, codes, rehearse, settings, simulate
+
+TEN_HERTZ = {"loading__frequency": "10 Hz", "stop__max_cycles": 150}
+
+
+def kinds_of(record):
+    return [event.kind for event in record.events]
+
+
+def resumed(run):
+    """On the same instruments, as they were left."""
+    setup = replace(run.setup, desk=Desk(), monitor=Monitor(), watcher=None)
+    machine = RigMachine(run.rehearsal.rig, run.rehearsal.test, host=run.host)
+    run.stop = run.host.run(resume_test(None, run.path, machine, setup))
+    return run
+
+
+def pausing(run, seconds, cycle=40):
+    async def fate():
+        await run.until(lambda: run.bench.cycles > cycle)
+        run.host.sleep(seconds)
+
+    return fate
+
+
+def dying(run, then):
+    """Its process is killed in cycle 40. `then` is given it afterwards."""
+    process = Mortal(run.host)
+    run.setup = replace(run.setup, watcher=process.beat)
+
+    async def play():
+        run.task = asyncio.create_task(
+            run_test(run.text, run.path, process.machine(run.rehearsal), run.setup)
+        )
+        await run.until(lambda: run.bench.cycles > 40)
+        process.die(run)
+        await asyncio.wait([run.task])
+        return await then(process)
+
+    run.stop = run.host.run(play())
+    run.bench.advance()
+    return run
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", KINDS)
+def test_ten_pauses_of_a_second_cost_nothing(tmp_path, kind):
+    run = Rehearsed(settings(tmp_path, "sn", loading__frequency="5 Hz", stop__max_cycles=120), kind)
+    run.host.tick, dice = 0.0156, random.Random(kind)
+
+    async def fate():
+        await run.until(lambda: run.bench.cycles > 3)
+        for _ in range(10):
+            await asyncio.sleep(dice.uniform(0.2, 1.2))
+            run.host.sleep(1)
+
+    result = run.run(fate).result()
+    assert run.record.cycles["cycle"].tolist() == list(range(1, run.bench.cycles + 1))
+    assert (result["outcome"], result["last_cycle"], result["warnings"]) == ("run-out", 120, [])
+    pauses = [event.data["seconds"] for event in run.record.events if event.kind == "hiccup"]
+    assert pauses == pytest.approx([1] * 10, abs=0.1)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seconds", [4, 12])
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_long_pause_stops_the_frame_and_its_cycles_are_counted(tmp_path, kind, seconds):
+    """The samplers' buffers outlast the shorter of the two."""
+    run = Rehearsed(settings(tmp_path, "sn", **TEN_HERTZ | {"stop__max_cycles": 200}), kind)
+    result = run.run(pausing(run, seconds)).result(status=3)
+    assert (result["stop"]["cause"], result["frame"]["state"]) == ("lag", "unloaded")
+    assert result["last_cycle"] == pytest.approx(run.bench.cycles, abs=1)
+    assert "cable" not in str(result["warnings"]) and "goes_on" not in run.stop.data
+    assert resumed(run).result()["last_cycle"] == pytest.approx(run.bench.cycles, abs=1)
+
+
+def test_the_allowance_is_the_rig_files(tmp_path):
+    def cause(allowance):
+        run = Rehearsed(
+            settings(tmp_path, "sn", f"{allowance}.toml", **TEN_HERTZ | {"stop__max_cycles": 70}), "mts"
+        )
+        run.rewire(lambda rig: rig["limits"].update(unwatched=f"{allowance} s"))
+        return run.run(pausing(run, 2)).stop.data["cause"]
+
+    assert (cause(1), cause(3)) == ("lag", "run-out")
+
+
+def test_a_pc_that_cannot_catch_up_is_stopped(tmp_path):
+    run = Rehearsed(settings(tmp_path, "sn", loading__frequency="10 Hz"), "instron")
+    run.host.delay = lambda role: 0.04 if role == "sampler" and run.bench.cycles > 20 else 0.001
+    result = run.run().result(status=3)
+    assert (result["stop"]["cause"], result["frame"]["state"]) == ("lag", "unloaded")
+    assert result["last_cycle"] == pytest.approx(run.bench.cycles, abs=1)
+
+
+@pytest.mark.parametrize(
+    ("case", "goes_on"), [("sound", True), ("held", False), ("overloaded", False), ("very long", False)]
+)
+def test_it_goes_on_by_itself_only_if_all_is_well(tmp_path, case, goes_on):
+    faults = [{"kind": "overload", "cycle": 50}] * (case == "overloaded")
+    test = settings(
+        tmp_path, "sn", loading__frequency="10 Hz", limits__load=["-2 kN", "25 kN"], simulation__faults=faults
+    )
+    run = Rehearsed(test, "mts" if case == "very long" else "instron", go_on=True)
+
+    async def fate():
+        await run.until(lambda: run.bench.cycles > 40)
+        if case == "held":
+            run.desk.request(Request("hold"))
+        if case == "very long":
+            run.bench.advance()
+            run.bench._start += (
+                700  # its generator's burst is long over, so the frame has nothing to work out
+            )
+        run.host.sleep(700 if case == "very long" else 4)
+
+    run.run(fate)
+    assert (run.stop.data["cause"], "goes_on" in run.stop.data) == ("lag", goes_on)
+    assert ("goes_on" in kinds_of(run.record)) == goes_on
+
+
+def test_a_long_pause_in_a_hold_is_no_fault(tmp_path):
+    run = Rehearsed(settings(tmp_path, "sn", **TEN_HERTZ | {"stop__max_cycles": 40}), "instron")
+
+    async def fate():
+        await run.until(lambda: run.bench.cycles > 10)
+        run.desk.request(Request("hold"))
+        await run.until(lambda: run.monitor.state == "holding")
+        run.host.sleep(20)
+        await asyncio.sleep(1)
+        run.desk.request(Request("continue"))
+
+    assert run.run(fate).result()["last_cycle"] == run.bench.cycles == 40
+
+
+def test_an_instron_that_cycled_past_its_run_out_while_the_pc_was_dead_has_run_out(tmp_path):
+    run = Rehearsed(settings(tmp_path, "sn", **TEN_HERTZ), "instron")
+    result = resumed(dying(run, lambda _: asyncio.sleep(15))).result()
+    assert (result["outcome"], result["last_cycle"]) == ("run-out", run.bench.cycles)
+    assert run.bench.cycles > 180 and "unseen-cycles" in codes(result)
+
+
+def test_without_a_watcher_or_a_counter_the_most_that_can_have_run_is_said(tmp_path):
+    run = dying(
+        Rehearsed(settings(tmp_path, "sn", **TEN_HERTZ | {"stop__max_cycles": 60}), "mts"),
+        lambda _: asyncio.sleep(2),
+    )
+    (warning,) = [event for event in resumed(run).record.events if event.kind == "warning"]
+    assert 0 < run.bench.cycles - run.record.last_cycle <= warning.data["most"] < 25
+
+
+def test_a_watcher_keeps_a_specimen_that_broke_unseen_out_of_load_control(tmp_path):
+    faults = [{"kind": "fracture", "cycle": 70}]
+    run = Rehearsed(settings(tmp_path, "sn", simulation__faults=faults, **TEN_HERTZ), "instron")
+    run.rewire(lambda rig: rig["limits"].update(go_on=True))
+    dying(run, lambda process: process.rescue(run, frozen=True))
+    assert (run.frame.mode, run.frame.trip, "goes_on" in run.stop.data) == ("position", None, False)
+    assert run.record.awaits_a_person
+    cli("examine", run.path, "--found", "broken", "--by", "A")
+    result = run.result(status=3)
+    assert (result["doubtful"], "life-was-seen" in codes(result)) == (True, True)
+
+
+def test_a_pause_can_be_rehearsed(tmp_path):
+    faults = [{"kind": "pause", "cycle": 20, "lasts": "6 s"}]
+    direct = simulate(tmp_path, "sn", status=3, simulation__faults=faults, **TEN_HERTZ)
+    rehearsed = rehearse(tmp_path, "instron", "sn", status=3, simulation__faults=faults, **TEN_HERTZ)
+    for result in (direct, rehearsed):
+        assert (result["stop"]["cause"], result["last_cycle"]) == ("lag", pytest.approx(80, abs=2))
+        assert cli("resume", result["file"], "--json").json["outcome"] == "run-out"
+
+
+class Killed(SimMachine):
+    """From some cycle on, the disk keeps nothing more."""
+
+    def __init__(self, test, path, kills):
+        super().__init__(test)
+        self._path, self._kills, self.left = path, kills, None
+
+    async def read(self, horizon=2**62):
+        block = await super().read(horizon)
+        if self._kills and block.count > self._kills[0]:
+            del self._kills[0]
+            self.left = self._path.with_name(f"{len(self._kills)}.h5")
+            for ending in ("", ".journal"):
+                shutil.copy(f"{self._path}{ending}", f"{self.left}{ending}")
+            raise asyncio.CancelledError
+        return block
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [1, 2])
+def test_a_week_with_pauses_kills_and_restarts_has_the_undisturbed_life(tmp_path, seed):
+    week, dice = 7 * 86400 * 10, random.Random(seed)
+    changes = {"loading__frequency": "10 Hz", "stop__max_cycles": 2 * week}
+    changes["simulation__stress_life"] = {"range": "270 MPa", "cycles": week, "slope": 5}
+    life = simulate(tmp_path, "sn", **changes)["cycles_to_failure"]
+    pauses = [
+        {"kind": "pause", "cycle": dice.randrange(1, week), "lasts": f"{dice.choice([1, 2, 5, 60])} s"}
+        for _ in range(30)
+    ]
+    file, path = settings(tmp_path, "sn", simulation__faults=pauses, **changes), tmp_path / "a.h5"
+    kills, job, text = sorted(dice.sample(range(week), 6)), run_test, file.read_text()
+    while not (path.exists() and (ending := read_record(path).ending) and ending.data["outcome"] == "failed"):
+        machine = Killed(read_test(file), path, kills)
+        with contextlib.suppress(asyncio.CancelledError):
+            asyncio.run(job(text, path, machine, Setup()))
+        job, text, path = resume_test, None, machine.left or path
+    record = read_record(path)
+    assert (kills, kinds_of(record).count("resume") > 12, life > 0.99 * week) == ([], True, True)
+    assert reduce_record(record).cycles_to_failure == pytest.approx(life, rel=0.01)
