@@ -192,6 +192,8 @@ class Simulation(Section):
     """A used frame has hum, spikes, offsets, drift, backlash and a grip that settles, chosen by the seed."""
     instruments: Literal["new", "used"] = "new"
     """Emulated instruments that are used have the settings and errors that somebody left, chosen by the seed."""
+    dead_man: Literal["ni-watchdog", "serial-pulse"] | None = None
+    """Gives an emulated rig a dead-man line of this kind."""
     failure: Literal["gradual", "at-once", "few-cycles", "valley", "outside-gauge"] | None = None
     """How a smooth specimen fails. By default it cracks gradually or, on a used frame, as the seed chooses."""
     halves_touch: StrictBool | None = None

@@ -1,5 +1,6 @@
 """The simulated frame running by a clock, shared by the emulated instruments."""
 
+import math
 import threading
 from collections.abc import Callable
 
@@ -24,6 +25,8 @@ class Bench:
         self.listeners: list[Callable[[Table], None]] = []
         self.witnesses: list[Callable[[Table], None]] = []
         """Listeners are given what the transducers sense, and witnesses what is true."""
+        self.next_event: Callable[[], float] = lambda: math.inf
+        """A time at which the listeners and witnesses have to be called, however long nobody has asked."""
         self.latest = dict.fromkeys(frame.ranges, 0.0)
         self.time = 0.0
         self.cycles = 0
@@ -37,8 +40,12 @@ class Bench:
     def advance(self) -> None:
         """Work out the samples up to the present."""
         due = int(self.behind * self.rate)
-        for done in range(0, due, _PIECE):
-            times = self.time + np.arange(1, min(_PIECE, due - done) + 1) / self.rate
+        while due > 0:
+            size, to_event = min(_PIECE, due), (self.next_event() - self.time) * self.rate
+            if 0 < to_event < size:
+                size = math.ceil(to_event)
+            due -= size
+            times = self.time + np.arange(1, size + 1) / self.rate
             true = self.frame.drive(self.command(times), 1 / self.rate) | {"time": times}
             self.time = float(times[-1])
             sensed = self.frame.sense(true)

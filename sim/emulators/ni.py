@@ -57,7 +57,7 @@ class NiEmulator:
         self._tasks: dict[str, _Task] = {}
         bench.command = self._command
         bench.listeners.append(self._take)
-        self._servicer: Any = _Servicer(self, bench)
+        self._servicer: Any = Servicer(self, bench)
 
     def leave_used(self, dice: random.Random) -> None:
         """With a little voltage on its output, and the tasks of a process that died."""
@@ -73,6 +73,10 @@ class NiEmulator:
             self._bench.frame.faults.pop("link-lost", None)
             self.input.follow(np.array([GLITCH, 0.0]))
 
+    @property
+    def unplugged(self) -> bool:
+        return "link-lost" in self._bench.frame.faults
+
     def hold(self, level: float) -> None:
         self.input.volts = 10 * level / self._bench.frame.ranges[self._bench.frame.mode]
 
@@ -81,8 +85,8 @@ class NiEmulator:
         nidaqmx_pb2_grpc.add_NiDAQmxServicer_to_server(self._servicer, server)
         return server
 
-    def channel(self, travel: Callable[[], None]) -> "_Channel":
-        return _Channel(self._servicer, travel)
+    def channel(self, travel: Callable[[], None]) -> "Channel":
+        return Channel(self._servicer, travel)
 
     @property
     def moving(self) -> bool:
@@ -260,15 +264,15 @@ class NiEmulator:
         return {"read_array": block.T.ravel().tolist(), "samps_per_chan_read": count}
 
 
-class _Servicer:
+class Servicer:
     """Any call that the device has no answer to is refused, as by a server that lacks it."""
 
-    def __init__(self, device: NiEmulator, bench: Bench) -> None:
+    def __init__(self, device: Any, bench: Bench) -> None:
         self._device, self._bench = device, bench
 
     def __getattr__(self, call: str) -> Any:
         def answer(request: Any, context: Any) -> Any:
-            if "link-lost" in self._bench.frame.faults:
+            if self._device.unplugged:
                 context.abort(grpc.StatusCode.UNAVAILABLE, "The link is lost.")
             try:
                 with self._bench.lock:
@@ -305,10 +309,10 @@ class _Refusal(grpc.RpcError):
         return self._metadata
 
 
-class _Channel:
+class Channel:
     """Takes the nidaqmx package's calls straight to the device, with no socket between."""
 
-    def __init__(self, servicer: _Servicer, travel: Callable[[], None]) -> None:
+    def __init__(self, servicer: Servicer, travel: Callable[[], None]) -> None:
         self._servicer, self._travel = servicer, travel
 
     def unary_unary(self, path: str, **_: Any) -> Any:

@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING, Any, Protocol
 import tomli_w
 
 from ...analysis.base import InputError
+from ...config.rig import DEAD_MAN_GRACE, RigLimits
 from ...config.testfile import Test
 from ...daq.clock import CLOCK, Clock
 from ..build import build_frame
 from .bench import Bench
+from .dead_man import Interlock, TimerRelay
 from .eurotherm import EurothermEmulator
 from .generator import GeneratorEmulator
 from .instron import Instron8800MTEmulator, InstronEmulator
@@ -20,6 +22,7 @@ from .sampler import SamplerEmulator
 
 if TYPE_CHECKING:
     from .ni import NiEmulator
+    from .ni_watchdog import NiWatchdog
 
 _UNITS = {"load": "N", "strain": "mm/mm", "strain2": "mm/mm", "position": "mm", "opening": "mm"}
 _NAMES = {"instron": "Emulated Instron", "mts": "Emulated MTS", "analog": "Emulated analog rig"}
@@ -52,6 +55,14 @@ def _ni_emulator(bench: Bench, wiring: dict[str, str], mode: str) -> "NiEmulator
     except ImportError:
         raise InputError('The analog emulator needs the extra "ni": pip install ".[ni]".') from None
     return NiEmulator(bench, wiring, mode)
+
+
+def _ni_watchdog(bench: Bench, interlock: Interlock, rest: "NiEmulator | None") -> "NiWatchdog":
+    try:
+        from .ni_watchdog import NiWatchdog
+    except ImportError:
+        raise InputError('An emulated NI watchdog needs the extra "ni": pip install ".[ni]".') from None
+    return NiWatchdog(bench, interlock, rest)
 
 
 class EmulatedRig:
@@ -89,13 +100,32 @@ class EmulatedRig:
             self.devices["nanovoltmeter"] = MeterEmulator(self.bench, self.source)
             self.devices |= {"current_source": self.source} if self.source else {}
         self.furnace = EurothermEmulator(self.bench) if frame.furnace else None
+        self._add_dead_man(test.simulation.dead_man)
         if test.simulation.instruments == "used":
             dice = random.Random(seed)
             for device in filter(None, (*self.devices.values(), self.ni, self.furnace)):
                 device.leave_used(dice)
-        self.roles = [*self.devices, *["furnace"] * bool(self.furnace)]
+        self.roles = [*self.devices, *["furnace"] * bool(self.furnace), *["dead_man"] * bool(self.relay)]
         self.heard: deque[tuple[float, str]] = deque(maxlen=100_000)
         """What the controller was sent, with the frame's time."""
+
+    def _add_dead_man(self, kind: str | None) -> None:
+        """A watchdog is part of the rig's NI device, or a device of its own. A relay suits the default allowance."""
+        self.interlock: Interlock | None = None
+        self.relay: TimerRelay | None = None
+        self.watchdog: NiWatchdog | None = None
+        if not kind:
+            return
+        self.interlock = Interlock(self.bench, lambda: self.controller.moving)
+        if kind == "serial-pulse":
+            self.relay = TimerRelay(self.bench, self.interlock, RigLimits().unwatched + DEAD_MAN_GRACE)
+        else:
+            self.watchdog = _ni_watchdog(self.bench, self.interlock, self.ni)
+
+    @property
+    def ni_device(self) -> "NiWatchdog | NiEmulator | None":
+        """What answers at the address of NI's server."""
+        return self.watchdog or self.ni
 
     def hear(self, role: str, line: str) -> bytes | None:
         """An instrument's reply to a line, if it gives one."""
@@ -173,6 +203,11 @@ class EmulatedRig:
                 "highest": "1100 °C",
                 "unit": "C",
             }
+        if self.relay:
+            rig["dead_man"] = {"kind": "serial-pulse", "resource": address["dead_man"]}
+        elif self.watchdog:
+            line = {"resource": "Dev1/port0/line0", "server": address_of("ni")}
+            rig["dead_man"] = {"kind": "ni-watchdog", **line}
         limits = {name: 0.9 * ranges[name] for name in ("load", "strain") if name in ranges} | {
             "position": min(POSITION_LIMIT, 0.9 * ranges["position"])
         }

@@ -22,7 +22,7 @@ class Emulator(EmulatedRig):
         super().__init__(kind, test, seed, polled)
         self._listeners = {role: socket.create_server(("127.0.0.1", 0)) for role in self.roles}
         self._closed = threading.Event()
-        self._ni_server = self.ni and self.ni.server()
+        self._ni_server = self.ni_device and self.ni_device.server()
         self._ni_port = self._ni_server.add_insecure_port("127.0.0.1:0") if self._ni_server else 0
 
     def __enter__(self) -> "Emulator":
@@ -54,6 +54,8 @@ class Emulator(EmulatedRig):
                         client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
                         if self._on_gpib(role):
                             Gateway(partial(self.hear, role)).serve(client)
+                        elif role == "dead_man" and self.relay:
+                            self.relay.serve(client)
                         else:
                             self.converse(role, partial(client.recv, 65536), client.sendall)
 
@@ -82,6 +84,8 @@ class Emulator(EmulatedRig):
     def _address(self, role: str) -> str:
         if role == "ni":
             return f"127.0.0.1:{self._ni_port}"
+        if role == "dead_man":
+            return f"rfc2217://127.0.0.1:{self.port(role)}"
         if role == "furnace":
             return f"socket://127.0.0.1:{self.port(role)}"
         if self._on_gpib(role):

@@ -19,7 +19,8 @@ FURNACE_SECONDS = 0.05
 
 def address(role: str) -> str:
     """It names no real port, so that a rehearsal's rig file can reach nothing."""
-    return "rehearsal.invalid:1" if role == "ni" else f"rehearsal/{role}"
+    on_a_network = {"ni": "rehearsal.invalid:1", "dead_man": "rfc2217://rehearsal.invalid:1"}
+    return on_a_network.get(role, f"rehearsal/{role}")
 
 
 class _Wire:
@@ -91,8 +92,15 @@ class EmulatedHost(VirtualClock, Host):
     def open_serial(self, settings: Instrument) -> Any:
         return _FurnaceLine(self, settings)
 
+    def open_handshake(self, resource: str) -> Any:
+        self.travel("dead_man")
+        if not self.rig.relay:
+            raise OSError(f"could not open port {resource}")
+        self.rig.relay.close()  # as the system has done, if its last user died
+        return self.rig.relay
+
     def open_channel(self, server: str, timeout: float) -> Any:
-        return self.rig.ni and self.rig.ni.channel(lambda: self.travel("ni"))
+        return (device := self.rig.ni_device) and device.channel(lambda: self.travel("ni"))
 
     def claim(self, rig: Rig) -> contextlib.AbstractContextManager[None]:
         return contextlib.nullcontext()
