@@ -39,6 +39,7 @@ def probe(
     ]
     state = facts(
         *((key, found[key]) for key in ("controller", "sampler", "nanovoltmeter", "furnace")),
+        ("dead-man line", found["dead_man"]),
         ("status", found["fault"] or "no fault"),
         ("control channel", found["mode"]),
         ("waveform", {True: "running", False: "stopped", None: None}[found["cycling"]]),

@@ -6,6 +6,7 @@ from typing import Any
 from ...config.instruments import FurnaceSettings
 from ...config.rig import Rig
 from ..machine import Fault
+from .dead_man import DeadMan
 from .link import WireLog
 from .locks import rig_lock
 from .registry import instrument, instruments
@@ -22,6 +23,16 @@ async def _furnace(settings: FurnaceSettings, log: WireLog | None) -> str:
         return fault.message
     finally:
         await furnace.close()
+
+
+async def _dead_man(rig: Rig, log: WireLog | None) -> str | None:
+    if not rig.dead_man:
+        return None
+    line = DeadMan(rig.dead_man, rig.dead_man_seconds, log)
+    try:
+        return await line.identify()
+    finally:
+        await line.close()
 
 
 async def probe(rig: Rig, log: WireLog | None = None) -> dict[str, Any]:
@@ -46,4 +57,5 @@ async def probe(rig: Rig, log: WireLog | None = None) -> dict[str, Any]:
             "sampler": await sampler.open() if sampler and not status.fault else None,
             "nanovoltmeter": await meter.open() if meter and not status.fault else None,
             "furnace": await _furnace(rig.furnace, log) if rig.furnace else None,
+            "dead_man": await _dead_man(rig, log),
         }
