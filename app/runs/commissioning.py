@@ -17,7 +17,7 @@ from ..report.document import Document, Section
 from ..report.figures import COLOURS, Plot
 from ..report.formats.html import render
 from ..terminal import seat
-from ..terminal.output import say
+from ..terminal.output import say, show
 from ..terminal.prompts import ask
 from ..text.document import Block, Grid, Heading, Paragraph, facts
 from ..text.units import Units
@@ -95,6 +95,7 @@ def _moves(test: Test, rig: Rig, units: Units, by_hand: bool) -> Grid:
     mode = test.mode if rig.controller.external else "load"
     furthest = units.text(load, "load")
     hertz = f"{slow_hertz(rig):g} Hz" + f" up to {test.hertz:g} Hz" * (test.hertz > slow_hertz(rig))
+    stops = "the emergency stop, a panel limit" + ", the dead-man line" * bool(rig.dead_man)
     changes = "position control" + ", then strain control" * (test.mode == "strain")
     return facts(
         ("dummy specimen", f"{test.specimen.id}; its fatigue test is not run"),
@@ -106,9 +107,7 @@ def _moves(test: Test, rig: Rig, units: Units, by_hand: bool) -> Grid:
         ("waves", f"a few cycles of sines at {hertz}, between a tenth of that load and all of it"),
         (
             "by hand",
-            "the emergency stop, a panel limit and a pulled cable"
-            if by_hand
-            else "none, so it stays incomplete",
+            f"{stops} and a pulled cable" if by_hand else "none, so it stays incomplete",
         ),
         ("load limits", limits and " to ".join(str(units.text(end, "load")) for end in limits)),
     )
@@ -116,6 +115,24 @@ def _moves(test: Test, rig: Rig, units: Units, by_hand: bool) -> Grid:
 
 async def _ask(question: str) -> bool:
     return (await asyncio.to_thread(ask, question)).lower() in ("y", "yes")
+
+
+class _Progress:
+    """The checks so far, and what the person has to do at this moment."""
+
+    def __init__(self) -> None:
+        self._lines: list[Block] = []
+
+    def told(self, check: Check) -> None:
+        self._lines.append(Paragraph(line := f"{check.name}: {_VERDICTS[check.passed]}"))
+        say(line)
+
+    def cue(self, words: str | None) -> None:
+        """On a page it heads the list, and goes when its moment has passed."""
+        if seat.taken():
+            show([Heading(words or "The checks so far"), *self._lines])
+        elif words:
+            say(words, "bold reverse")
 
 
 def commission_rig(
@@ -131,10 +148,9 @@ def commission_rig(
     moves = _moves(test, rig, Units(units), not yes)
 
     async def job() -> tuple[list[Check], str, Evidence]:
-        trial = Trial(rig, test, log, desk, None if yes else _ask)
-        return *await run_checks(
-            trial, lambda check: say(f"{check.name}: {_VERDICTS[check.passed]}")
-        ), trial.evidence
+        trial, progress = Trial(rig, test, log, desk, None if yes else _ask), _Progress()
+        trial.cue = progress.cue
+        return *await run_checks(trial, progress.told), trial.evidence
 
     with staying_awake(rig.simulated) as notices:
         confirm_start(test, rig, RunOptions(units=units, yes=yes), question, notices, moves)

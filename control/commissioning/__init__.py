@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ...daq.machine import Fault
-from . import by_hand, cycling, wiring
+from . import by_hand, cycling, dead_man, wiring
 from .trial import Failed, LeftOut, NotTried, Trial
 
 
@@ -43,6 +43,7 @@ STEPS: dict[str, Callable[[Trial], Awaitable[str]]] = {
     "cycle count": cycling.cycle_count,
     "emergency stop": by_hand.emergency_stop,
     "panel limit": by_hand.panel_limit,
+    "dead-man line": dead_man.stops_the_frame,
     "pulled cable": by_hand.pulled_cable,
 }
 

@@ -84,6 +84,8 @@ class Trial:
         """`ask` puts a question to the person at the rig, if there is one."""
         self.rig, self.test, self.desk, self.ask, self._log = rig, test, desk, ask, log
         self.evidence, self._host = Evidence(), host
+        self.cue: Callable[[str | None], None] = lambda _: None
+        """Tells that person what to do at this moment, and with None that the moment has passed."""
         self.slow_hertz = slow_hertz(rig)
         self.machine = self._new_machine()
         self.info = MachineInfo(rig.name, rig.simulated, {})

@@ -2,11 +2,16 @@
 
 import asyncio
 import json
+import re
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from beachmark.app.runs import commissioning
+from beachmark.app.terminal import seat
+from beachmark.app.text.units import Units
+from beachmark.app.workbench.runs.attendant import Attendant
+from beachmark.control.commissioning import Check
 from beachmark.control.commissioning.trial import Trial
 from support import KINDS, Rehearsed, cli, codes, emulated, settings, spawn, wait_for
 
@@ -28,7 +33,7 @@ class Commissioning(Rehearsed):
         self.done = []
         """The checks so far."""
 
-    def commission(self, meanwhile=None, person=None):
+    def commission(self, meanwhile=None, person=None, on_cue=None):
         """`meanwhile` is a coroutine function that has to get to its end, and `person` one that answers."""
         run_checks = commissioning.run_checks
 
@@ -37,6 +42,8 @@ class Commissioning(Rehearsed):
             return Trial(rig, test, log, desk, person, self.host)
 
         async def checks(trial, told):
+            if on_cue:
+                trial.cue = lambda words: words and on_cue(words)
             beside = meanwhile and asyncio.create_task(meanwhile())
             found = await run_checks(trial, lambda check: (self.done.append(check.name), told(check)))
             if beside:
@@ -93,7 +100,7 @@ def test_a_sound_rig_is_incomplete_without_a_person_and_until_its_file_changes(t
     result = commission(tmp_path, kind, start)
     assert (result["passed"], result["status"]) == (True, "incomplete"), result["checks"]
     untried = {check["name"] for check in result["checks"] if check["passed"] is None}
-    assert untried - {"mode change"} == {"emergency stop", "panel limit", "pulled cable"}
+    assert untried - {"mode change", "dead-man line"} == {"emergency stop", "panel limit", "pulled cable"}
     assert "data:image/svg" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
     assert (tmp_path / "out/wire.log").stat().st_size > 1000
     rig, check = tmp_path / "rig.toml", ("check", tmp_path / "test.toml", "--json", "--rig")
@@ -106,7 +113,7 @@ def test_a_sound_rig_is_incomplete_without_a_person_and_until_its_file_changes(t
 def test_an_8800mt_is_commissioned_without_the_commands_of_older_models(tmp_path):
     run = Commissioning(tmp_path, "instron-8800mt", "lcf")
     checks = run.commission()["checks"]
-    assert [check["passed"] for check in checks] == [True] * 12 + [None] * 3, checks
+    assert [check["passed"] for check in checks] == [True] * 12 + [None] * 4, checks
     assert not {line for _, line in run.emulator.heard} & {"C1,1", "P909,1", "P909,0", "C904,0"}
     run.require_left_safe()
 
@@ -179,7 +186,7 @@ def test_a_controller_that_does_not_stop_its_ramp_fails_and_loses_its_pressure(t
     run = Commissioning(tmp_path, kind, "sn")
     run.emulator.controller.deaf_to_ramp_stop = True
     loads, result = run.witness("load"), run.commission()
-    assert [check["passed"] for check in result["checks"]] == [True] * 6 + [False] + [None] * 8, result
+    assert [check["passed"] for check in result["checks"]] == [True] * 6 + [False] + [None] * 9, result
     assert (result["status"], run.checks["ramp stop"]["passed"]) == ("failed", False)
     assert max(loads) < 1.02 * 6750
     run.require_left_safe(trip="the pressure was switched off")
@@ -227,49 +234,104 @@ def restore(emulator):
         emulator.controller._level = 0.0  # an Instron comes back at the load that it has
 
 
-@pytest.mark.parametrize("kind", ["instron", "mts", "analog"])
-def test_it_passes_once_a_person_has_shown_every_stop(tmp_path, kind):
-    run, hands = Commissioning(tmp_path, kind, "sn", loading__frequency="2 Hz"), []
-    bench, faults = run.bench, run.frame.faults
+@pytest.mark.parametrize(
+    ("kind", "line"),
+    [
+        ("analog", None),
+        ("instron", "ni-watchdog"),
+        ("mts", "serial-pulse"),
+        ("analog", "ni-watchdog"),
+    ],
+)
+def test_it_passes_once_a_person_has_shown_every_stop(tmp_path, kind, line):
+    run = Commissioning(tmp_path, kind, "sn", loading__frequency="2 Hz", simulation__dead_man=line)
+    bench, faults, loads = run.bench, run.frame.faults, run.witness("load")
 
-    def in_the_wave(stop):
-        async def wait_and_stop(cycles):
-            await run.until(lambda: bench.cycles > cycles + 2)
+    def stops_the_wave(asked, stop, repair, cue=None):
+        def in_the_wave():
+            assert np.ptp(loads[-round(bench.rate / 2) :]) > 5000  # of the 6,075 N that it is sent
             stop()
 
-        return lambda: hands.append(asyncio.create_task(wait_and_stop(bench.cycles)))
-
-    def stops_the_wave(asked, stop, repair):
-        return [(asked, in_the_wave(stop)), ("Noticed", None), (repair, lambda: restore(run.emulator))]
+        mended = (repair, lambda: restore(run.emulator))
+        return [(asked, None), (cue or f"{asked}.* NOW", in_the_wave), ("Noticed", None), mended]
 
     script = stops_the_wave("Press the emergency", lambda: bench.trip("emergency stop"), "Release it")
     script += stops_the_wave(
         "lower a limit", lambda: bench.trip("travel or load limit"), "Put the limit back"
     )
+    for asked in {None: [], "ni-watchdog": ["unfed"], "serial-pulse": ["left high", "left low"]}[line]:
+        script += stops_the_wave(asked, lambda: None, "Reset the controller", "Touch nothing")
     if kind == "analog":
         script += [("pressure off", lambda: bench.trip("the pressure is off"))]
-        script += [("Pull the NI device's cable", lambda: faults.update({"link-lost": None}))]
+        script += [("Pull the NI device's cable", None), ("NOW", lambda: faults.update({"link-lost": None}))]
     else:
         script += stops_the_wave("sampler's cable", lambda: faults.update(stall=None), "Plug it in")
 
-    async def person(question):
+    def follow(words):
         expected, act = script.pop(0)
-        assert expected in question
-        await asyncio.sleep(1)
+        assert re.search(expected, words), words
+        bench.advance()
         if expected == "Noticed":
-            bench.advance()
             assert abs(run.frame.true["load"]) < 50
-        else:
+        elif act:
             act()
+
+    async def person(question):
+        # A person may well take longer than a dead-man line's time-out.
+        await asyncio.sleep(6 if line and "Press the emergency" in question else 1)
+        follow(question)
         return True
 
-    result = run.commission(person=person)
+    result = run.commission(person=person, on_cue=follow)
     if kind == "analog":
         run.emulator.ni.plug_in_again()
         assert run.frame.trip == "the pressure is off"  # so the glitch reached no frame under pressure
         assert "KEEP IT OFF" in result["frame"]
     assert (result["status"], script) == ("passed", []), result["checks"]
+    assert run.checks["dead-man line"]["passed"] is (True if line else None)
     assert codes(cli("check", run.test, "--rig", run.rig, "--json").json) == set()
+
+
+def show_the_line(run):
+    """A person who leaves out every other check by hand."""
+
+    async def person(question):
+        if "ready again" in question:
+            restore(run.emulator)
+        return bool(re.search("dead-man line|Noticed", question))
+
+    run.commission(person=person)
+    return run.checks["dead-man line"]
+
+
+@pytest.mark.parametrize(
+    ("kind", "line", "part", "flaw", "said"),
+    [
+        ("instron", "ni-watchdog", "interlock", {"wired": False}, "still ran 6 s after"),
+        ("analog", "serial-pulse", "interlock", {"wired": False}, "still ran 6 s after"),
+        ("mts", "serial-pulse", "relay", {"held_by": True}, "steady level must not hold it"),
+        ("analog", "serial-pulse", "relay", {"held_by": False}, "steady level must not hold it"),
+        ("analog", "serial-pulse", "relay", {"seconds": 6.3}, "has to be set to 5 s"),
+        ("analog", "serial-pulse", "relay", {"seconds": 2.5}, "would end a test"),
+    ],
+)
+def test_a_dead_man_line_that_would_not_do_fails(tmp_path, kind, line, part, flaw, said):
+    run = Commissioning(tmp_path, kind, "sn", loading__frequency="2 Hz", simulation__dead_man=line)
+    vars(getattr(run.emulator, part)).update(flaw)
+    check = show_the_line(run)
+    assert (check["passed"], said in check["message"]) == (False, True), check
+    assert not run.truth.moving
+
+
+def test_a_frame_that_never_followed_does_not_pass_for_one_that_was_stopped(tmp_path):
+    run = Commissioning(tmp_path, "analog", "sn", loading__frequency="2 Hz")
+
+    async def person(question):
+        run.bench.trip("the pressure is off")
+        return True
+
+    run.commission(person=person, on_cue=pytest.fail)
+    assert "nothing to stop" in run.checks["emergency stop"]["message"]
 
 
 def test_the_command_source_is_never_unplugged_under_pressure(tmp_path):
@@ -303,8 +365,9 @@ class Person:
 
     def stops_the_wave(self, asked, stop, repair):
         self.answer(asked)
-        bench, cycles = self.emulator.bench, self.emulator.bench.cycles
-        wait_for(lambda: bench.cycles > cycles + 2)
+        while "NOW" not in (line := self.process.stderr.readline()):
+            assert line, "it never said when to act"
+        assert (asked in line, self.emulator.controller.moving) == (True, True)
         stop()
         self.answer("Noticed")
         self.answer(repair, first=self._restore)
@@ -325,6 +388,19 @@ def test_a_person_at_the_terminal_shows_the_emergency_stop(tmp_path):
         person.answer("lower a limit", "no")
         person.answer("sampler's cable", "no")
         result = person.result()
-    assert [check["passed"] for check in result["checks"]] == [True] * 13 + [None] * 2, result["checks"]
+    assert [check["passed"] for check in result["checks"]] == [True] * 13 + [None] * 3, result["checks"]
     assert "its fatigue test is not run" in person.read
     assert "10,000,000" not in person.read
+
+
+def test_on_a_page_the_moment_to_act_heads_the_checks_until_it_has_passed(monkeypatch):
+    monkeypatch.setattr(seat, "_taken", attendant := Attendant(Units(), "run"))
+    progress, pages = commissioning._Progress(), []
+    progress.told(Check("noise", True, ""))
+    for words in ("Press it NOW.", None):
+        progress.cue(words)
+        pages.append([(block["kind"], block["text"]) for block in attendant.picture()["said"]])
+    assert pages == [
+        [("heading", heading), ("paragraph", "noise: passed")]
+        for heading in ("Press it NOW.", "The checks so far")
+    ]
