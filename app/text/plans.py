@@ -21,6 +21,36 @@ _DIMENSIONS = (
 )
 
 
+def _if_the_pc_dies(rig: Rig) -> str:
+    if rig.controller.streams:
+        return "the command stops anywhere in the wave, and the specimen may stay at its peak load"
+    if rig.controller.external:
+        return "the generator ends its burst, and the specimen stays at the mean of the wave"
+    if rig.controller.kind.startswith("instron"):
+        return "the Instron cycles on, within the limits on its own panel"
+    return "the frame may cycle on, within the limits of its own controller"
+
+
+def _dead_man_fact(rig: Rig) -> tuple[str, str]:
+    if not (line := rig.dead_man):
+        return "dead-man line", f"none. If this PC dies, {_if_the_pc_dies(rig)}."
+    holder = (
+        f"the NI watchdog on {line.resource}"
+        if line.kind == "ni-watchdog"
+        else f"a timer relay on {line.handshake.upper()} of {line.resource}"
+    )
+    return "dead-man line", f"{holder}. It stops the frame {rig.dead_man_seconds:g} s after this PC dies."
+
+
+def _unwatched_fact(rig: Rig) -> tuple[str, str]:
+    then = "and the test waits for a person"
+    if rig.limits.go_on:
+        then = "and the test goes on by itself if all is well"
+        then += ", unless the dead-man line has opened" * bool(rig.dead_man)
+    allowance = f"The frame may cycle unseen for {rig.limits.unwatched:g} s."
+    return "if this PC pauses", f"{allowance} A longer pause stops it, {then}."
+
+
 def plan(test: Test, units: Units, rig: Rig | None = None) -> Grid:
     specimen, conditions = test.specimen, test.conditions
     sizes = [(key.replace("_", " "), getattr(specimen, key)) for key in _DIMENSIONS]
@@ -52,6 +82,7 @@ def plan(test: Test, units: Units, rig: Rig | None = None) -> Grid:
         *METHODS[test.method].plan(test, units),
         *((f"{name} limits", units.between(pair, CHANNEL_KINDS[name])) for name, pair in limits.items()),
         ("limits", None if limits else "none set; only the transducers' ranges"),
+        *((_unwatched_fact(rig), _dead_man_fact(rig)) if rig else ()),
     )
 
 
