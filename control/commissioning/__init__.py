@@ -54,7 +54,8 @@ async def run_checks(trial: Trial, told: Callable[[Check], None]) -> tuple[list[
     try:
         for name, step in STEPS.items():
             if trial.desk.stop_reason or any(check.passed is False for check in checks):
-                checks.append(Check(name, None, "Not tried.", True))
+                applies = step is not dead_man.stops_the_frame or bool(trial.rig.dead_man)
+                checks.append(Check(name, None, "Not tried.", applies))
                 continue
             try:
                 checks.append(Check(name, True, await step(trial)))

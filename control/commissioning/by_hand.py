@@ -16,7 +16,10 @@ BLEEDING_SECONDS = 2.0
 """For the accumulators to empty. If they have not, the frame still follows, and the check is left out."""
 PERIODS_TO_START = 3
 """A sound frame follows from the first."""
-BYPASS = " If the dead-man line holds the pressure off, use its bypass key."
+BYPASS = (
+    " If the dead-man line holds the pressure off, use its bypass key, and turn that off after the checks."
+)
+PULL = "Pull the sampler's cable from this PC"
 WRONG_CABLE = "The samples kept coming, so the cable that was pulled is not the sampler's."
 UNPLUGGED = (
     "The pressure is off. KEEP IT OFF until the NI device is plugged in again. Its output then starts at 0 V, so "
@@ -51,6 +54,15 @@ async def start_wave(trial: Trial) -> Wave:
     raise Failed(f"The frame did not follow the wave, so there was nothing to stop. {remedy}.")
 
 
+def _shows_nothing(trial: Trial, fault: Fault, unplugging: bool) -> bool:
+    """Whether it is not what the person was asked to bring about. A line on the sampler's device goes with that."""
+    line, sampler = trial.rig.dead_man, trial.rig.sampler
+    on_sampler = line and sampler and line.resource.lower().startswith(f"{sampler.resource.lower()}/")
+    return fault.cause in ("operator", "lag") or (
+        fault.cause == "dead-man" and not (unplugging and on_sampler)
+    )
+
+
 async def _noticed(trial: Trial, action: str) -> str | None:
     """What showed that the wave was stopped."""
     wave = await start_wave(trial)
@@ -61,7 +73,7 @@ async def _noticed(trial: Trial, action: str) -> str | None:
             if np.ptp((await trial.wait(2 * wave.period))[trial.mode]) < STILL * wave.amplitude:
                 return "The frame stopped following."
     except Fault as fault:
-        if fault.cause in ("operator", "dead-man"):  # neither is what the person was asked to show
+        if _shows_nothing(trial, fault, unplugging=action == PULL):
             raise
         return fault.message
     finally:
@@ -108,8 +120,9 @@ async def pulled_cable(trial: Trial) -> str:
         raise NotTried("Without a sampler there is only the controller's cable, and it would cycle on.")
     if trial.rig.controller.streams:
         return await _pulled_without_pressure(trial)
-    action, caution = "Pull the sampler's cable from this PC", " Leave every other cable where it is."
-    return await _provoke(trial, action, "Plug it in again.", WRONG_CABLE, caution)
+    return await _provoke(
+        trial, PULL, "Plug it in again.", WRONG_CABLE, " Leave every other cable where it is."
+    )
 
 
 async def _require_no_pressure(trial: Trial) -> None:
@@ -136,7 +149,7 @@ async def _pulled_without_pressure(trial: Trial) -> str:
         trial.cue(f"{action} NOW.")
         await trial.wait(PATIENCE)
     except Fault as fault:
-        if fault.cause == "operator":
+        if _shows_nothing(trial, fault, unplugging=True):
             raise
         trial.rest, trial.last_words = None, UNPLUGGED
         return fault.message

@@ -223,6 +223,7 @@ def test_the_operators_stop_ends_a_wave(tmp_path, kind):
     loads, result = run.witness("load"), run.commission(operator)
     assert (result["status"], run.checks["wave"]["passed"], result["frame"]) == ("incomplete", None, AS_FOUND)
     assert (run.bench.cycles <= begun[0] + 1, np.max(loads) < 1.02 * 6750) == (True, True)
+    assert [run.checks[name]["outstanding"] for name in ("panel limit", "dead-man line")] == [True, False]
     assert not run.rig.with_name("rig.toml.commissioned").exists()
     run.require_left_safe()
 
