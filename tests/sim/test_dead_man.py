@@ -52,7 +52,8 @@ def test_a_frozen_pc_loses_its_frame_in_time_and_never_closes_the_contact_again(
     run.run(freeze)
     assert ALLOWANCE + 1.5 < interlock.stopped_at - frozen[0] <= TIME_OUT + 0.01
     assert interlock.opens_at <= interlock.stopped_at
-    assert (run.stop.data["cause"], run.truth.tripped, run.truth.moving) == ("dead-man", TRIP, False)
+    assert (run.stop.data["cause"], run.truth.tripped, run.truth.moving) == ("lag", TRIP, False)
+    assert "dead-man" in [event.data.get("code") for event in run.record.events]
 
 
 @pytest.mark.parametrize("line", LINES)
