@@ -108,7 +108,12 @@ def test_a_hung_library_does_not_hang_the_guard(tmp_path, library, monkeypatch):
     assert read_record(tmp_path / "a.h5").ending.cycle <= 16
 
 
-def test_a_missing_library_is_named(tmp_path, monkeypatch):
-    monkeypatch.setattr("beachmark.daq.drivers.arby.START_SECONDS", 3.0)  # which it waits out
+@pytest.mark.windows
+def test_a_missing_or_unfit_library_is_named_by_the_helper_and_not_by_a_time_out(tmp_path):
     with through(tmp_path / "Arby.dll", tmp_path, settings(tmp_path, "sn")) as (_, rig):
-        assert "comes with Instron's Console" in " ".join(cli("probe", rig, status=3).err.split())
+        missing = cli("probe", rig, status=3).err
+        (tmp_path / "Arby.dll").write_text("no library")
+        unfit = cli("probe", rig, status=3).err
+    assert ("Cannot find" in missing, "Cannot find" in unfit) == (True, False)
+    for said in (missing, unfit):
+        assert ("comes with Instron's Console" in said, "Timeout" in said) == (True, False)

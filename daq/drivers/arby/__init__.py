@@ -18,6 +18,13 @@ START_SECONDS = 30.0
 """For the 32-bit helper process, which unpacks itself at each start."""
 
 
+def _shut_down(helper: Any) -> None:
+    with warnings.catch_warnings(), contextlib.suppress(Exception):
+        warnings.simplefilter("ignore")
+        for pipe in helper.shutdown_server32(kill_timeout=0.3):
+            pipe.close()
+
+
 class ArbyPort:
     """The library runs in a helper process. If it hangs, that is killed, and the next call gets a new one."""
 
@@ -32,18 +39,22 @@ class ArbyPort:
             raise InputError('An 8800MT needs the extra "arby": pip install ".[arby]".') from None
         library = self._settings.library
         try:
-            return Client64(
+            helper = Client64(
                 Path(__file__).with_name("arby_helper.py"),
                 rpc_timeout=self._settings.patience,
                 timeout=START_SECONDS,
                 library=library,
             )
+            if trouble := helper.request32("trouble"):
+                _shut_down(helper)
+                raise OSError(trouble)
         except OSError as error:
             reason = str(error).strip().splitlines()[0]
             raise OSError(
                 f"{library} could not be loaded ({reason}). It comes with Instron's Console. Give its folder "
                 "in library under [controller]"
             ) from None
+        return helper
 
     def write(self, data: bytes) -> None:
         self._helper = self._helper or self._start()
@@ -70,10 +81,7 @@ class ArbyPort:
     def close(self) -> None:
         helper, self._helper = self._helper, None
         if helper:
-            with warnings.catch_warnings(), contextlib.suppress(Exception):
-                warnings.simplefilter("ignore")
-                for pipe in helper.shutdown_server32(kill_timeout=0.3):
-                    pipe.close()
+            _shut_down(helper)
 
 
 class Instron8800MT(Instron):
