@@ -214,6 +214,12 @@ def quantity(value: Any, kind: str) -> float:
     return float(f"{result:.15g}")
 
 
+def unit_in(text: str) -> str:
+    """The unit of a quantity that has been read already, as it was typed."""
+    match = _NUMBER.fullmatch(text.replace("−", "-").replace("–", "-"))
+    return " ".join(match[2].split()) if match else ""
+
+
 def temperature(value: Any) -> float:
     """Read "25 °C", "77 °F" or "298 K" as degrees Celsius."""
     match = _NUMBER.fullmatch(str(value).replace("−", "-"))

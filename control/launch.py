@@ -10,12 +10,13 @@ from typing import Any
 from ..analysis.base import InputError, Notice
 from ..analysis.cycles.loops import warm_up
 from ..config.changes import differences, require_same_test
+from ..config.quoting import quote_as_written, quoting
 from ..config.specimen import Limits
 from ..config.testfile import Test, parse_test
 from ..daq.clock import CLOCK, Clock
 from ..daq.importers.spectrum import with_spectrum
 from ..daq.machine import Machine, MachineInfo
-from ..daq.record.model import Event, Record, new_meta, unit_in_words
+from ..daq.record.model import Event, Record, new_meta
 from ..daq.record.recorder import Recorder, reopened
 from ..daq.record.store import record_lock, refuse_existing
 from .desk import Desk, account
@@ -47,7 +48,7 @@ class Setup:
 
 
 def _zero_words(zeros: dict[str, float]) -> str:
-    taken = (f"{offset:.4g} {unit_in_words(name)} from the {name}" for name, offset in zeros.items())
+    taken = (f"{quoting(name).text(offset, 4)} from the {name}" for name, offset in zeros.items())
     return f"The rig's zeros take {' and '.join(taken)}."
 
 
@@ -99,6 +100,7 @@ async def run_test(test_file: str, path: str | Path, machine: Machine, setup: Se
         else {"spectrum": {f"{test.mode}_min": points[:, 0], f"{test.mode}_max": points[:, 1]}}
     )
     specimen = test.specimen
+    quote_as_written(test_file, setup.rig_file)
     with record_lock(path):
         refuse_existing(path)
         warm_up()
@@ -153,6 +155,7 @@ async def resume_test(
     with record_lock(path):
         record = reopened(path)
         test = resumable_test(record, path, changed_file, setup.rig_file is not None)
+        quote_as_written(changed_file or record.test_file, setup.rig_file)
         warm_up()
         try:
             info = await machine.open(record.state["machine"], record.state.get("count", 0))

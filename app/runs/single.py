@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 from ...analysis.base import InputError, Notice
 from ...config.changes import require_within_rig, with_settings
+from ...config.quoting import quote_in
 from ...config.rig import Rig, check_rig, load_rig, parse_rig
 from ...config.schema import read_text
 from ...config.testfile import Test, parse_test
@@ -261,6 +262,7 @@ def _simulated(test: Test, options: RunOptions, stack: contextlib.ExitStack) -> 
 def _supervise_once(task: _Task, options: RunOptions) -> Event:
     """Set the machine and the displays up, and run the job with them."""
     test, record = task.test, task.record
+    quote_in(Units(options.units).asked_for)
     with contextlib.ExitStack() as stack:
         on = _on_rig(task, options.rig, options, stack) if options.rig else _simulated(test, options, stack)
         monitor, machine, rig = Monitor(), on.machine, on.rig

@@ -108,6 +108,11 @@ class Units:
     def name(self, kind: str) -> str:
         return _SYSTEMS[kind][("si", "kgf", "us").index(self.system)]
 
+    @property
+    def asked_for(self) -> dict[str, str]:
+        """By kind, the units that replace those a user wrote. SI is the default, so it replaces none."""
+        return {kind: self.name(kind) for kind, names in _SYSTEMS.items() if self.name(kind) != names[0]}
+
     def value(self, internal: Any, kind: str) -> Any:
         if kind == "temperature":
             return internal

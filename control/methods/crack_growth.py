@@ -8,6 +8,7 @@ import numpy as np
 from ...analysis.base import Table, length, take
 from ...analysis.cracks.geometry import delta_k
 from ...config.growth import CrackTest
+from ...config.quoting import quoting
 from ...config.testfile import Test
 from ...daq.machine import NEVER, MachineInfo, Mode, Stop
 from ..loading.amplitude import LOAD_START
@@ -183,7 +184,8 @@ class CrackGrowthMethod:
             self.state.marks = []
             yield Note("precrack", f"Pre-cracked to {self.state.length:.2f} mm")
         elif step:
-            yield Note("step", f"Load {low / 1000:.4g} to {high / 1000:.4g} kN at {self.state.length:.2f} mm")
+            loads = f"{quoting('load').number(low, 4)} to {quoting('load').text(high, 4)}"
+            yield Note("step", f"Load {loads} at {self.state.length:.2f} mm")
         return "step" if step else "change"
 
     def _take(self, reading: Reading) -> Ending | None:

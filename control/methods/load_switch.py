@@ -7,6 +7,7 @@ import numpy as np
 from ...analysis.base import Table
 from ...config.lcf import LcfTest
 from ...config.programme import Stage
+from ...config.quoting import quoting
 from ...daq.machine import NEVER
 from ..script import Note, Script
 from ..states import StrainLifeState
@@ -66,6 +67,7 @@ class LoadSwitch:
             yield Note("warning", message, {"code": "switch-refused"})
             return False
         self._state.loads, self._state.switched = (float(later[0]), float(later[1])), count
-        message = f"Switched to load control, from {later[0] / 1000:.4g} to {later[1] / 1000:.4g} kN"
+        unit = quoting("load")
+        message = f"Switched to load control, from {unit.number(later[0], 4)} to {unit.text(later[1], 4)}"
         yield Note("switch", message, {"load_min_N": float(later[0]), "load_max_N": float(later[1])})
         return True

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...analysis.base import Table
 from ...analysis.failure.evidence import Evidence, Verdict
+from ...config.quoting import quote_as_changed
 from ...config.specimen import Limits
 from ...config.testfile import Test
 from ...daq.assembler import Cycles, hold_columns
@@ -91,6 +92,7 @@ class Session:
     def take(self, change: Change, rules: StopRules | None) -> None:
         self.test = self.monitor.test = change.test
         self.monitor.test_file = change.test_file
+        quote_as_changed(change.test_file)
         self.guard.watch.limits = self.monitor.limits = limits_of(self.test, self.info, self._rig_limits)
         self.method.change(change.test, rules)
         data = {

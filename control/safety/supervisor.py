@@ -12,6 +12,7 @@ from typing import Any
 
 from ...analysis.base import Table
 from ...analysis.failure.evidence import Verdict
+from ...config.quoting import quoting
 from ...daq.drivers.zeros import ZERO_ERROR
 from ...daq.machine import Arrest, Fault, Mode, Ramp, ReadBack, Stop
 from ..script import Action, Ending, Note, Script, until_idle
@@ -217,7 +218,8 @@ class Supervisor:
         if abs(left) >= (ZERO_ERROR if by_design else ZERO_LOAD):
             return Load.LOADED
         if abs(left) >= ZERO_LOAD:
-            message = f"Without load, the load channel reads {left * footing.full_load:.0f} N. Zero it."
+            shown = quoting("load").text(left * footing.full_load, 3)
+            message = f"Without load, the load channel reads {shown}. Zero it."
             yield Note("warning", message, {"code": "load-zero"})
         if footing.found_at and Lost.SPECIMEN not in lost:
             return Load.AS_FOUND

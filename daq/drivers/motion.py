@@ -6,8 +6,8 @@ from collections import deque
 from dataclasses import replace
 from typing import Any
 
+from ...config.quoting import quoting
 from ..machine import NEVER, Arrest, Command, Fault, Lapse, Level, Mode, Ramp, SetMode, Spectrum, Stop, Wave
-from ..record.model import unit_in_words
 from .acquisition import Acquisition
 from .interfaces import Controller
 from .latch import Latch, Queue
@@ -238,10 +238,10 @@ class Motion:
         ):
             return
         if abs(await self._stream.steady_reading(channel) - target) > allowed:
-            unit = unit_in_words(channel)
+            unit = quoting(channel)
             raise Fault(
                 "not-following",
-                f"The {channel} reads {self._stream.reading(channel):.5g} {unit} after a ramp to {target:.5g} {unit}. "
+                f"The {channel} reads {unit.text(self._stream.reading(channel))} after a ramp to {unit.text(target)}. "
                 "Check the pressure, the channel's cable, and its scale in the rig file.",
             )
 

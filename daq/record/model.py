@@ -48,12 +48,6 @@ def unit_of(column: str) -> str:
     return _UNITS.get(column, _UNITS.get(column.split("_")[0], "1"))
 
 
-def unit_in_words(channel: str) -> str:
-    """For a sentence, in which a strain's unit "1" would read as a number."""
-    unit = unit_of(channel)
-    return "mm/mm" if unit == "1" else unit
-
-
 FrameSummary = Literal["unloaded", "loaded", "unknown"]
 """The first two are said only of a frame that is known to be at rest."""
 

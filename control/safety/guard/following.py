@@ -3,7 +3,7 @@
 import numpy as np
 
 from ....analysis.base import length
-from ....daq.record.model import unit_in_words
+from ....config.quoting import quoting
 from .trip import Trip
 from .watch import FOLLOWING, Check, Run, Seen, Watch
 
@@ -29,9 +29,9 @@ class Following(Check):
         off = (np.abs(top - high) > allowed) | (np.abs(bottom - low) > allowed)
         if self._over.completed(over) is None and self._off.completed(off[fresh & seen.settled]) is None:
             return
-        unit = unit_in_words(mode or "")
+        unit = quoting(mode or "load")
         raise Trip(
             "not-following",
-            f"The {mode} peaks, {bottom[-1]:.5g} and {top[-1]:.5g} {unit}, do not follow the command, "
-            f"{low:.5g} and {high:.5g} {unit}. Check the tuning, the pump and the frequency.",
+            f"The {mode} peaks, {unit.number(bottom[-1])} and {unit.text(top[-1])}, do not follow the command, "
+            f"{unit.number(low)} and {unit.text(high)}. Check the tuning, the pump and the frequency.",
         )

@@ -1,6 +1,6 @@
 """A channel is outside the limits of the test or of the rig."""
 
-from ....daq.record.model import unit_in_words
+from ....config.quoting import quoting
 from .trip import Trip
 from .watch import Check, Excursion, Seen, Watch
 
@@ -23,8 +23,8 @@ class Limits(Check):
                 self._excursions[name] = Excursion(self.watch.ranges.get(name, high - low))
             if (reading := self._excursions[name].found(seen.raw[name], low, high)) is not None:
                 self._tripped.add(name)
-                unit = unit_in_words(name)
-                message = (
-                    f"The {name} reached {reading:.5g} {unit}, outside its limits of {low:.5g} to {high:.5g}."
+                unit = quoting(name, limit=low if reading < low else high)
+                limits = f"{unit.number(low)} to {unit.text(high)}"
+                raise Trip(
+                    "limit", f"The {name} reached {unit.text(reading)}, outside its limits of {limits}."
                 )
-                raise Trip("limit", message)
