@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from .commands import alarms, data, fitting, rigs, testing, workbench
+from .commands import alarms, checking, data, fitting, rigs, testing, workbench
 from .commands.groups import GroupedHelp, with_groups
 from .commands.options import COMMAND_LINE
 
@@ -45,7 +45,7 @@ for _command in (
     workbench.open_,
     testing.demo,
     testing.new,
-    testing.check,
+    checking.check,
     testing.run,
     testing.resume,
     testing.steer,

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
-from .options import Json, Output, System, UnitSystem
+from .options import Output, System, UnitSystem
 
 if TYPE_CHECKING:
     from contextlib import AbstractContextManager
@@ -168,27 +168,6 @@ def new(kind: Annotated[str, Argument(metavar="KIND", help=f"One of: {', '.join(
     if kind.lower() not in KINDS:
         raise InputError(f'"{kind}" is no kind of file. Choose one of: {", ".join(KINDS)}.')
     print(template(kind.lower()), end="")
-
-
-def check(test: TestPath, rig: RigPath = None, units: UnitSystem = System.SI, json: Json = False) -> None:
-    """Validate a test file, and show what it would do. Moves nothing."""
-    from ...daq.importers.spectrum import read_test
-    from ..runs.certificate import rig_notices
-    from ..runs.single import rig_for
-    from ..terminal.output import print_json, show
-    from ..text.document import Heading, warnings
-    from ..text.plans import doubts, plan
-    from ..text.units import Units
-
-    checked = read_test(test)
-    on, rig_text = rig_for(checked, rig) if rig else (None, "")
-    notices = [*doubts(checked), *(rig_notices(on, rig, rig_text) if on and rig else ())]
-    table = plan(checked, Units("si" if json else units), on)
-    if json:
-        print_json({"valid": True, "rig": on and on.name, "plan": dict(table.rows), "warnings": notices})
-    else:
-        verdict = f"{test} is valid" + (f', and "{on.name}" can run it' if on else "")
-        show([Heading(verdict), table, *warnings(notices)])
 
 
 def run(
