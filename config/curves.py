@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from ..analysis.base import InputError
 from .schema import Negative, Number, Positive, Section, Stress, one_of, parse_toml, read_text, validate
 from .simulation import StrainLifeConstants
+from .specimen import StrainSpan
 from .units import KIND_OF_UNIT, quantity
 
 
@@ -30,6 +31,8 @@ class SnCurve(Section):
     fatigue_limit: Positive | None = None
     T_S: Annotated[Number, Field(ge=1)] | None = None
     random_limit: RandomLimitConstants | None = None
+    fitted_range: tuple[Positive, Positive] | None = None
+    """The lowest and the highest S that were tested."""
 
     @model_validator(mode="after")
     def _complete(self) -> "SnCurve":
@@ -48,9 +51,17 @@ class SavedCurve(Section):
     """For a curve that was fitted with Goodman's or Gerber's rule."""
 
 
-def load_curve(path: Path) -> SavedCurve:
+class FittedCurve(SavedCurve):
+    """With what its file says of the tests behind it."""
+
+    simulated: bool = False
+    fitted_strain_range: StrainSpan | None = None
+    groups: dict[str, Any] | None = None
+
+
+def load_curve(path: Path) -> FittedCurve:
     text = read_text(path)
     data = {
-        key: value for key, value in parse_toml(text, str(path)).items() if key in SavedCurve.model_fields
+        key: value for key, value in parse_toml(text, str(path)).items() if key in FittedCurve.model_fields
     }
-    return validate(SavedCurve, data, str(path), text, one_of(data, "stress_life", "strain_life"))
+    return validate(FittedCurve, data, str(path), text, one_of(data, "stress_life", "strain_life"))

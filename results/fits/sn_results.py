@@ -67,6 +67,12 @@ class SnSeries(Fit):
     def arrays(self) -> tuple[Array, Array, Array]:
         return as_arrays(self.data)
 
+    def _measure(self) -> dict[str, Any]:
+        """What a saved curve says of its S."""
+        levels = self.arrays[0]
+        tested = {"fitted_range": [float(levels.min()), float(levels.max())]} if len(levels) else {}
+        return {"S": self.S, "S_unit": self.S_unit} | tested
+
 
 def as_arrays(points: list[SnPoint]) -> tuple[Array, Array, Array]:
     """The levels, the lives, and which are failures."""
@@ -102,7 +108,7 @@ class SnFit(SnSeries):
         )
 
     def constants(self) -> dict[str, Any]:
-        found = {key: getattr(self, key) for key in ("intercept", "slope", "sigma", "S", "S_unit")}
+        found = {key: getattr(self, key) for key in ("intercept", "slope", "sigma")} | self._measure()
         if self.knee_cycles and self.fatigue_limit:
             found |= {"fatigue_limit": self.fatigue_limit.mean, "T_S": self.T_S}
         return {"stress_life": found}
@@ -118,6 +124,4 @@ class RandomLimitFit(SnSeries):
     quantiles: list[Quantile]
 
     def constants(self) -> dict[str, Any]:
-        return {
-            "stress_life": {"random_limit": asdict(self.random_limit), "S": self.S, "S_unit": self.S_unit}
-        }
+        return {"stress_life": {"random_limit": asdict(self.random_limit)} | self._measure()}
