@@ -24,7 +24,7 @@ from .schema import (
     validate,
 )
 from .testfile import METHODS, Test, build_test
-from .units import KINDS, quantity
+from .units import KINDS, quantity, unit_in
 
 LEVELS = {
     "strain_range": "strain",
@@ -80,6 +80,14 @@ class Campaign:
     specimens: int
     folder: Path = Path()
     """Where the test's spectrum is looked for."""
+    unit: str = ""
+    """The one in which the first level was written."""
+    repeats: int = 1
+
+    @property
+    def name(self) -> str:
+        """A specimen's name is this and its number."""
+        return str(self.test["specimen"]["id"])
 
     @property
     def quantity(self) -> str:
@@ -92,8 +100,13 @@ class Campaign:
         )
 
     def level_text(self, level: float) -> str:
-        unit = _UNITS[self.quantity]
-        return f"{level / quantity(f'1 {unit}', self.quantity):.8g} {unit}"
+        unit = self.unit or _UNITS[self.quantity]
+        return f"{level / quantity(f'1 {unit}', self.quantity):.10g} {unit}"
+
+    def rounded(self, level: float) -> float:
+        """To three digits of the file's unit."""
+        number, unit = self.level_text(level).split(" ", 1)
+        return quantity(f"{float(number):.3g} {unit}", self.quantity)
 
     def test_text(self, number: int, level: float) -> str:
         data = copy.deepcopy(self.test)
@@ -170,6 +183,8 @@ def parse_campaign(text: str, path: Path) -> Campaign:
         step,
         len(levels) if file.kind == "levels" else file.specimens or 1000,
         folder,
+        unit_in(given[0]),
+        file.repeats if file.kind == "levels" else 1,
     )
     for level in set(levels):
         build_test(

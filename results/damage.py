@@ -28,7 +28,7 @@ class Damage:
         return Damage(*(factor * value for value in vars(self).values()))
 
 
-def _levels(counted: Counted, curve: SnCurve, strength: float | None) -> Array:
+def levels_of(counted: Counted, curve: SnCurve, strength: float | None) -> Array:
     """Each cycle in the sense of the curve's S."""
     words = curve.S.partition(", from")[0].lower()
     if "equivalent" in words:
@@ -74,7 +74,7 @@ def damage_of(counted: Counted, quantity: str, area: float | None, saved: SavedC
         )
     if curve:
         counted = counted.scaled(1 / (area or 1)) if curve.S_unit == "MPa" else counted
-        return _against_sn(_levels(counted, curve, saved.tensile_strength), counted.count, curve)
+        return _against_sn(levels_of(counted, curve, saved.tensile_strength), counted.count, curve)
     lives = np.geomspace(1e15, 0.1, 20 * _GRID)
     spans = saved.strain_life.curve.strain_range(lives) if saved.strain_life else lives
     total = float(
