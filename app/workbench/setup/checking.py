@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +15,12 @@ from ....config.schema import MAX_FILE_BYTES, Problem, Refused, choose, parse_to
 from ....config.testfile import METHODS, Test, parse_test
 from ....daq.drivers.registry import check_drivers
 from ....daq.importers.spectrum import with_spectrum
+from ....results.planning.series import Tests
 from ...report.jobs import Statement, logo_of
+from ...runs.campaign_folder import usual_folder
 from ...runs.certificate import rig_notices
+from ...runs.planning import Grounds, plan_of
+from ...text.campaigns import describe_plan
 from ...text.document import Block, Heading, Paragraph, facts, warnings
 from ...text.plans import doubts, plan
 from ...text.units import Units
@@ -26,8 +32,6 @@ from .fields import Field
 from .files import Document, check_references, name_for
 from .forms import form_of
 from .kinds import KINDS, kind_of
-
-LEVELS_LISTED = 20
 
 
 @dataclass(frozen=True)
@@ -61,21 +65,17 @@ def _test(text: str, path: Path, units: Units) -> Outcome:
     return [plan(test, units), *warnings(doubts(test))], test
 
 
-def _campaign(text: str, path: Path, units: Units) -> Outcome:
-    campaign = parse_campaign(text, path)
-    first = campaign.test_text(1, campaign.levels[0])
-    blocks, test = _test(first, campaign.folder / "specimen 1", units)
-    levels = ", ".join(map(campaign.level_text, campaign.levels[:LEVELS_LISTED]))
-    series = facts(
-        ("varies", campaign.key.replace("_", " ")),
-        (
-            "first level" if campaign.step else "levels",
-            levels + ", …" * (len(campaign.levels) > LEVELS_LISTED),
-        ),
-        ("step", campaign.level_text(campaign.step) if campaign.step else None),
-        ("specimens", "until one runs out" if campaign.kind == "step-down" else str(campaign.specimens)),
-    )
-    return [series, Heading("The first specimen"), *blocks], test
+def _campaign(text: str, path: Path, units: Units, folder: Folder) -> Outcome:
+    tests = Tests(parse_campaign(text, path))
+    try:
+        records = folder.root / folder.directory(usual_folder(path).relative_to(folder.root))
+        planned, unread = plan_of(tests, Grounds(records)), []
+    except (InputError, OSError) as error:  # the file is sound, whatever its folder holds
+        planned = plan_of(tests, Grounds())
+        unread = [Paragraph(f"The results so far are left out. {folder.shortened(message_of(error))}", True)]
+    series = describe_plan(planned, tests, units, datetime.now().astimezone())
+    first = [Heading("The first specimen"), plan(tests.first, units), *warnings(doubts(tests.first))]
+    return [*series, *unread, *first], tests.first
 
 
 def _rig(text: str, path: Path, units: Units) -> Outcome:
@@ -98,19 +98,15 @@ def _job(text: str, path: Path, units: Units) -> Outcome:
     return [Paragraph(f"{reach} A specimen's own test file comes before them.")], None
 
 
-_CHECKS: dict[str, Callable[[str, Path, Units], Outcome]] = {
-    "test": _test,
-    "campaign": _campaign,
-    "rig": _rig,
-    "job": _job,
-}
+def _checks(folder: Folder) -> dict[str, Callable[[str, Path, Units], Outcome]]:
+    return {"test": _test, "campaign": partial(_campaign, folder=folder), "rig": _rig, "job": _job}
 
 
 def _command(role: str, path: Path) -> str:
     if role == "job":
         return command("report", "*.h5", "--job", word(path), "-o", "report.pdf")
     if role == "campaign":
-        return command("campaign", word(path), "-o", word(path.with_suffix("")))
+        return command("campaign", word(path), "-o", word(usual_folder(path)))
     return command("check" if role == "test" else "probe", word(path))
 
 
@@ -136,7 +132,7 @@ def check(folder: Folder, units: Units, draft: Draft) -> Checked:
     found = replace(found, sketch=sketch_of(data.get("specimen")))
     try:
         check_references(folder, data, path.parent)
-        blocks, test = _CHECKS[role](text, folder.root / path, units)
+        blocks, test = _checks(folder)[role](text, folder.root / path, units)
     except (InputError, OSError) as error:
         own = isinstance(error, Refused) and error.source == str(folder.root / path)
         return replace(
