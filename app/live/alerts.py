@@ -5,6 +5,7 @@ import logging
 import queue
 import threading
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from typing import Self
 
 from ...analysis.base import InputError
@@ -19,6 +20,25 @@ RETRY_SECONDS = (2.0, 60.0, 600.0)
 """The pauses after failed attempts. Once the command is ending, they are cut short and one more is made."""
 PATIENCE = 30.0
 """Seconds that a command, whose frame is at rest by then, waits for its last alert."""
+
+
+@dataclass
+class Sequel:
+    """What a campaign adds to the alert at a specimen's end, once it has worked the result out."""
+
+    if_stopped: str
+    """Said after a fault, whose alert waits for nothing, or if no `words` come."""
+    words: str = ""
+    known: threading.Event = field(default_factory=threading.Event)
+
+    def awaited(self, fault: bool) -> str:
+        return self.words if not fault and self.known.wait(PATIENCE) and self.words else self.if_stopped
+
+
+@dataclass(frozen=True)
+class _Watched:
+    view: View
+    sequel: Sequel | None
 
 
 class Alerts:
@@ -39,14 +59,25 @@ class Alerts:
                     "mailto://user:password@example.org or slack://token/channel."
                 )
             self._services.append(service)
-        self._due: queue.SimpleQueue[View | tuple[str, str] | None] = queue.SimpleQueue()
+        self._due: queue.SimpleQueue[_Watched | tuple[str, str] | None] = queue.SimpleQueue()
         self._closing = threading.Event()
+        self._sequel: Sequel | None = None
 
     def tell(self, title: str, body: str) -> None:
         self._due.put((title, body))
 
     def watch(self, view: View) -> None:
-        self._due.put(view)
+        self._due.put(_Watched(view, self._sequel))
+
+    @contextlib.contextmanager
+    def followed_by(self, sequel: Sequel) -> Iterator[None]:
+        """The alert at the end of the test that is watched meanwhile waits for the end of this block."""
+        self._sequel = sequel
+        try:
+            yield
+        finally:
+            self._sequel = None
+            sequel.known.set()
 
     @contextlib.contextmanager
     def running(self) -> Iterator[Self]:
@@ -61,12 +92,12 @@ class Alerts:
 
     def _run(self) -> None:
         while (item := self._due.get()) is not None:
-            if isinstance(item, View):
-                self._follow(item)
+            if isinstance(item, _Watched):
+                self._follow(item.view, item.sequel)
             else:
                 self.send(*item)
 
-    def _follow(self, view: View) -> None:
+    def _follow(self, view: View, sequel: Sequel | None) -> None:
         """Until the test ends, or the command has gone on to something else."""
         name = f"{view.test.specimen.id}{' (simulated)' * view.simulated} on {view.rig}"
         told = None
@@ -83,6 +114,8 @@ class Alerts:
                 else outcome_words(ending.data["outcome"], ending.data["cause"])
             )
             body = " ".join(stop_sentences(ending))
+            if sequel and GOES_ON not in ending.data:
+                body += f"\n{sequel.awaited(ending.data['fault'])}"
             self.send(
                 f"{name} {'has paused, and goes on' if GOES_ON in ending.data else f'has stopped: {how}'}",
                 body,

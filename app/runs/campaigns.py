@@ -1,5 +1,6 @@
 """Running a campaign: one record a specimen, carried on from whatever its folder holds."""
 
+import contextlib
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -11,16 +12,28 @@ from ...config.campaign import Campaign
 from ...config.testfile import parse_test
 from ...config.units import quantity
 from ...control.campaign import next_level
+from ...daq.record.model import Event, Record
 from ...daq.record.store import read_record
 from ...results import SpecimenResult
 from ...results.files import reduce_records
-from ..commands.filenames import safe_name
+from ..live.alerts import Sequel
+from ..live.view import View
 from ..terminal.output import say
 from ..terminal.prompts import ask
+from ..text.campaigns import level_words
 from ..text.document import Block, Heading, Paragraph
-from ..text.specimens import describe_series, title
-from ..text.units import Units
-from .rehearsing import rehearsed_on
+from ..text.specimens import describe_series, how_it_ended, title
+from ..text.stops import stop_sentences
+from ..text.units import Units, count, plural
+from .campaign_folder import (
+    foreign,
+    has_ended,
+    origin_of,
+    record_path,
+    record_paths,
+    require_real,
+    specimen_seed,
+)
 from .single import RunOptions, exit_status, resume_record, run_text
 
 EXAMINE_FIRST = "Examine the specimen, add what you saw to its record, and start the campaign again."
@@ -57,63 +70,156 @@ def _agree_level(campaign: Campaign, number: int, level: float) -> float:
             return chosen
 
 
+def _as_it_began(campaign: Campaign, folder: Path, options: RunOptions) -> RunOptions:
+    """A simulated series goes on with its own emulator and seed, so that a stop changes none of its specimens."""
+    origins = {path: origin_of(path, number) for number, path in record_paths(campaign, folder).items()}
+    if options.rig:
+        for path, origin in origins.items():
+            require_real(path, origin)
+        return options
+    options = replace(options, name=options.name or f"Simulator {campaign.name}")
+    if not (began := next((origin for origin in origins.values() if not origin.on_rig), None)):
+        return options
+    if options.emulate not in (None, began.emulate):
+        where = f"an emulated {began.emulate}" if began.emulate else "the simulator"
+        raise InputError(
+            f"The campaign in {folder} began on {where}, and can only go on there. "
+            "Leave out --emulate, or choose another folder with -o."
+        )
+    if options.seed not in (0, began.seed):
+        say(f"The campaign goes on with the seed that it began with, {began.seed}.")
+    return replace(options, emulate=began.emulate, seed=began.seed)
+
+
+class _Series:
+    """The specimens of one command, in order."""
+
+    def __init__(self, campaign: Campaign, folder: Path, options: RunOptions) -> None:
+        self._campaign, self._folder = campaign, folder
+        self._options = _as_it_began(campaign, folder, options)
+        self.done: list[tuple[float, str]] = []
+        self.results: list[SpecimenResult] = []
+        self.view: View | None = None
+        """Of the last test that ran, since the series is one of its outlets."""
+
+    def carry_on(self, level: float) -> int:
+        """Take the next specimen to its end, unless it is there already. Returns the exit status."""
+        number = len(self.done) + 1
+        path = record_path(self._campaign, self._folder, number)
+        record = self._read(path) if number in record_paths(self._campaign, self._folder) else None
+        if record and record.awaits_a_person:
+            say(f"{path.name} stopped for a reason that the signals do not show. {EXAMINE_FIRST}", "yellow")
+            return 3
+        if record and has_ended(record):
+            self._take(record, path)
+            return 0
+        if not self.view:
+            self._require_the_rig()
+        sequel = Sequel(f"The campaign has stopped at {self._place(number)}.")
+        alerts = self._options.alerts
+        with alerts.followed_by(sequel) if alerts else contextlib.nullcontext():
+            stop = self._run(number, level, path, begun=record is not None)
+            record = self._read(path)
+            self._take(record, path)
+            told = f"{title(self.results[-1])} at {self._level_text(self._level_of(record))}"
+            # A stop that is asked for while a finished specimen is unloaded is too late for it, but not for the next.
+            asked_to_stop = self.view and self.view.desk.stop_reason and next_level(self._campaign, self.done)
+            if status := exit_status(stop) or (130 if asked_to_stop else 0):
+                say(f"{told}: {' '.join(stop_sentences(stop))} {_how_to_go_on(record, path)}", "yellow")
+            else:
+                say(f"{told}: {stop.message}")
+            if has_ended(record):
+                sequel.words = f"{told} {_result_words(self.results[-1])}. {self._what_follows(bool(status))}"
+        return status
+
+    def _require_the_rig(self) -> None:
+        """Or a forgotten option would fill a real series up with simulated specimens."""
+        for number, path in {} if self._options.rig else record_paths(self._campaign, self._folder).items():
+            if origin_of(path, number).on_rig:
+                raise InputError(
+                    f"{path} was run on a rig, so its series cannot go on without one. Give the rig file (--rig), "
+                    "or rehearse in another folder (-o)."
+                )
+
+    def _run(self, number: int, level: float, path: Path, begun: bool) -> Event:
+        campaign, options = self._campaign, self._options
+        # --yes covers the specimen that is mounted now. Nothing can stand in for changing it.
+        yes, seed = options.yes and not self.view, specimen_seed(options.seed, number)
+        own = replace(options, seed=seed, yes=yes, outlets=(*options.outlets, self))
+        if begun:
+            return resume_record(path, None, own)
+        if own.rig and not own.yes:
+            level = _agree_level(campaign, number, level)
+        return run_text(campaign.test_text(number, level), f"specimen {number}", path, own, campaign.folder)
+
+    def _read(self, path: Path) -> Record:
+        record = read_record(path)
+        if not record.test or not self._campaign.includes(record.test):
+            raise foreign(path)
+        return record
+
+    def _level_of(self, record: Record) -> float:
+        return getattr(record.test and record.test.loading, self._campaign.key)
+
+    def _level_text(self, level: float) -> str:
+        return level_words(self._campaign, level, Units(self._options.units))
+
+    def _take(self, record: Record, path: Path) -> None:
+        self.results += reduce_records([record], path)
+        if has_ended(record):
+            self.done.append((self._level_of(record), self.results[-1].outcome))
+
+    def _place(self, number: int) -> str:
+        open_ended = self._campaign.kind == "step-down"
+        return f"specimen {number}" + f" of {self._campaign.specimens}" * (not open_ended)
+
+    def _what_follows(self, stopped: bool) -> str:
+        """After a specimen has been repeated, those behind it may be finished already."""
+        campaign, done = self._campaign, list(self.done)
+        paths = record_paths(campaign, self._folder)
+        while (level := next_level(campaign, done)) is not None and (path := paths.get(len(done) + 1)):
+            record = self._read(path)
+            level = self._level_of(record)
+            if not (record.ending and has_ended(record)):
+                break
+            done.append((level, record.ending.data["outcome"]))
+        if level is None:
+            return f"The campaign is complete, with {plural(len(done), 'specimen')}."
+        number = len(done) + 1
+        coming = f"Next is {campaign.name}-{number}, {self._place(number)}, at {self._level_text(level)}."
+        if stopped:
+            return f"{coming} The campaign has been stopped before it."
+        return coming + " Mount it, and confirm at the rig's PC." * bool(self._options.rig)
+
+
+def _result_words(result: SpecimenResult) -> str:
+    ended = "ran out" if result.outcome == "run-out" else how_it_ended(result)
+    cycles = count(result.cycles_to_failure or result.last_cycle)
+    return f"{ended} after {cycles} cycles" + ", but that result is doubtful" * result.doubtful
+
+
+def _how_to_go_on(record: Record, path: Path) -> str:
+    if record.awaits_a_person:
+        return EXAMINE_FIRST
+    if has_ended(record):
+        return "Started again, the campaign goes on with the next specimen."
+    return f"Started again, the campaign resumes this specimen; move {path.name} away to repeat it."
+
+
 def run_campaign(campaign: Campaign, folder: Path, options: RunOptions) -> tuple[CampaignSummary, int]:
     """The campaign's summary, and the exit status."""
-    done: list[tuple[float, str]] = []
-    results, status, started = [], 0, False
-    while (level := next_level(campaign, done)) is not None:
-        number = len(done) + 1
-        path = folder / f"{number:03}-{safe_name(str(campaign.test['specimen']['id']))}.h5"
-        # --yes covers the specimen that is mounted now. Nothing can stand in for changing it.
-        own = replace(options, seed=1000 * options.seed + number, yes=options.yes and not started)
-        if not options.rig:
-            own = replace(own, name=options.name or f"Simulator {campaign.test['specimen']['id']}")
-        stop, record = None, read_record(path) if path.exists() else None
-        if record and options.rig and ("rig_file" not in record.meta or rehearsed_on(record)):
-            raise InputError(f"{path} was simulated, so it cannot count in a real series. Move it away.")
-        if record and not options.emulate and (rehearsed := rehearsed_on(record)):
-            options = replace(options, emulate=rehearsed[0])  # the series goes on as it began
-        if record is None:
-            if options.rig and not own.yes:
-                if started and options.alerts:
-                    options.alerts.tell(
-                        f"The campaign in {folder.name} is waiting", f"Mount specimen {number}."
-                    )
-                level = _agree_level(campaign, number, level)
-            stop = run_text(
-                campaign.test_text(number, level), f"specimen {number}", path, own, campaign.folder
-            )
-        elif record.awaits_a_person:
-            say(f"{path.name} stopped for a reason that the signals do not show. {EXAMINE_FIRST}", "yellow")
-            status = 3
-            break
-        elif not record.ending or record.ending.data["outcome"] == "interrupted":
-            stop = resume_record(path, None, own)
-        if stop or record is None:
-            record = read_record(path)
-        test = record.test
-        if not test or not campaign.includes(test):
-            raise InputError(f"{path} belongs to another campaign. Choose another folder with -o.")
-        results += reduce_records([record], path)
-        if stop:
-            started = True
-            say(
-                f"{title(results[-1])} at {campaign.level_text(getattr(test.loading, campaign.key))}: {stop.message}"
-            )
-            if status := exit_status(stop):
-                again = (
-                    f"Started again, the campaign resumes this specimen; move {path.name} away to repeat it."
-                )
-                say(f"{stop.data['frame']} {EXAMINE_FIRST if record.awaits_a_person else again}", "yellow")
-                break
-        done.append((getattr(test.loading, campaign.key), results[-1].outcome))
+    series, status = _Series(campaign, folder, options), 0
+    while not status and (level := next_level(campaign, series.done)) is not None:
+        status = series.carry_on(level)
+    done, results = series.done, series.results
     levels = np.array([level for level, _ in done])
     failed = np.array([end == "failed" for _, end in done], dtype=bool)
     valid = np.array(
         [not (each.examination and each.examination.unfit) for each in results[: len(done)]], dtype=bool
     )
     limit = fatigue_limit(levels[valid], failed[valid]) if campaign.kind != "levels" and valid.any() else None
-    return CampaignSummary(campaign.kind, campaign.key, levels.tolist(), not status, limit, results), status
+    complete = next_level(campaign, done) is None
+    return CampaignSummary(campaign.kind, campaign.key, levels.tolist(), complete, limit, results), status
 
 
 def describe_campaign(

@@ -48,6 +48,26 @@ def test_each_specimen_of_a_campaign_is_told_of_even_after_a_refusal(tmp_path, h
     ]
     assert hook.got[-1]["title"].endswith("has stopped: run-out")
     assert "The frame is at rest" in hook.got[-1]["message"]
+    assert [alert["message"].splitlines()[-1] for alert in hook.got[1:]] == [
+        "<b>P</b>-1 (simulated) at 300 MPa ran out after 500 cycles. Next is <b>P</b>-2, specimen 2 of 2, at 280 MPa.",
+        "<b>P</b>-2 (simulated) at 280 MPa ran out after 500 cycles. The campaign is complete, with 2 specimens.",
+    ]
+
+
+def test_a_step_downs_alerts_name_the_life_the_level_that_follows_and_a_fault(tmp_path, hook):
+    line = {"range": "200 MPa", "cycles": 300, "slope": 5}
+    settings(
+        tmp_path, "sn", simulation__stress_life=line, simulation__faults=[{"kind": "stall", "cycle": 500}]
+    )
+    (tmp_path / "series.toml").write_text('kind = "step-down"\nstatic_strength = "4 kip"\ntest = "test.toml"')
+    hook.free.set()
+    options = ("-o", tmp_path / "out", "--notify", hook.url, "--json")
+    life = cli("campaign", tmp_path / "series.toml", *options, status=3).json["specimens"][0][
+        "cycles_to_failure"
+    ]
+    first, second = (alert["message"].splitlines()[-1] for alert in hook.got)
+    assert first.endswith(f"at 3.6 kip broke after {life} cycles. Next is P-1-2, specimen 2, at 3.2 kip.")
+    assert (second, "FAULT" in hook.got[1]["title"]) == ("The campaign has stopped at specimen 2.", True)
 
 
 def test_a_service_that_hangs_holds_no_test_up_and_its_password_is_kept_nowhere(bench, hook):
