@@ -56,10 +56,13 @@ def _life_words(planned: PlannedSpecimen) -> str:
     return cycles + " (run-out)" * bool(planned.runs_out)
 
 
-def _state_words(planned: PlannedSpecimen) -> str:
-    if planned.state == "begun":
-        return f"at cycle {count(planned.cycles_done)}" + ", and overdue" * planned.overdue
-    return "finished" if planned.state == "finished" else NOTHING
+def _left_words(planned: PlannedSpecimen) -> str:
+    if planned.state == "finished":
+        return "finished"
+    left = "overdue" if planned.overdue else _time_words(planned.hours)
+    if planned.state == "waiting":
+        return left
+    return f"{'not known' if planned.hours is None else left}, at cycle {count(planned.cycles_done)}"
 
 
 def _rows(plan: CampaignPlan, tests: Tests, units: Units) -> Iterator[dict[str, str]]:
@@ -73,8 +76,7 @@ def _rows(plan: CampaignPlan, tests: Tests, units: Units) -> Iterator[dict[str, 
             plan.varied.replace("_", " "): level,
             "life in cycles": _life_words(planned),
             "rests on": source + ", extrapolated" * bool(planned.extrapolated),
-            "state": _state_words(planned),
-            "time left": _time_words(planned.hours) + " each" * bool(others and planned.hours),
+            "time left": _left_words(planned) + " each" * bool(others and planned.hours),
             "at most": _time_words(planned.most_hours) + " each" * bool(others and planned.most_hours),
         }
 
@@ -132,7 +134,7 @@ def _proposed(proposal: Proposal, plan: CampaignPlan, tests: Tests) -> list[Bloc
 def describe_plan(plan: CampaignPlan, tests: Tests, units: Units, now: datetime) -> list[Block]:
     rows = list(_rows(plan, tests, units))
     blocks: list[Block] = [
-        Heading("The plan" + " (from simulated tests)" * plan.simulated),
+        Heading("Lives and times" + " (from simulated tests)" * plan.simulated),
         filled_columns(rows[:MOST_ROWS]),
         *[Paragraph("The later specimens are not listed, but are in the totals.")] * (len(rows) > MOST_ROWS),
     ]
