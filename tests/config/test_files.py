@@ -106,5 +106,5 @@ def test_a_test_file_however_it_was_saved(tmp_path, encoding):
 @pytest.mark.parametrize(
     ("kind", "remedy"), [("rig", "--rig"), ("campaign", "campaign`"), ("notch", "predict`")]
 )
-def test_another_kind_of_file_is_sent_to_its_command(kind, remedy):
-    assert remedy in cli("check", ROOT / f"app/templates/{kind}.toml", status=2).err
+def test_another_kind_of_file_is_sent_to_its_command(tmp_path, kind, remedy):
+    assert remedy in cli("run", ROOT / f"app/templates/{kind}.toml", "-o", tmp_path / "a.h5", status=2).err
