@@ -40,6 +40,7 @@ def shared(name):
 
 
 KINDS = ["instron", "instron-8800mt", "mts", "analog"]
+PASSWORD = "hunter2-secret"
 UNDER_WINE = os.name == "nt" and "WINELOADER" in os.environ
 
 

@@ -1,6 +1,5 @@
 """Commands that prepare and run tests."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import partial
@@ -9,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
+from ..runs.variables import HEARTBEAT_VARIABLE, NOTIFY_VARIABLE
 from .options import Output, System, UnitSystem
 
 if TYPE_CHECKING:
@@ -38,7 +38,6 @@ Host = Annotated[
 BrokerAddress = Annotated[
     str | None, Option("--broker", metavar="HOST[:PORT]", help="Publish to this MQTT broker.")
 ]
-NOTIFY_VARIABLE, HEARTBEAT_VARIABLE = "BEACHMARK_NOTIFY", "BEACHMARK_HEARTBEAT"
 Notify = Annotated[
     list[str] | None,
     Option(metavar="URL", envvar=NOTIFY_VARIABLE, help="Send an alert there when a test stops or waits."),
@@ -106,11 +105,6 @@ class Watching:
     broker: BrokerAddress = None
     notify: Notify = None
     heartbeat: Heartbeat = None
-
-
-def as_variable(addresses: Sequence[str]) -> str:
-    """For another process. On its command line, a password would show."""
-    return " ".join(address.replace(" ", "%20") for address in addresses)
 
 
 def _run_options(where: Where, watching: Watching, units: str) -> "AbstractContextManager[RunOptions]":

@@ -5,8 +5,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from ..runs.variables import HEARTBEAT_VARIABLE, as_variable
 from .options import System, UnitSystem
-from .testing import HEARTBEAT_VARIABLE, LOOPBACK, Heartbeat, Host, Notify, as_variable
+from .testing import LOOPBACK, Heartbeat, Host, Notify
 
 
 def open_(

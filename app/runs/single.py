@@ -30,7 +30,6 @@ from ...daq.record.model import Event
 from ...daq.record.store import being_written, read_record, record_lock, refuse_existing
 from ...sim.machine import SimMachine
 from ...sim.rehearsal import Rehearsal
-from ..commands.testing import HEARTBEAT_VARIABLE, NOTIFY_VARIABLE, as_variable
 from ..live.steering import Steering
 from ..live.view import View
 from ..terminal.output import say, show
@@ -45,6 +44,7 @@ from .alarms import alarm_for, sound_alarms, wait_for_watcher
 from .certificate import rig_notices
 from .rehearsing import rehearse, rehearsed_on, require_same_rig, warn_of_faults_to_come
 from .signals import staying_awake, stop_on_signals
+from .variables import HEARTBEAT_VARIABLE, NOTIFY_VARIABLE, as_variable
 from .watched import Orders, watched
 from .wire_log import wire_log_to
 
@@ -123,8 +123,9 @@ def confirm_start(
     show([Heading(f'About to move "{rig.name}"'), *shown], errors=True)
     by_hand = f" Is it in {test.mode} control on its external input?" if rig.controller.external else ""
     if not options.yes:
+        line = " and the dead-man line" * bool(rig.dead_man)
         confirm(
-            f"If this PC fails, only the controller's own limits protect the frame. Are they armed?{by_hand}"
+            f"If this PC fails, only the controller's own limits{line} protect the frame. Are they armed?{by_hand}"
         )
         confirm(question)
 

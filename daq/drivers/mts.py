@@ -93,6 +93,7 @@ class ExternalCommand:
                 )
         await link.write("TRIG:SOUR BUS", "FUNC SIN", "BURS:MODE TRIG", "BURS:PHAS 0", "BURS:STAT ON")
         await link.write("OUTP:POL NORM")  # it turns the wave over about the offset, which stays
+        found = self._offset  # `present` was read at this, and a small one is about to be taken away
         if self.command_zero is None:  # or a test has done so, and even a small offset is its command
             await self._hold_widest_range()
         await link.write("VOLT MIN")
@@ -102,7 +103,7 @@ class ExternalCommand:
         self._scale = getattr(self._settings.command, channel)
         self._mode = channel
         if self.command_zero is None:
-            self.command_zero = present - self._offset * self._scale
+            self.command_zero = present - found * self._scale
 
     async def _hold_widest_range(self) -> None:
         """Held attenuators cap the voltage, and switching them breaks the output. So set them once, at 0 V."""

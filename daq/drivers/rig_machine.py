@@ -227,7 +227,7 @@ class RigMachine:
         )
 
     async def _open_dead_man(self) -> None:
-        """Last of all: no wave is left that its contact could restart, and the guard's first look is near."""
+        """Once no wave is left that its contact could restart, and when the guard's first look is near."""
         if self.dead_man:
             self._cleanup.push_async_callback(self.dead_man.close)
             self.identities["dead-man line"] = await self.dead_man.open()

@@ -1,13 +1,15 @@
 import contextlib
 import json
 import re
+import threading
 import urllib.error
 import urllib.request
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import urlencode
 
 import pytest
 from beachmark.app.live import registry
-from support import spawn, wait_for
+from support import PASSWORD, spawn, wait_for
 
 
 @pytest.fixture
@@ -76,3 +78,33 @@ def bench(tmp_path, started):
     for run in registry.all_runs():
         if run.stage == "alive" and run.folder == str(folder.resolve()):
             run.door.knock("/action", b'{"action": "stop"}')
+
+
+@pytest.fixture
+def hook(monkeypatch):
+    """Keeps what it is sent. It answers once `free` is set, with each of `statuses` and then with 200."""
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_POST(self):
+            server.got.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
+            server.free.wait(60)
+            self.send_response(server.statuses.pop(0) if server.statuses else 200)
+            self.end_headers()
+
+        def do_GET(self):
+            server.pinged.append(self.path)
+            self.send_response(200)
+            self.end_headers()
+
+        def log_message(self, *_):
+            pass
+
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+    server.got, server.statuses, server.free = [], [], threading.Event()
+    server.pinged = []
+    server.url = f"json://lab:{PASSWORD}@127.0.0.1:{server.server_port}/?rto=60"
+    threading.Thread(target=server.serve_forever, daemon=True).start()
+    yield server
+    server.free.set()
+    server.shutdown()

@@ -1,38 +1,9 @@
 """Alerts through the real apprise, to a web hook on loopback."""
 
 import json
-import threading
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
-import pytest
 from beachmark.daq.record.store import read_record
-from support import cli, settings, wait_for
-
-PASSWORD = "hunter2-secret"
-
-
-@pytest.fixture
-def hook(monkeypatch):
-    """Keeps what it is sent. It answers once `free` is set, with each of `statuses` and then with 200."""
-
-    class Handler(BaseHTTPRequestHandler):
-        def do_POST(self):
-            server.got.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
-            server.free.wait(60)
-            self.send_response(server.statuses.pop(0) if server.statuses else 200)
-            self.end_headers()
-
-        def log_message(self, *_):
-            pass
-
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
-    server.got, server.statuses, server.free = [], [], threading.Event()
-    server.url = f"json://lab:{PASSWORD}@127.0.0.1:{server.server_port}/?rto=60"
-    threading.Thread(target=server.serve_forever, daemon=True).start()
-    yield server
-    server.free.set()
-    server.shutdown()
+from support import PASSWORD, cli, settings, wait_for
 
 
 def test_each_specimen_of_a_campaign_is_told_of_even_after_a_refusal(tmp_path, hook):

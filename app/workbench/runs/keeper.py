@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from ....analysis.base import InputError
-from ...commands.testing import NOTIFY_VARIABLE, as_variable
 from ...desktop.state import HOME_VARIABLE, home
 from ...live import registry
 from ...live.registry import Run
 from ...runs.detaching import detached
+from ...runs.variables import NOTIFY_VARIABLE, as_variable
 from ...text.units import Units
 from ..folder import Folder, word
 
