@@ -125,12 +125,7 @@ class RigMachine:
         info, ranges = await self._connect(after_a_death=True)
         if isinstance(controller, ExternalInput):
             controller.command_zero = tally.command_zero
-        else:
-            await asyncio.sleep(self._rig.controller.pace)  # the dead process may just have sent a setting
-            await controller.stop(True)
-        halted_at = self._host.now()  # a generator's burst is about to be faded
-        if isinstance(controller, AnalogCommand) and self._rig.sampler:
-            halted_at = await controller.halted_at(tally.sent, self._rig.sampler.rate, died_at)
+        halted_at = await self._end_leftover_wave(tally, died_at)
         self._stream.count = count
         await self._account(tally, True, halted_at)
         for step in (self._open_dead_man, *self._starts(info, ranges)):
@@ -139,6 +134,18 @@ class RigMachine:
             except Fault as fault:  # the stop has to do without that instrument
                 self._errors.append(fault)
         return self._info(info, ranges, [])
+
+    async def _end_leftover_wave(self, tally: Tally, died_at: float) -> float:
+        """Gives the clock's time at which it ended."""
+        rig, controller = self._rig, self._controller
+        if isinstance(controller, AnalogCommand) and rig.sampler:
+            return await controller.halted_at(tally.sent, rig.sampler.rate, died_at)
+        if not isinstance(controller, ExternalInput):
+            await asyncio.sleep(rig.controller.pace)  # the dead process may just have sent a setting
+            await controller.stop(True)
+        elif tally.command_zero is not None:  # so it needs no reading, and fades a burst that is running
+            await controller.take_control(self._test.mode, tally.command_zero)
+        return self._host.now()
 
     async def _connect(self, after_a_death: bool) -> tuple[ControllerInfo, dict[str, float]]:
         """Gives what the controller says of itself, and the full scale of each channel."""

@@ -167,7 +167,7 @@ def test_without_a_watcher_or_a_counter_the_most_that_can_have_run_is_said(tmp_p
 
 
 def test_a_watcher_keeps_a_specimen_that_broke_unseen_out_of_load_control(tmp_path):
-    faults = [{"kind": "fracture", "cycle": 70}]
+    faults = [{"kind": "fracture", "cycle": 74}]
     run = Rehearsed(settings(tmp_path, "sn", simulation__faults=faults, **TEN_HERTZ), "instron")
     run.rewire(lambda rig: rig["limits"].update(go_on=True))
     dying(run, lambda process: process.rescue(run, frozen=True))
@@ -176,6 +176,22 @@ def test_a_watcher_keeps_a_specimen_that_broke_unseen_out_of_load_control(tmp_pa
     cli("examine", run.path, "--found", "broken", "--by", "A")
     result = run.result(status=3)
     assert (result["doubtful"], "life-was-seen" in codes(result)) == (True, True)
+
+
+def test_a_break_while_the_samples_were_lost_is_left_to_a_person(tmp_path):
+    faults = [{"kind": "fracture", "cycle": 158}]
+    run = Rehearsed(
+        settings(tmp_path, "sn", simulation__faults=faults, loading__frequency="10 Hz"), "instron"
+    )
+    result = run.run(pausing(run, 12)).result(status=3)
+    assert (result["cycles_to_failure"], "fracture" in result["suspected"]) == (None, True)
+
+
+def test_a_generators_small_offset_is_no_error_of_its_zero(tmp_path):
+    """As a kill during the small test move leaves it."""
+    run = Rehearsed(settings(tmp_path, "sn", **TEN_HERTZ | {"stop__max_cycles": 20}), "mts")
+    run.emulator.controller.hold(0.0018 * run.frame.ranges["load"])
+    assert run.run().result()["outcome"] == "run-out"
 
 
 def test_a_pause_can_be_rehearsed(tmp_path):
