@@ -10,6 +10,7 @@ import threading
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from pydantic import TypeAdapter
 
@@ -71,7 +72,7 @@ class _Watching:
         self._socket: socket.socket | None = None
         self._process, self._answering = self._spawn()
 
-    def _spawn(self) -> tuple["subprocess.Popen[bytes]", socket.socket]:
+    def _spawn(self) -> tuple["subprocess.Popen[Any]", socket.socket]:
         answering, self._token = loopback_socket(), secrets.token_hex(16)
         orders = replace(self._orders, pid=os.getpid(), port=answering.getsockname()[1], token=self._token)
         # -P keeps the folder's own files from being imported. Its linear algebra needs no threads.
@@ -105,15 +106,17 @@ class _Watching:
             self._process.wait()
             if self._ending.wait(0.1):
                 return
-            self._desk.request(
-                Request("note", "The test's watcher died, and another is started.", "Beachmark")
-            )
+            self._note("The test's watcher died, and another is being started.")
             self._answering.close()
             try:
                 self._process, self._answering = self._spawn()
                 self._await_answer()
+                self._note("The test has a watcher again.")
             except (Fault, OSError):
                 self._ending.wait(AGAIN_SECONDS)
+
+    def _note(self, sentence: str) -> None:
+        self._desk.request(Request("note", sentence, "Beachmark"))
 
     def beat(self, pulse: Pulse) -> None:
         self.latest = pulse
@@ -145,7 +148,7 @@ def causes_in(pulse: Pulse | None) -> str:
     return " ".join(cause.message for cause in pulse.causes) if pulse else ""
 
 
-def _say_to(process: "subprocess.Popen[bytes]", line: bytes) -> None:
+def _say_to(process: "subprocess.Popen[Any]", line: bytes) -> None:
     with contextlib.suppress(OSError, ValueError):  # that it has died shows soon enough
         if process.stdin:
             process.stdin.write(line)

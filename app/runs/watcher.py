@@ -12,6 +12,7 @@ import subprocess
 import sys
 import threading
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -147,7 +148,7 @@ class Watcher:
         books.join(BOOKS_SECONDS)
         return self._stop
 
-    def go_on(self) -> "subprocess.Popen[bytes] | None":
+    def go_on(self) -> "subprocess.Popen[Any] | None":
         """The run's terminal may have gone with it, so what the new one prints is kept in a file."""
         if not (self._stop and GOES_ON in self._stop.data):
             return None

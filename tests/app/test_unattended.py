@@ -38,8 +38,9 @@ def test_a_frozen_run_goes_on_by_itself_where_that_is_allowed_and_a_dead_watcher
         with cycling(emulator, "run", test, "-o", path, "--rig", rig) as process:
             (first,) = watchers_of(process)
             first.kill()
-            wait_for(lambda: "another is started" in read_record(path).events[-1].message, 60)
-            wait_for(lambda: (new := watchers_of(process)) and new[0].num_threads() > 1, 60)
+            wait_for(
+                lambda: any("a watcher again" in event.message for event in read_record(path).events), 60
+            )
             psutil.Process(process.pid).suspend()
             assert "goes on by itself" in process.communicate(timeout=120)[1]
         stood_at = emulator.bench.cycles
