@@ -3,8 +3,8 @@
 import asyncio
 import shutil
 
-from beachmark.control.running.rescue import DIED, GRACE_SECONDS, Rescue, fell_silent, rig_for_a_stop
-from beachmark.daq.drivers.rig_machine import RigMachine
+from beachmark.control.running.rescue import DIED, GRACE_SECONDS, Rescue, fell_silent
+from beachmark.daq.drivers.takeover import TakenRig
 from beachmark.sim.emulators.wires import EmulatedHost
 
 KILLING_SECONDS = 0.05
@@ -57,7 +57,7 @@ class Mortal:
         rehearsal, host = run.rehearsal, self._host
         rig, allowance = rehearsal.rig, rehearsal.rig.limits.unwatched
         await asyncio.sleep(KILLING_SECONDS + frozen * (allowance + GRACE_SECONDS))
-        machine = RigMachine(rig_for_a_stop(rig), rehearsal.test, host=host)
+        machine = TakenRig(rig, rehearsal.test, host=host)
         guarded = machine.guarded
         machine.guarded = lambda: (guarded(), looked())
         rescue = Rescue(rehearsal.test, rig, self.pulse, fell_silent(allowance) if frozen else DIED, host)

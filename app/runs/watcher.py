@@ -22,12 +22,12 @@ from ...config.schema import read_text
 from ...config.testfile import parse_test
 from ...control.running.lapses import GOES_ON
 from ...control.running.pulse import Pulse
-from ...control.running.rescue import DIED, GRACE_SECONDS, Rescue, fell_silent, rig_for_a_stop
+from ...control.running.rescue import DIED, GRACE_SECONDS, Rescue, fell_silent
 from ...control.safety.state import FrameState, Motion
 from ...control.safety.words import words
 from ...daq.clock import CLOCK
 from ...daq.drivers.locks import wait_until_free, watcher_lock
-from ...daq.drivers.rig_machine import RigMachine
+from ...daq.drivers.takeover import TakenRig
 from ...daq.record.model import Event
 from ..desktop.state import home
 from ..text.stops import stop_sentences
@@ -103,7 +103,7 @@ class Watcher:
         points = np.array([orders.extremes]) if orders.extremes else None
         self._test = parse_test(orders.test_file).with_spectrum(points)
         log = stack.enter_context(wire_log_to(Path(orders.wire_log) if orders.wire_log else None))
-        self._machine = RigMachine(rig_for_a_stop(self._rig), self._test, log, zeros=orders.zeros)
+        self._machine = TakenRig(self._rig, self._test, log, orders.zeros)
         self._stop: Event | None = None
 
     async def keep_watch(self) -> list[str]:

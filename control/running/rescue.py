@@ -3,12 +3,11 @@
 import contextlib
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
-from ...config.rig import Channels, Rig
+from ...config.rig import Rig
 from ...config.testfile import Test
 from ...daq.clock import Clock
-from ...daq.drivers.rig_machine import RigMachine
+from ...daq.drivers.takeover import TakenRig
 from ...daq.machine import MachineInfo
 from ...daq.record.model import Event
 from ...daq.record.recorder import Recorder, reopened
@@ -49,14 +48,6 @@ def fell_silent(allowance: float) -> Ending:
     return Ending("interrupted", "lag", message, fault=True)
 
 
-def rig_for_a_stop(rig: Rig) -> Rig:
-    """With no instrument that a stop can do without. An Instron's own readings are enough."""
-    needless: dict[str, Any] = {"nanovoltmeter": None, "current_source": None}
-    if rig.controller.kind.startswith("instron"):
-        needless |= {"sampler": None, "channels": Channels()}
-    return rig.model_copy(update=needless)
-
-
 class _Books:
     """They keep the notes until the frame is safe, and look once at where the actuator was found."""
 
@@ -95,8 +86,8 @@ class Rescue:
     findings: Findings = field(default_factory=Findings)
     _notes: list[Note] = field(default_factory=list)
 
-    async def stop_frame(self, machine: RigMachine, died_at: float) -> None:
-        """`machine` is made from `rig_for_a_stop`, and `died_at` is by its clock."""
+    async def stop_frame(self, machine: TakenRig, died_at: float) -> None:
+        """`died_at` is by the machine's clock."""
         self._machine, self._saved, self._count = machine, self.pulse.machine, self.pulse.count
         try:
             info = await machine.take_over(self._saved, self._count, died_at)
@@ -111,7 +102,7 @@ class Rescue:
             with contextlib.suppress(Exception):
                 await machine.close()
 
-    async def _bring_to_rest(self, machine: RigMachine, info: MachineInfo) -> None:
+    async def _bring_to_rest(self, machine: TakenRig, info: MachineInfo) -> None:
         mounting, books = Mounting(self.test.load_sign), _Books(self.pulse.travel, info.ranges["load"])
         mounting.thermal = self.pulse.thermal
         lookout = Lookout(guard_of(self.test, info, self.rig.limits), Status(), mounting)
