@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from contextlib import AbstractContextManager
 
     from ...daq.record.model import Event
-    from ..runs.single import RunOptions
+    from ..runs.options import RunOptions
 
 TestPath = Annotated[Path, Argument(metavar="TEST.toml", help="The test file.")]
 Speed = Annotated[float | None, Option(metavar="X", min=1e-3, help="Simulate at X times real time.")]
@@ -108,7 +108,7 @@ class Watching:
 
 
 def _run_options(where: Where, watching: Watching, units: str) -> "AbstractContextManager[RunOptions]":
-    from ..runs.single import RunOptions, with_outlets
+    from ..runs.options import RunOptions, with_outlets
 
     given = vars(where) | {"emulate": where.emulate and where.emulate.value}
     return with_outlets(RunOptions(**given, **vars(watching), units=units))

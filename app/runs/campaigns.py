@@ -34,7 +34,8 @@ from .campaign_folder import (
     require_real,
     specimen_seed,
 )
-from .single import RunOptions, exit_status, resume_record, run_text
+from .options import RunOptions
+from .single import exit_status, resume_record, run_text
 
 EXAMINE_FIRST = "Examine the specimen, add what you saw to its record, and start the campaign again."
 

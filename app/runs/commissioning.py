@@ -22,8 +22,9 @@ from ..terminal.prompts import ask
 from ..text.document import Block, Grid, Heading, Paragraph, facts
 from ..text.units import Units
 from .certificate import certify
+from .options import RunOptions
 from .signals import staying_awake, stop_on_signals
-from .single import RunOptions, confirm_start, rig_for
+from .stations import confirm_start, rig_for
 from .wire_log import wire_log_to
 
 _VERDICTS = {True: "passed", False: "NOT MET", None: "not tried"}

@@ -27,7 +27,8 @@ from ..terminal.output import say
 from ..text.document import Block, Heading, Paragraph
 from ..text.units import Units
 from .campaigns import run_campaign
-from .single import RunOptions, exit_status, run_text
+from .options import RunOptions
+from .single import exit_status, run_text
 from .starters import template
 
 STRAIN_RANGES = ("4 %", "2.5 %", "1.5 %", "1 %", "3 %", "2 %")

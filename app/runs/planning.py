@@ -20,7 +20,7 @@ from ...results.planning.evidence import Evidence, from_curve, from_strength
 from ...results.planning.series import Begun, Tests
 from .campaign_folder import foreign, has_ended, origin_of, record_paths, require_real
 from .certificate import rig_notices
-from .single import rig_for
+from .stations import rig_for
 
 LOOK_AGAIN = 60
 """Seconds. A running test's journal grows all the time, and is too long to read at each key that is typed."""

@@ -4,7 +4,7 @@ import contextlib
 from types import SimpleNamespace
 
 import pytest
-from beachmark.app.runs import single
+from beachmark.app.runs import stations
 from beachmark.app.runs.signals import staying_awake
 from beachmark.daq import read_record
 from beachmark.sim.machine import SimMachine
@@ -70,7 +70,7 @@ def test_the_warning_goes_into_the_record(tmp_path, system, monkeypatch):
         def __init__(self, rig, test, log, zeros):
             super().__init__(test, 0, None)
 
-    monkeypatch.setattr(single, "RigMachine", SimulatedRig)
+    monkeypatch.setattr(stations, "RigMachine", SimulatedRig)
     test, rig = settings(tmp_path, "lcf", stop__max_cycles=5), settings(tmp_path, "rig", "rig.toml")
     result = cli("run", test, "--rig", rig, "--yes", "--json", "-o", tmp_path / "a.h5").json
     assert (result["outcome"], "may-sleep" in codes(result)) == ("run-out", True)
