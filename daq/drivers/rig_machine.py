@@ -299,8 +299,8 @@ class RigMachine:
         stream = self._stream
         self._raise_faults()
         while not stream.pending:  # the last samples before a loss may be those that show a break
-            if stream.failed or not self._tasks:
-                raise stream.failed or Fault("sampler", "The sampler could not be started.")
+            if stream.failed:
+                raise stream.failed
             await stream.next_arrival()
             self._raise_faults()
 

@@ -57,6 +57,8 @@ class TakenRig(RigMachine):
                 await step()
             except Fault as fault:  # the stop has to do without that instrument
                 self._errors.append(fault)
+        if not self._tasks:
+            self._stream.failed = Fault("sampler", "The sampler could not be started.")
         return self._info(info, ranges, [])
 
     async def _end_leftover_wave(self, tally: Tally, died_at: float) -> float:

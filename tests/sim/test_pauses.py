@@ -194,6 +194,24 @@ def test_a_generators_small_offset_is_no_error_of_its_zero(tmp_path):
     assert run.run().result()["outcome"] == "run-out"
 
 
+@pytest.mark.parametrize("fault", ["sampler", "link"])
+def test_a_watcher_that_lacks_an_instrument_does_what_it_can_and_says_so(tmp_path, fault):
+    run = Rehearsed(settings(tmp_path, "sn", **TEN_HERTZ), "mts")
+
+    async def rescue(process):
+        if fault == "link":
+            run.frame.faults["link-lost"] = None
+        else:
+            run.emulator.devices["sampler"].handle = lambda line: None
+        began, stop = run.host.now(), await process.rescue(run)
+        assert run.host.now() - began < 15
+        return stop
+
+    assert dying(run, rescue).stop.data["frame"].startswith("Go to the rig")
+    assert (abs(run.frame.true["load"]) < 100) == (fault == "sampler")
+    assert run.record.last_cycle == pytest.approx(run.bench.cycles, abs=4 if fault == "link" else 1)
+
+
 def test_a_pause_can_be_rehearsed(tmp_path):
     faults = [{"kind": "pause", "cycle": 20, "lasts": "6 s"}]
     direct = simulate(tmp_path, "sn", status=3, simulation__faults=faults, **TEN_HERTZ)
