@@ -7,7 +7,7 @@ from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
-from ..analysis.base import InputError, Notice
+from ..analysis.base import InputError, Notice, Table
 from ..analysis.cycles.loops import warm_up
 from ..config.changes import differences, require_same_test
 from ..config.quoting import quote_as_written, quoting
@@ -16,15 +16,17 @@ from ..config.testfile import Test, parse_test
 from ..daq.clock import CLOCK, Clock
 from ..daq.importers.spectrum import with_spectrum
 from ..daq.machine import Machine, MachineInfo
+from ..daq.record.hdf5 import load_library
 from ..daq.record.model import Event, Record, new_meta
 from ..daq.record.recorder import Recorder, reopened
 from ..daq.record.store import record_lock, refuse_existing
 from .desk import Desk, account
+from .methods import build_method
 from .monitor import Monitor
 from .running.pulse import Watcher
 from .running.runner import Runner
 from .running.session import Session
-from .script import Note
+from .script import Method, Note
 
 
 @dataclass(frozen=True)
@@ -65,8 +67,22 @@ def _resuming(record: Record, machine: str, changed_file: str | None, rig_file: 
     return Note("resume", message, data)
 
 
+def _prepared(test: Test, saved: dict[str, Any], cycles: Table) -> Method:
+    """All that takes long is done before the rig is opened, so that the guard starts with no samples waiting."""
+    warm_up()
+    load_library()
+    return build_method(test, saved, cycles)
+
+
 async def _drive(
-    test: Test, machine: Machine, info: MachineInfo, path: Path, record: Record, opening: Note, setup: Setup
+    test: Test,
+    method: Method,
+    machine: Machine,
+    info: MachineInfo,
+    path: Path,
+    record: Record,
+    opening: Note,
+    setup: Setup,
 ) -> Event:
     notes = [opening, *(Note("mounting", words) for words in setup.confirmed)]
     notes += [Note("zeros", _zero_words(info.zeros), {"zeros": info.zeros})] if info.zeros else []
@@ -78,7 +94,7 @@ async def _drive(
     setup.monitor.test_file = opening.data.get("test_file") or record.test_file
     recorder = Recorder(path, record, setup.clock)
     session = Session(
-        test, machine, info, recorder, record, setup.limits, setup.desk, setup.monitor, setup.clock
+        test, method, machine, info, recorder, record, setup.limits, setup.desk, setup.monitor, setup.clock
     )
     return await Runner(session, setup.watcher, setup.go_on).run(notes)
 
@@ -103,7 +119,7 @@ async def run_test(test_file: str, path: str | Path, machine: Machine, setup: Se
     quote_as_written(test_file, setup.rig_file)
     with record_lock(path):
         refuse_existing(path)
-        warm_up()
+        method = _prepared(test, {}, {})
         try:
             info = await machine.open()
             meta = new_meta(
@@ -121,7 +137,7 @@ async def run_test(test_file: str, path: str | Path, machine: Machine, setup: Se
             )
             record = Record(meta, tables, state={"machine": machine.snapshot()})
             return await _drive(
-                test, machine, info, path, record, Note("start", f"Started on {info.name}"), setup
+                test, method, machine, info, path, record, Note("start", f"Started on {info.name}"), setup
             )
         finally:
             await _disconnect(machine)
@@ -156,11 +172,11 @@ async def resume_test(
         record = reopened(path)
         test = resumable_test(record, path, changed_file, setup.rig_file is not None)
         quote_as_written(changed_file or record.test_file, setup.rig_file)
-        warm_up()
+        method = _prepared(test, record.state.get("method", {}), record.cycles)
+        setup.monitor.recall(record)
         try:
             info = await machine.open(record.state["machine"], record.state.get("count", 0))
-            setup.monitor.recall(record)
             opening = _resuming(record, info.name, changed_file, setup.rig_file)
-            return await _drive(test, machine, info, path, record, opening, setup)
+            return await _drive(test, method, machine, info, path, record, opening, setup)
         finally:
             await _disconnect(machine)

@@ -31,14 +31,13 @@ from ...daq.record.model import Event, Record
 from ...daq.record.recorder import Recorder
 from ...daq.record.trips import trip_data, trip_table
 from ..desk import Change, Desk
-from ..methods import build_method
 from ..monitor import Monitor
 from ..safety.custody import Custody
 from ..safety.findings import Findings
 from ..safety.lookout import Lookout, Sight
 from ..safety.mounting import Mounting
 from ..safety.supervisor import Supervisor
-from ..script import Ask, CrackRows, Ending, Keep, Note, Observation, Result, Script, StopRules
+from ..script import Ask, CrackRows, Ending, Keep, Method, Note, Observation, Result, Script, StopRules
 from .guarding import footing_of, guard_of, limits_of
 from .heating import Heating
 from .lapses import GOES_ON, Lapses
@@ -52,6 +51,7 @@ class Session:
     def __init__(
         self,
         test: Test,
+        method: Method,
         machine: Machine,
         info: MachineInfo,
         recorder: Recorder,
@@ -64,7 +64,7 @@ class Session:
         self.clock = clock
         self.test, self.machine, self.info = test, machine, info
         self.recorder, self.desk, self.monitor = recorder, desk, monitor
-        self.method = build_method(test, record.state.get("method", {}), record.cycles)
+        self.method = method
         self.mounting = Mounting(test.load_sign)
         self.heating = Heating(test, record.state.get("heat", {}), self.method.status, self.mounting)
         self._rig_limits = rig_limits

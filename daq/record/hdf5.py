@@ -1,5 +1,6 @@
 """The HDF5 form of a record. docs/record.md describes the layout."""
 
+import importlib
 import json
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,11 @@ TABLES = ("cycles", "loops", "crack", "samples")
 OPTIONAL_TABLES = ("spectrum", "trips")
 DEEPEST = 3
 """Groups within groups. A record has one level, and a group that holds itself has no end."""
+
+
+def load_library() -> None:
+    """Ahead of the first use, since that can take half a second on Windows."""
+    importlib.import_module("h5py")
 
 
 def _write_table(group: Any, table: Table) -> None:
