@@ -152,7 +152,8 @@ def clear(alarm: Alarm, by: str) -> None:
     lift(alarm)
     with contextlib.suppress(InputError, OSError):
         data = {"by": by, "clock": datetime.now().astimezone().isoformat("T", "seconds")}
-        add_entry(Path(alarm.record), "note", f"{by} saw the frame at rest, and cleared the alarm.", data)
+        if alarm.record:
+            add_entry(Path(alarm.record), "note", f"{by} saw the frame at rest, and cleared the alarm.", data)
 
 
 def conclude(alarm: Alarm, frame: FrameState, cause: str) -> None:

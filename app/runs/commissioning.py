@@ -21,6 +21,7 @@ from ..terminal.output import say, show
 from ..terminal.prompts import ask
 from ..text.document import Block, Grid, Heading, Paragraph, facts
 from ..text.units import Units
+from .alarms import alarm_for, conclude, marked
 from .certificate import certify
 from .options import RunOptions
 from .signals import staying_awake, stop_on_signals
@@ -151,7 +152,10 @@ def commission_rig(
     async def job() -> tuple[list[Check], str, Evidence]:
         trial, progress = Trial(rig, test, log, desk, None if yes else _ask), _Progress()
         trial.cue = progress.cue
-        return *await run_checks(trial, progress.told), trial.evidence
+        with marked(alarm := alarm_for(rig, rig_file, test.specimen.id, None), rig):
+            checks, frame = await run_checks(trial, progress.told)
+            conclude(alarm, trial.frame, "It was being commissioned.")
+        return checks, frame, trial.evidence
 
     with staying_awake(rig.simulated) as notices:
         confirm_start(test, rig, RunOptions(units=units, yes=yes), question, notices, moves)

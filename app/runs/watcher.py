@@ -17,6 +17,7 @@ from typing import Any
 import numpy as np
 
 from ...analysis.base import InputError
+from ...config.quoting import quote_as_written
 from ...config.rig import parse_rig
 from ...config.schema import read_text
 from ...config.testfile import parse_test
@@ -194,6 +195,7 @@ def main() -> None:
     if not (line := sys.stdin.buffer.readline()):
         return
     orders = ORDERS.validate_json(line)
+    quote_as_written(orders.test_file, orders.rig_file)
     with contextlib.ExitStack() as stack:
         watcher = Watcher(orders, stack)
         sentences = asyncio.run(watcher.keep_watch())

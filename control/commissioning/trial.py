@@ -93,7 +93,8 @@ class Trial:
         self.noise: dict[str, float] = {}
         self.rest: float | None = None
         """The command at which the frame was found, once it has been moved."""
-        self.last_words = words(FrameState(Motion.NOT_MOVED))
+        self.frame = FrameState(Motion.NOT_MOVED)
+        self.last_words = words(self.frame)
         """Its state, as the latest stop left it."""
         self.block = Block({}, 0, False)
         self._custody = self._new_custody()
@@ -194,7 +195,8 @@ class Trial:
         try:
             if self.rest is not None:
                 why = ending_of(Fault("operator", "The checks have ended."))
-                self.last_words, self.rest = words(await self._custody.bring_to_rest(why)), None
+                self.frame = await self._custody.bring_to_rest(why)
+                self.last_words, self.rest = words(self.frame), None
             elif self._custody.supervisor.mode is None:
                 self.machine.stand_down()  # nothing was moved
             return self.last_words
