@@ -12,6 +12,7 @@ import live
 import meters
 import offline
 import plasticity
+import unattended
 import workbench
 
 BENCHMARKS = [
@@ -34,6 +35,10 @@ BENCHMARKS = [
     lab.stalled_browser,
     workbench.large_folder,
     desk.desk,
+    unattended.watchers,
+    unattended.pauses,
+    unattended.busy_starts,
+    unattended.week,
 ]
 
 if __name__ == "__main__":
