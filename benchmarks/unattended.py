@@ -1,4 +1,4 @@
-"""What a month unattended depends on: watchers, starts on a busy PC, and a week of kills. They are counts, not speeds."""
+"""What a month unattended depends on: watchers, starts on a busy PC, and a week of kills."""
 
 import contextlib
 import json

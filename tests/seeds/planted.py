@@ -55,7 +55,7 @@ PLANTED = {
         SUPERVISOR, "if Lost.LOAD in lost or math.isnan", "if math.isnan"
     ),
     "The heat is said to be off without asking": Planted(
-        "control/running/stopping.py", "await session.machine.cooling()", "pass"
+        "control/running/stopping.py", "await rig.cooling()", "pass"
     ),
     "A Hold is dropped": Planted("control/running/runner.py", "self._held_by = request.by", "pass"),
     "An arrest waits for the command in progress": Planted(

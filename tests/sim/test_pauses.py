@@ -209,7 +209,11 @@ def test_a_watcher_that_lacks_an_instrument_does_what_it_can_and_says_so(tmp_pat
 
     assert dying(run, rescue).stop.data["frame"].startswith("Go to the rig")
     assert (abs(run.frame.true["load"]) < 100) == (fault == "sampler")
-    assert run.record.last_cycle == pytest.approx(run.bench.cycles, abs=4 if fault == "link" else 1)
+    run.frame.faults.clear()
+    most = resumed(run).record.events if fault == "link" else ()
+    assert abs(run.bench.cycles - run.record.last_cycle) <= max(
+        [1, *(each.data.get("most", 0) for each in most)]
+    )
 
 
 def test_a_pause_can_be_rehearsed(tmp_path):
