@@ -84,7 +84,7 @@ def test_instron_reads_ramps_cycles_and_stops():
         *written("C209,536870912", ("Q209", "536870912")),
         *written("C2,2,0", ("Q2,2", "0")),
         *[line for c in ("C200,0", "C212,0", "C213,3", "C214,0") for line in written(c, ("Q200", "0"))],
-        *written("C212,2", ("Q212", "2"), ("Q210", "0")),
+        *written("C212,2", ("Q212", "2"), ("Q210", "0"), ("Q210", "0")),
         *written("C200,1", ("Q200", "1"), ("Q210", "0")),
         *written("C200,4", ("Q200", "3"), ("Q200", "0")),
         *written("C2,2,3", ("Q2,2", "3")),

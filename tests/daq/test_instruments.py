@@ -13,10 +13,12 @@ from beachmark.analysis import InputError
 from beachmark.config import load_rig
 from beachmark.config.instruments import ControllerSettings, FurnaceSettings, MeterSettings
 from beachmark.daq import Fault, Heat, Wave
+from beachmark.daq.clock import CLOCK
 from beachmark.daq.drivers.analog import AnalogCommand
 from beachmark.daq.drivers.eurotherm import Eurotherm
 from beachmark.daq.drivers.furnace import FurnaceLoop
 from beachmark.daq.drivers.mts import ExternalCommand
+from beachmark.daq.drivers.pauses import Pauses
 from beachmark.daq.drivers.ports import SerialLines, open_port, open_serial
 from beachmark.daq.drivers.potential_drop import PotentialDrop
 from support import cli, emulated, settings, skip_for_lack_of
@@ -168,7 +170,8 @@ def test_the_read_back_is_wired_like_the_other_inputs(tmp_path):
     with emulated(tmp_path, "analog", settings(tmp_path, "sn")) as (emulator, rig):
         given = load_rig(rig)
         command = AnalogCommand(given.controller.model_copy(update={"readback": "ai7"}))
-        run(lambda: command.arm(given.sampler.model_copy(update={"terminals": "rse"}), 0, {}), command)
+        sampler = given.sampler.model_copy(update={"terminals": "rse"})
+        run(lambda: command.arm(sampler, 0, {}, Pauses(3, CLOCK), lambda: 0), command)
         assert emulator.ni.terminals == [10083]
 
 
