@@ -179,6 +179,10 @@ class AnalogCommand:
     def lead(self) -> float:
         return self._feeder.lead
 
+    @property
+    def rests(self) -> int:
+        return self._feeder.rests
+
     def reckoning(self, period: float) -> Reckoning:
         feeder, synthesizer = self._feeder, self._synthesizer
         with feeder.lock:

@@ -64,6 +64,8 @@ class Feeder:
         """An order to stop the task. It is given the sample that was next, and gives the first to take back."""
         self.steady_at = self.watched_at = math.inf
         """By the PC's clock: when the lead may begin to grow, and when the guard last had samples."""
+        self.rests = 0
+        """How often a motion has had to wait, with no pause of the PC to account for it."""
         self.wrote: Callable[[], None] = lambda: None
         self.dead: Exception | None = None
 
@@ -141,24 +143,31 @@ class Feeder:
             return False
         return True
 
-    def _stop_task(self) -> None:
-        with (
-            self.lock
-        ):  # the inputs go on, and until we know where the output stood, it is taken to stand here
-            self.alignment.end = self.generated if self.cut else self._sent
-        ran_dry = not self._unless_dry(self._task.stop)
-        self._running = False
+    def _stood_at(self) -> int | None:
+        """The sample that a stopped output would have sent next, if the device tells it."""
         try:
-            stood = self._ask_generated() if self.can_cut is not False else -1
+            stood = self._ask_generated()
         except self._ni.library.errors.DaqError:
-            stood = -1
-        known = self.generated <= stood <= self._sent
-        self.can_cut = known if self.can_cut is None else self.can_cut
-        if self.can_cut and not (known or ran_dry):
+            return None
+        forgotten = stood == self._origin and not self.can_cut
+        return stood if self.generated <= stood <= self._sent and not forgotten else None
+
+    def _stop_task(self, ran_dry: bool = False) -> None:
+        # The inputs go on. Until we know where a cut output stood, it is taken to stand where it was last seen.
+        with self.lock:
+            self.alignment.end = self.generated if self.cut else self._sent
+        stood = self._stood_at() if ran_dry and not self.can_cut else None
+        ran_dry |= not self._unless_dry(self._task.stop)
+        self._running = False
+        if self.can_cut is not False:
+            stood = self._stood_at()
+            self.can_cut = self.can_cut or stood is not None
+        if self.can_cut and stood is None and not ran_dry:
             raise Fault(
                 "link", "The device did not tell where its output stopped, so the command stays there."
             )
-        self._went_out(stood if known else self._sent)
+        self._went_out(self._sent if stood is None else stood)
+        self.rests += ran_dry and self._synthesizer.playing and not self._pauses.just_paused()
         self._ni.note(f"{'! ran dry' if ran_dry else '> stopped'} at {self._level:.4f} V")
         with self.lock:
             self.alignment.end = self._sent = self.generated
@@ -184,7 +193,7 @@ class Feeder:
             self.alignment.narrow(acquired - after, acquired - before)
 
     def _top_up(self) -> None:
-        self._went_out(self._ask_generated())
+        self._went_out(min(self._ask_generated(), self._sent))
         if self.alignment.unsure:
             self._align()
         self._write()
@@ -196,7 +205,7 @@ class Feeder:
                 return  # what the stop does next is then the first to be written
         proving = self.can_cut is None and self.generated > 0
         if self._running and (proving or not self._unless_dry(self._top_up)):
-            self._stop_task()
+            self._stop_task(ran_dry=not proving)
         if not self._running and (len(self._ahead) > 1 or self._wanted() >= self._short):
             self._start_task()
             self._unless_dry(self._top_up)

@@ -12,6 +12,8 @@ from .tally import Reckoning
 
 QUIET_CYCLES = 5
 """After a change of level. A large error in the new one is corrected within so many, and must not wait."""
+MANY_RESTS = 10
+"""A wave that has waited so often, though the PC did not pause, is no longer quite the one that was asked for."""
 LEARNING_SECONDS = 5.0
 """In which the turning points of a spectrum get their first corrections."""
 
@@ -28,7 +30,7 @@ class StreamedMotion(Motion):
         self._command = controller
         self._in_force: tuple[Wave | Spectrum | None, int] = (None, 0)
         """The wave as it is being written, and the cycle from which."""
-        self._period = 0.0
+        self._period, self._rests_to_tell = 0.0, MANY_RESTS
 
     @property
     def lead(self) -> float:
@@ -40,6 +42,12 @@ class StreamedMotion(Motion):
 
     def watched(self) -> None:
         self._command.watched()
+        if (rests := self._command.rests) >= self._rests_to_tell:
+            self._rests_to_tell *= 10
+            self.notes.append(
+                f"The command has run dry {rests:,} times, and the wave has waited each time. "
+                "Relieve the PC and its link to the device, or raise lead under [controller]."
+            )
 
     def send(self, command: Command) -> None:
         super().send(command)

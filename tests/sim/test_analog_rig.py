@@ -103,6 +103,14 @@ def test_a_command_that_has_run_dry_goes_on_from_where_it_stood(tmp_path, forget
     assert np.argmax(last) / len(last) == pytest.approx(0.25, abs=0.06)
 
 
+def test_a_link_too_slow_for_the_lead_is_no_silent_change_of_the_wave(tmp_path):
+    run = Rehearsed(settings(tmp_path, "sn", stop__max_cycles=100, **SINE), "analog")
+    run.rewire(lambda rig: rig["controller"].update(lead="0.05 s"))
+    run.host.delay = lambda role: 0.03 if run.bench.cycles else 0.001
+    result = run.run().result()
+    assert any("run dry 10 times" in warning["message"] for warning in result["warnings"])
+
+
 def test_a_device_without_a_timed_output_is_refused_by_name(tmp_path):
     test = settings(tmp_path, "sn", **SINE)
     with emulated(tmp_path, "analog", test) as (emulator, rig):
