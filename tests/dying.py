@@ -3,6 +3,7 @@
 import asyncio
 import shutil
 
+from beachmark.app.runs.watched import PULSE
 from beachmark.control.running.rescue import DIED, GRACE_SECONDS, Rescue, fell_silent
 from beachmark.daq.drivers.takeover import TakenRig
 from beachmark.sim.emulators.wires import EmulatedHost
@@ -20,7 +21,7 @@ class Mortal:
     )
 
     def __init__(self, host):
-        self._host, self.dead, self.pulse = host, False, None
+        self._host, self.dead, self.pulse, self.garbled = host, False, None, 0
 
     def __getattr__(self, name):
         return getattr(self._host, name)
@@ -31,7 +32,10 @@ class Mortal:
             raise OSError("this process has died")
 
     def beat(self, pulse):
-        self.pulse = self.pulse if self.dead else pulse
+        """The run ignores whatever goes wrong here, so a pulse that would not arrive is noted."""
+        self.garbled += 1
+        arrived = PULSE.validate_json(PULSE.dump_json(pulse))
+        self.pulse, self.garbled = self.pulse if self.dead else arrived, self.garbled - 1
 
     def machine(self, rehearsal):
         rehearsal.host = self

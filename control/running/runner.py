@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import math
 import traceback
 from dataclasses import replace
 
@@ -64,6 +65,7 @@ class Runner:
         supervisor = session.custody.supervisor
         with contextlib.suppress(Exception):
             travel = (usual["position_min"], usual["position_max"]) if usual.has("position") else None
+            travel = travel if travel and math.isfinite(sum(travel)) else None
             pulse = Pulse(
                 self._beats,
                 session.count,

@@ -202,6 +202,8 @@ def _unseen_too_long(run):
 
 def stops_when_unwatched(run):
     """A paused PC can do nothing before it wakes, but a wave that it makes itself has to end without it."""
+    if run.process.garbled:
+        yield "a pulse would not have reached the watcher"
     if _link_lost(run) < math.inf or run.broke_at < math.inf or run.struck("slip") < math.inf:
         return
     long = [(start, end) for start, end in run.pauses if end - start > ALLOWANCE]
