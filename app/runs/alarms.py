@@ -20,7 +20,7 @@ from ...control.safety.causes import Lost
 from ...control.safety.state import FrameState, Motion
 from ...control.safety.unloading import is_still
 from ...control.safety.words import words
-from ...daq.drivers.locks import being_driven, key_of, watcher_is_there
+from ...daq.drivers.locks import being_driven, key_of
 from ...daq.drivers.meters import Meters
 from ...daq.record.sharing import move, remove, write_whole
 from ...daq.record.store import add_entry, exclusive, is_held
@@ -167,10 +167,14 @@ def conclude(alarm: Alarm, frame: FrameState, cause: str) -> None:
             lift(earlier)
 
 
+def rescuing(alarm: Alarm) -> contextlib.AbstractContextManager[None]:
+    """For a watcher, while it is at work on the rig and on the record."""
+    return exclusive(_file(alarm.id, "rescue"), "Another watcher is stopping this rig.")
+
+
 def wait_for_watcher(rig: Rig) -> None:
-    """That of a test which has just died is still at work on the rig and on the record."""
     deadline = time.monotonic() + WATCHER_SECONDS
-    while watcher_is_there(rig) and not _has_a_run(key_of(rig)) and time.monotonic() < deadline:
+    while is_held(_file(key_of(rig), "rescue")) and time.monotonic() < deadline:
         time.sleep(0.1)
 
 

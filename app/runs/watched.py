@@ -19,6 +19,7 @@ from ...config.rig import Rig
 from ...control.desk import Desk, Request
 from ...control.running.pulse import Pulse, Watcher
 from ...control.safety.state import FrameState, Motion
+from ...daq.drivers.locks import rig_lock
 from ...daq.drivers.zeros import Zero
 from ...daq.machine import Fault
 from .alarms import Alarm, conclude, marked
@@ -158,6 +159,8 @@ def _say_to(process: "subprocess.Popen[Any]", line: bytes) -> None:
 @contextlib.contextmanager
 def watched(rig: Rig, orders: Orders, desk: Desk) -> Iterator[Watcher]:
     """For as long as a test has a real rig: its watcher, and the mark that becomes an alarm if both die."""
+    with rig_lock(rig):
+        pass  # a rig that another account is driving is refused now, and not by way of the watcher
     with marked(orders.alarm, rig):
         watching = _Watching(orders, desk)
         try:

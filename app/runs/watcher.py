@@ -32,7 +32,7 @@ from ...daq.drivers.takeover import TakenRig
 from ...daq.record.model import Event
 from ..desktop.state import home
 from ..text.stops import stop_sentences
-from .alarms import conclude
+from .alarms import conclude, rescuing
 from .detaching import detached
 from .watched import GOODBYE, LOOPBACK, ORDERS, PULSE, Orders, frame_by, loopback_socket
 from .wire_log import wire_log_to
@@ -110,12 +110,14 @@ class Watcher:
     async def keep_watch(self) -> list[str]:
         """Gives what a person has to be told, which is nothing if the run has ended by itself."""
         listener, allowance = _Listener(self._orders), self._rig.limits.unwatched
-        with watcher_lock(self._rig):
+        with contextlib.ExitStack() as busy, watcher_lock(self._rig):
             try:
                 await self._machine.stand_by()
                 silent = listener.listen(allowance + GRACE_SECONDS)
                 if listener.dismissed:
                     return []
+                with contextlib.suppress(InputError, OSError):  # it only has other commands wait for us
+                    busy.enter_context(rescuing(self._orders.alarm))
                 frame, pulse = frame_by(listener.pulse), listener.pulse
                 if not pulse or not frame.alarming or pulse.frame:
                     return self._nothing_to_stop(frame)

@@ -37,13 +37,9 @@ def being_driven(rig: Rig) -> str:
     return f'The rig "{rig.name}" is being driven by another Beachmark process. Stop that one first.'
 
 
-def watcher_is_there(rig: Rig) -> bool:
-    return _held(rig, "watcher")
-
-
 def in_use(rig: Rig) -> bool:
     """A watcher counts, so that the meters do not take the link from under it when its test dies."""
-    return _held(rig, "rig") or watcher_is_there(rig)
+    return _held(rig, "rig") or _held(rig, "watcher")
 
 
 def wait_until_free(rig: Rig, seconds: float) -> None:
