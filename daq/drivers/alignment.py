@@ -44,6 +44,17 @@ class Alignment:
     def unsure(self) -> bool:
         return self._bounds[1] - self._bounds[0] > CLOSE_ENOUGH and self._tries < MOST_TRIES
 
+    @property
+    def unplaced(self) -> bool:
+        """Whether the output has sent samples since its latest start, and nothing is known of their shift."""
+        latest = self._stretches[-1]
+        return latest.shift == math.inf and latest.end > latest.first
+
+    def gone_by(self, input: int) -> None:
+        """For an output that stopped before its shift was found. Its cycles are then all counted at this input."""
+        last = self.end - 1
+        self._stretches[-1] = _Stretch(last, self.end, input - last)
+
     def restart(self, first: int) -> None:
         self._stretches.append(_Stretch(first, first))
         self._bounds, self._tries = (-math.inf, math.inf), 0

@@ -5,6 +5,7 @@ cannot be changed, so the lead is short while the command changes, and grows to 
 To take back what is written, the task is stopped, and started again from the sample at which it stood.
 """
 
+import contextlib
 import math
 import threading
 from collections.abc import Callable
@@ -171,6 +172,11 @@ class Feeder:
         self._ni.note(f"{'! ran dry' if ran_dry else '> stopped'} at {self._level:.4f} V")
         with self.lock:
             self.alignment.end = self._sent = self.generated
+        if self.alignment.unplaced:
+            with contextlib.suppress(Fault):  # the inputs have trouble of their own, and report it
+                acquired = self._acquired()
+                with self.lock:
+                    self.alignment.gone_by(acquired)
 
     def _take_back(self, order: Callable[[int], int | None]) -> None:
         if self._running:

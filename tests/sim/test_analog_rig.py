@@ -103,11 +103,16 @@ def test_a_command_that_has_run_dry_goes_on_from_where_it_stood(tmp_path, forget
     assert np.argmax(last) / len(last) == pytest.approx(0.25, abs=0.06)
 
 
-def test_a_link_too_slow_for_the_lead_is_no_silent_change_of_the_wave(tmp_path):
-    run = Rehearsed(settings(tmp_path, "sn", stop__max_cycles=100, **SINE), "analog")
+@pytest.mark.parametrize("share", [0.1, 1])
+def test_a_link_too_slow_for_the_lead_is_told_of_and_loses_no_count(tmp_path, share):
+    """It is slow for this share of the time."""
+    run = Rehearsed(settings(tmp_path, "sn", stop__max_cycles=300, **SINE), "analog")
     run.rewire(lambda rig: rig["controller"].update(lead="0.05 s"))
-    run.host.delay = lambda role: 0.03 if run.bench.cycles else 0.001
+    run.emulator.controller.forgets_its_count = True  # so the lead stays short
+    run.host.delay = lambda _: 0.04 if run.bench.cycles and run.bench.time % 0.6 < 0.6 * share else 0.001
     result = run.run().result()
+    assert run.bench.cycles == 300
+    assert result["last_cycle"] >= 300 - 0.05 * 30  # the cycles of one lead may share a row
     assert any("run dry 10 times" in warning["message"] for warning in result["warnings"])
 
 
