@@ -153,8 +153,10 @@ def commission_rig(
         trial, progress = Trial(rig, test, log, desk, None if yes else _ask), _Progress()
         trial.cue = progress.cue
         with marked(alarm := alarm_for(rig, rig_file, test.specimen.id, None), rig):
-            checks, frame = await run_checks(trial, progress.told)
-            conclude(alarm, trial.frame, "It was being commissioned.")
+            try:
+                checks, frame = await run_checks(trial, progress.told)
+            finally:
+                conclude(alarm, trial.frame, "It was being commissioned.")
         return checks, frame, trial.evidence
 
     with staying_awake(rig.simulated) as notices:

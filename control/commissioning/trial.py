@@ -195,6 +195,7 @@ class Trial:
         try:
             if self.rest is not None:
                 why = ending_of(Fault("operator", "The checks have ended."))
+                self.frame = FrameState(Motion.MAY_BE_MOVING)  # until the supervisor says otherwise
                 self.frame = await self._custody.bring_to_rest(why)
                 self.last_words, self.rest = words(self.frame), None
             elif self._custody.supervisor.mode is None:
