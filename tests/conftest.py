@@ -1,6 +1,7 @@
 import gc
 import os
 import re
+import shutil
 import tempfile
 
 import pytest
@@ -27,13 +28,19 @@ def pytest_runtest_makereport():
 
 def pytest_configure(config):
     """Compile once, before the workers and the commands that they start would each do it."""
+    home = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)  # each worker's own
+    os.environ["BEACHMARK_HOME"] = home.name
+    config.add_cleanup(home.cleanup)
     if not hasattr(config, "workerinput"):
-        home = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)  # for the addresses of running tests
-        os.environ["BEACHMARK_HOME"] = home.name
-        config.add_cleanup(home.cleanup)
         from beachmark.analysis.cycles.loops import warm_up
 
         warm_up()
+
+
+@pytest.fixture(autouse=True)
+def no_earlier_alarms():
+    """They outlast everything else, and would stand above the screens of the next test."""
+    shutil.rmtree(os.path.join(os.environ["BEACHMARK_HOME"], "alarms"), ignore_errors=True)
 
 
 @pytest.fixture
