@@ -12,7 +12,7 @@ from ...config.changes import require_within_rig, with_settings
 from ...config.quoting import quote_in
 from ...config.rig import load_rig
 from ...config.schema import read_text
-from ...config.testfile import parse_test
+from ...config.testfile import Test, parse_test
 from ...control.launch import Setup, resumable_test, resume_test, run_test
 from ...control.monitor import Monitor
 from ...control.running.lapses import GOES_ON
@@ -26,8 +26,9 @@ from ..live.view import View
 from ..terminal.output import say
 from ..terminal.progress import progress
 from ..terminal.seat import taken
+from ..text.document import Paragraph
 from ..text.stops import stop_sentences
-from ..text.units import Units
+from ..text.units import Units, plural
 from .alarms import wait_for_watcher
 from .options import RunOptions
 from .rehearsing import rehearsed_on, require_same_rig
@@ -59,7 +60,7 @@ def _supervise_once(task: Task, options: RunOptions) -> Event:
     test, record = task.test, task.record
     quote_in(Units(options.units).asked_for)
     with contextlib.ExitStack() as stack:
-        on = on_rig(task, options.rig, options, stack) if options.rig else on_simulator(test, options, stack)
+        on = on_rig(task, options.rig, options, stack) if options.rig else on_simulator(task, options, stack)
         monitor, machine, rig = Monitor(), on.machine, on.rig
         name = options.name or (rig.name if rig else f"Simulator {test.specimen.id}")
         steering = Steering(monitor, record, rig, machine.check if isinstance(machine, RigMachine) else None)
@@ -124,6 +125,18 @@ def resume_record(
     return _supervise(*_resuming(path, changed, options, settings))
 
 
+def _past_the_run_out(test: Test, done: int) -> tuple[Paragraph, ...]:
+    run_out = getattr(test.stop, "max_cycles", None)
+    if not run_out or done < run_out:
+        return ()
+    when = "as a run-out once it is at temperature" if test.conditions.hot else "at once as a run-out"
+    words = (
+        f"The specimen has already run {plural(done, 'cycle')}, and the run-out is {plural(run_out, 'cycle')}. "
+        f"So the test ends {when}."
+    )
+    return (Paragraph(words, True),)
+
+
 def _resuming(
     path: Path, changed: Path | None, options: RunOptions, settings: dict[str, str] | None = None
 ) -> tuple[Task, RunOptions]:
@@ -140,9 +153,8 @@ def _resuming(
     if options.rig and record.test and settings:
         require_within_rig(record.test.limits, test.limits, load_rig(options.rig).limits)
     question = f'Is specimen "{test.specimen.id}" still whole and gripped as it was, and is everyone clear? Carry on?'
-    return Task(
-        test, text or record.test_file or "", path, question, partial(resume_test, text, path)
-    ), options
+    job, remarks = partial(resume_test, text, path), _past_the_run_out(test, record.last_cycle)
+    return Task(test, text or record.test_file or "", path, question, job, remarks), options
 
 
 def exit_status(stop: Event) -> int:

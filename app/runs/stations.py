@@ -27,7 +27,7 @@ from ...sim.rehearsal import Rehearsal
 from ..terminal.output import show
 from ..terminal.prompts import TerminalReader, confirm
 from ..terminal.seat import taken
-from ..text.document import Block, Grid, Heading, warnings
+from ..text.document import Block, Grid, Heading, Paragraph, warnings
 from ..text.plans import doubts, plan
 from ..text.units import Units
 from .alarms import alarm_for, sound_alarms
@@ -47,11 +47,12 @@ def confirm_start(
     question: str,
     notices: Sequence[Notice] = (),
     moves: Grid | None = None,
+    remarks: Sequence[Paragraph] = (),
 ) -> None:
     """`moves` are shown in place of the test's plan, where that is not what will run."""
     shown: list[Block] = [moves] if moves else [plan(test, Units(options.units), rig)]
     shown += warnings(notices if moves else [*doubts(test), *notices])
-    show([Heading(f'About to move "{rig.name}"'), *shown], errors=True)
+    show([Heading(f'About to move "{rig.name}"'), *shown, *remarks], errors=True)
     by_hand = f" Is it in {test.mode} control on its external input?" if rig.controller.external else ""
     if not options.yes:
         line = " and the dead-man line" * bool(rig.dead_man)
@@ -96,6 +97,8 @@ class Task:
     record: Path
     question: str
     job: Callable[[Machine, Setup], Coroutine[Any, Any, Event]]
+    remarks: tuple[Paragraph, ...] = ()
+    """What the operator has to know of this run, and the test's plan does not show."""
 
 
 def _paged(options: RunOptions) -> bool:
@@ -140,15 +143,16 @@ def on_rig(task: Task, path: Path, options: RunOptions, stack: contextlib.ExitSt
     rig, rig_file = rig_for(test, path)
     notices, zeros = rig_notices(rig, path, rig_file), read_zeros(rig, path)
     notices += stack.enter_context(staying_awake(rig.simulated))
-    confirm_start(test, rig, options, task.question, notices)
+    confirm_start(test, rig, options, task.question, notices, remarks=task.remarks)
     machine = RigMachine(rig, test, stack.enter_context(wire_log_to(options.wire_log)), zeros=zeros)
     desk = TerminalReader(_paged(options)).desk
     watcher = stack.enter_context(watched(rig, _orders(task, rig, path, rig_file, zeros, options), desk))
     return Station(machine, desk, 1.0, rig, rig_file, notices, watcher=watcher)
 
 
-def on_simulator(test: Test, options: RunOptions, stack: contextlib.ExitStack) -> Station:
-    show(warnings(doubts(test)), errors=True)
+def on_simulator(task: Task, options: RunOptions, stack: contextlib.ExitStack) -> Station:
+    test = task.test
+    show([*warnings(doubts(test)), *task.remarks], errors=True)
 
     def desk(microscope: Callable[[], tuple[float, float]]) -> Desk:
         attended = _paged(options) or (options.speed and sys.stdin and sys.stdin.isatty())
