@@ -94,7 +94,13 @@ class Record:
     @property
     def last_cycle(self) -> int:
         recorded = [int(table["cycle"][-1]) for table in (self.cycles, self.crack) if length(table)]
-        return max([*recorded, *(event.data.get(COUNTED_TO, 0) for event in self.events)], default=0)
+        return max([*recorded, *(cycles[-1] for cycles in self.unseen)], default=0)
+
+    @property
+    def unseen(self) -> list[range]:
+        """The cycles that were counted afterwards, and have no rows."""
+        counted = (event.data for event in self.events if COUNTED_TO in event.data)
+        return [range(data[COUNTED_TO] - data["cycles"] + 1, data[COUNTED_TO] + 1) for data in counted]
 
     def latest(self, key: str) -> str | None:
         """The text of a settings file, such as "rig_file". An event's replaces the one from the start."""
