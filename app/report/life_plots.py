@@ -1,5 +1,7 @@
 """Plots of strain-controlled and load-controlled tests."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ...analysis.base import Array, Table, length, take
@@ -60,7 +62,17 @@ def _relaxation_plots(loop: Table, number: int, result: SpecimenResult, units: U
     return plots
 
 
-def peak_curves(cycles: Table, units: Units) -> tuple[str, dict[str, tuple[Array, Array]]]:
+def _broken(curve: tuple[Array, Array], unseen: Sequence[range]) -> tuple[Array, Array]:
+    """So that no line is drawn across cycles that nobody saw."""
+    cycles, values = curve
+    places = np.searchsorted(cycles, [gap[0] for gap in unseen]).astype(int)
+    places = places[(places > 0) & (places < len(cycles))]
+    return np.insert(cycles, places, cycles[places - 1]), np.insert(values, places, np.nan)
+
+
+def peak_curves(
+    cycles: Table, units: Units, unseen: Sequence[range] = ()
+) -> tuple[str, dict[str, tuple[Array, Array]]]:
     """Whether they are of stress or of load; and the peaks and valleys against cycles, few enough to draw."""
     if length(cycles) > MAX_POINTS:
         spaced = np.geomspace(1, length(cycles), MAX_POINTS).astype(int) - 1
@@ -73,13 +85,15 @@ def peak_curves(cycles: Table, units: Units) -> tuple[str, dict[str, tuple[Array
         reversed_ = np.median(bottom[known]) < -0.3 * np.nanmedian(top)
         values, name = (-bottom, "valley, sign reversed") if reversed_ else (bottom, "valley")
         curves[name] = (cycles["cycle"][known], units.value(values[known], kind))
-    return kind, curves
+    return kind, {name: _broken(curve, unseen) for name, curve in curves.items()}
 
 
-def peak_plots(cycles: Table, result: SpecimenResult, units: Units) -> list[Plot]:
+def peak_plots(
+    cycles: Table, result: SpecimenResult, units: Units, unseen: Sequence[range] = ()
+) -> list[Plot]:
     if not length(cycles):
         return []
-    kind, curves = peak_curves(cycles, units)
+    kind, curves = peak_curves(cycles, units, unseen)
     label = units.label(f"Peak {kind}", kind)
     plot = Plot.new("peaks", f"Peak {kind} against cycles", "Cycle", label, "x", result.simulated)
     for (name, curve), colour in zip(curves.items(), COLOURS, strict=False):

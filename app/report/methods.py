@@ -33,7 +33,8 @@ FIT_PLOTS: dict[str, Callable[[Any, Units], list[Plot]]] = {
 
 
 def _life_plots(record: Record, result: LifeResult, options: ReduceOptions, units: Units) -> list[Plot]:
-    return loop_plots(record, result, units) + peak_plots(with_stresses(record, options), result, units)
+    peaks = peak_plots(with_stresses(record, options), result, units, record.unseen)
+    return loop_plots(record, result, units) + peaks
 
 
 def _crack_plots(record: Record, result: CrackResult, options: ReduceOptions, units: Units) -> list[Plot]:

@@ -100,10 +100,10 @@ def _verdicts(record: Record, result: SpecimenResult, options: ReduceOptions) ->
     return verdicts
 
 
-def _peaks(cycles: Table, units: Units) -> Chart | None:
+def _peaks(cycles: Table, units: Units, unseen: list[range]) -> Chart | None:
     if not length(cycles) or not {"stress_max", "load_max"} & set(cycles):
         return None
-    kind, curves = peak_curves(cycles, units)
+    kind, curves = peak_curves(cycles, units, unseen)
     drawn = [Curve(name, x, short(y)) for name, (x, y) in curves.items()]
     return Chart("Cycle", units.label(f"Peak {kind}", kind), drawn)
 
@@ -144,7 +144,7 @@ def show_specimen(work: Work, picked: Picked) -> SpecimenShown:
         has_test=record.test is not None,
         rule=rule,
         verdicts=_verdicts(record, result, options) if "criterion" in rule else [],
-        peaks=_peaks(with_stresses(record, options), units),
+        peaks=_peaks(with_stresses(record, options), units, record.unseen),
         loops=_loops(loops, result.area_mm2, units),
         loops_kept=len(loops),
         blocks=shown(result_blocks(result, units)),
