@@ -54,10 +54,10 @@ def _zero_words(zeros: dict[str, float]) -> str:
     return f"The rig's zeros take {' and '.join(taken)}."
 
 
-def _resuming(record: Record, machine: str, changed_file: str | None, rig_file: str | None) -> Note:
+def _resuming(record: Record, info: MachineInfo, changed_file: str | None, rig_file: str | None) -> Note:
     data: dict[str, Any] = {"rig_file": rig_file} if rig_file else {}
-    message = f"Resumed on {machine}"
-    if since := record.state.get("clock"):
+    message, ran_on = f"Resumed on {info.name}", info.count > record.state.get("count", 0)
+    if (since := record.state.get("clock")) and not ran_on:
         data["stood_s"] = stood = max(time.time() - since, 0)
         message += f" after standing for {timedelta(seconds=round(stood))}"
     if changed_file:
@@ -176,7 +176,7 @@ async def resume_test(
         setup.monitor.recall(record)
         try:
             info = await machine.open(record.state["machine"], record.state.get("count", 0))
-            opening = _resuming(record, info.name, changed_file, setup.rig_file)
+            opening = _resuming(record, info, changed_file, setup.rig_file)
             return await _drive(test, method, machine, info, path, record, opening, setup)
         finally:
             await _disconnect(machine)

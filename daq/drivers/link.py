@@ -39,7 +39,7 @@ class Link:
         self._thread = host.worker(f"link-{settings.kind}")
         self._port: Port | None = None
         self._in_step = True
-        self._ever_lost = False
+        self._ever_lost = self._reached = False
         self._paced_at, self._unconfirmed = 0.0, False
 
     async def _run(self, job: Callable[[Port], Reply]) -> Reply:
@@ -49,7 +49,7 @@ class Link:
 
         name = f"The {self._settings.kind} at {self._settings.resource}"
         try:
-            return await self._thread.run(with_port)
+            reply = await self._thread.run(with_port)
         except TimeoutError:
             raise Fault(
                 self._cause,
@@ -57,10 +57,14 @@ class Link:
                 "its own, and that no other program is talking to it.",
             ) from None
         except OSError as error:
+            if self._reached:
+                raise Fault(self._cause, f"Check the cable and the power. {name} is lost: {error}.") from None
             remedy = (
                 "" if "VISA" in str(error) else " Check the address in the rig file, the cable and the power."
             )
             raise Fault(self._cause, f"{name} cannot be reached: {error}.{remedy}") from None
+        self._reached |= reply is not None
+        return reply
 
     async def open_port(self) -> None:
         """Ahead of the first exchange, which would do it otherwise."""

@@ -92,12 +92,13 @@ class RigMachine:
             raise InputError(
                 "The frame is cycling already. Stop it, or resume the test if it is yours (`beachmark resume`)."
             )
-        notes = ["The frame was still cycling, and was stopped."] if status.cycling else []
         if status.cycling:
             await self._controller.stop(False)
         self._stream.count = count
         if saved is not None:
             await self._account(Tally.restored(saved), bool(status.cycling))
+        found = f"When the test was resumed, the frame was still cycling, in cycle {self._stream.count:,}."
+        notes = [found] if status.cycling else []
         for step in self._starts(info, ranges):
             await step()
         if self._slow_meter:
