@@ -8,8 +8,8 @@ from ..safety.findings import Findings
 from ..safety.state import FrameState
 from ..script import Note
 
-GOES_ON = "goes_on"
-"""The kind of the event that says so, and the key in the data of the stop that is returned."""
+GOES_ON, WAITS = "goes_on", "waits"
+"""The kinds of the events that say so, and the keys in the data of the stop that is returned."""
 LONGEST_PAUSE = 600.0
 """Seconds. After a longer one, somebody may have come to a frame that seemed to have stopped for good."""
 MOST_RESTARTS, WITHIN_SECONDS = 3, 3600.0
@@ -57,13 +57,30 @@ class Lapses:
         message = f"{ran} counted, up to cycle {lapse.count:,}, but no peaks were recorded."
         return Note("warning", message, {"code": "unseen-cycles", "cycles": cycles, COUNTED_TO: lapse.count})
 
+    def _reason_to_wait(
+        self, findings: Findings, frame: FrameState, unattended: bool, restarts: int
+    ) -> str | None:
+        if len(findings.heard) > 1:
+            return "something else went wrong too"
+        if not unattended:
+            return "it was held, stopped or waiting for a person, or does not cycle"
+        if frame.summary != "unloaded":
+            return "the frame is not known to be unloaded"
+        if not self.count_is_true:
+            return "its count is not known"
+        if self.longest > LONGEST_PAUSE:
+            return f"the pause was longer than {LONGEST_PAUSE / 60:g} minutes"
+        if restarts >= MOST_RESTARTS:
+            return f"it has done so {restarts} times within an hour"
+        return None
+
     def going_on(
-        self, findings: Findings, frame: FrameState, events: Sequence[Event], time: float
+        self, findings: Findings, frame: FrameState, unattended: bool, events: Sequence[Event], time: float
     ) -> Note | None:
-        """For a user who allows it: the note that the test starts again by itself, if all is well."""
-        only_a_pause = [ending.cause for ending in findings.heard] == ["lag"]
-        lately = sum(event.kind == GOES_ON and time - event.time < WITHIN_SECONDS for event in events)
-        sound = only_a_pause and frame.summary == "unloaded" and self.count_is_true
-        if not sound or self.longest > LONGEST_PAUSE or lately >= MOST_RESTARTS:
+        """For a user who allows it: the note that says whether a test that only paused starts again by itself."""
+        if not findings.ending or findings.ending.cause != "lag":
             return None
+        lately = sum(event.kind == GOES_ON and time - event.time < WITHIN_SECONDS for event in events)
+        if reason := self._reason_to_wait(findings, frame, unattended, lately):
+            return Note(WAITS, f"The test does not go on by itself, because {reason}.")
         return Note(GOES_ON, "All is well, so the test goes on by itself.")

@@ -130,8 +130,11 @@ class Rescue:
             notes = [*self._notes, *lapses.notes(self._count)]
             if not record.ending or (self.findings.parted and not record.ending.data.get("parted")):
                 notes.append(stop_note(self.findings))
-            allowed = go_on and self.pulse.unattended
-            going_on = lapses.going_on(self.findings, self.frame, record.events, time) if allowed else None
+            going_on = None
+            if go_on:
+                going_on = lapses.going_on(
+                    self.findings, self.frame, self.pulse.unattended, record.events, time
+                )
             recorder = Recorder(path, record, self.clock)
             for note in (*notes, *closing_notes(self.findings, self.frame, going_on)):
                 recorder.add_event(note.event(time, self._count))

@@ -104,8 +104,10 @@ class Runner:
                 session.commanded(machine.Heat(None))
             session.note_lapses()
             self._serve_requests()
-            if self._go_on and self._unattended:
-                going_on = session.lapses.going_on(findings, frame, session.restarts, session.time)
+            if self._go_on:
+                going_on = session.lapses.going_on(
+                    findings, frame, self._unattended, session.restarts, session.time
+                )
         with contextlib.suppress(Exception):
             session.save_stop(findings)
         for note in closing_notes(findings, frame, going_on):

@@ -10,7 +10,6 @@ from ..safety.findings import Findings
 from ..safety.state import FrameState, Heat
 from ..safety.words import words
 from ..script import Ending, Note
-from .lapses import GOES_ON
 
 
 async def end_heat(
@@ -54,5 +53,5 @@ def told(stop: Event, frame: FrameState, going_on: Note | None = None, trouble: 
     if trouble:
         data["record"] = trouble
     elif going_on:
-        data[GOES_ON] = going_on.message
+        data[going_on.kind] = going_on.message
     return replace(stop, data=data)

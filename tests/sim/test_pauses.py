@@ -6,7 +6,10 @@ import random
 import shutil
 from dataclasses import replace
 
+import numpy as np
 import pytest
+from beachmark.app.report.life_plots import peak_curves
+from beachmark.app.text.units import Units
 from beachmark.control.desk import Desk, Request
 from beachmark.control.launch import Setup, resume_test, run_test
 from beachmark.control.monitor import Monitor
@@ -40,8 +43,8 @@ def pausing(run, seconds, cycle=40):
     return fate
 
 
-def dying(run, then):
-    """Its process is killed in cycle 40. `then` is given it afterwards."""
+def dying(run, then, cycle=40):
+    """Its process is killed after that cycle. `then` is given it afterwards."""
     process = Mortal(run.host)
     run.setup = replace(run.setup, watcher=process.beat)
 
@@ -49,7 +52,7 @@ def dying(run, then):
         run.task = asyncio.create_task(
             run_test(run.text, run.path, process.machine(run.rehearsal), run.setup)
         )
-        await run.until(lambda: run.bench.cycles > 40)
+        await run.until(lambda: run.bench.cycles > cycle)
         process.die(run)
         await asyncio.wait([run.task])
         return await then(process)
@@ -113,7 +116,8 @@ def test_a_pc_that_cannot_catch_up_is_stopped(tmp_path):
 @pytest.mark.parametrize(
     ("case", "goes_on"), [("sound", True), ("held", False), ("overloaded", False), ("very long", False)]
 )
-def test_it_goes_on_by_itself_only_if_all_is_well(tmp_path, case, goes_on):
+def test_it_goes_on_by_itself_only_if_all_is_well(tmp_path, monkeypatch, case, goes_on):
+    monkeypatch.setattr("beachmark.control.running.lapses.LONGEST_PAUSE", 6)
     faults = [{"kind": "overload", "cycle": 50}] * (case == "overloaded")
     test = settings(
         tmp_path, "sn", loading__frequency="10 Hz", limits__load=["-2 kN", "25 kN"], simulation__faults=faults
@@ -124,16 +128,13 @@ def test_it_goes_on_by_itself_only_if_all_is_well(tmp_path, case, goes_on):
         await run.until(lambda: run.bench.cycles > 40)
         if case == "held":
             run.desk.request(Request("hold"))
-        if case == "very long":
-            run.bench.advance()
-            run.bench._start += (
-                700  # its generator's burst is long over, so the frame has nothing to work out
-            )
-        run.host.sleep(700 if case == "very long" else 4)
+        run.host.sleep(7 if case == "very long" else 4)
 
     run.run(fate)
     assert (run.stop.data["cause"], "goes_on" in run.stop.data) == ("lag", goes_on)
     assert ("goes_on" in kinds_of(run.record)) == goes_on
+    reason = {"held": "it was held", "very long": "was longer than", "overloaded": "something else"}.get(case)
+    assert reason in run.stop.data["waits"] if reason else "waits" not in run.stop.data
 
 
 def test_a_long_pause_in_a_hold_is_no_fault(tmp_path):
@@ -155,6 +156,20 @@ def test_an_instron_that_cycled_past_its_run_out_while_the_pc_was_dead_has_run_o
     result = resumed(dying(run, lambda _: asyncio.sleep(15))).result()
     assert (result["outcome"], result["last_cycle"]) == ("run-out", run.bench.cycles)
     assert run.bench.cycles > 180 and "unseen-cycles" in codes(result)
+    assert not result["doubtful"]
+    assert "standing" not in next(event.message for event in run.record.events if event.kind == "resume")
+
+
+@pytest.mark.parametrize("case", ["soft start", "blocks"])
+def test_unseen_cycles_at_another_level_are_no_sound_run_out(tmp_path, case):
+    blocks = [{"max_stress": "200 MPa", "cycles": 60}, {"max_stress": "300 MPa", "cycles": 60}]
+    changes = {"loading__blocks": blocks, "loading__max_stress": None} if case == "blocks" else {}
+    run = Rehearsed(settings(tmp_path, "sn", **TEN_HERTZ | changes | {"stop__max_cycles": 220}), "instron")
+    result = resumed(dying(run, lambda _: asyncio.sleep(15), 40 if changes else 10)).result()
+    assert (result["outcome"], result["doubtful"]) == ("run-out", True)
+    assert "level-was-seen" in codes(result)
+    cycles, peaks = peak_curves(run.record.cycles, Units("si"), run.record.unseen)[1]["peak"]
+    assert np.isnan(peaks).sum() == 1 and np.diff(cycles)[np.isnan(peaks[:-1])] > 140
 
 
 def test_without_a_watcher_or_a_counter_the_most_that_can_have_run_is_said(tmp_path):
