@@ -11,6 +11,7 @@ import signal
 import subprocess
 import sys
 import threading
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -151,6 +152,16 @@ class Watcher:
         books.join(BOOKS_SECONDS)
         return self._stop
 
+    def next_step(self) -> list[str]:
+        data, record = self._stop.data if self._stop else {}, Path(self._orders.alarm.record).name
+        if GOES_ON in data:
+            return [f'Follow it in the workbench, or end it with `beachmark steer "{record}" --stop`.']
+        if data.get("outcome") == "interrupted" and not data.get("parted"):
+            return [
+                f'Once you have looked at the rig, carry "{record}" on with `beachmark resume`, or in the workbench.'
+            ]
+        return []
+
     def go_on(self) -> "subprocess.Popen[Any] | None":
         """The run's terminal may have gone with it, so what the new one prints is kept in a file."""
         if not (self._stop and GOES_ON in self._stop.data):
@@ -162,7 +173,7 @@ class Watcher:
             "from beachmark.app.cli import main; main()",
             *self._orders.resume,
         ]
-        with (home() / "going-on.log").open("wb") as log:
+        with (home() / "going-on.log").open("ab") as log:
             return subprocess.Popen(
                 command,
                 stdin=subprocess.DEVNULL,
@@ -184,13 +195,15 @@ def _print_last_words(sentences: list[str]) -> None:
             os.dup2(nowhere.fileno(), stream)
 
 
-def _alert(orders: Orders, how: str, body: str) -> None:
-    if orders.notify:
-        from ..live.alerts import Alerts
+def _alerter(orders: Orders) -> Callable[[str, str], None]:
+    """Its libraries are loaded now, since by the time of the alert the disk may hang, or they may be upgraded."""
+    if not orders.notify:
+        return lambda _how, _body: None
+    from ..live.alerts import Alerts
 
-        alarm = orders.alarm
-        title = f"{alarm.specimen}{' (simulated)' * alarm.simulated} on {alarm.rig} {how}"
-        threading.Thread(target=Alerts(orders.notify).send, args=(title, body), name="alert").start()
+    alerts, alarm = Alerts(orders.notify), orders.alarm
+    name = f"{alarm.specimen}{' (simulated)' * alarm.simulated} on {alarm.rig}"
+    return lambda how, body: alerts.send(f"{name} {how}", body)
 
 
 def main() -> None:
@@ -198,23 +211,19 @@ def main() -> None:
         return
     orders = ORDERS.validate_json(line)
     quote_as_written(orders.test_file, orders.rig_file)
+    alert = _alerter(orders)
     with contextlib.ExitStack() as stack:
         watcher = Watcher(orders, stack)
         sentences = asyncio.run(watcher.keep_watch())
     if not sentences:
         return
     resumed = watcher.go_on()
-    _print_last_words(
-        sentences + ["Follow it in the workbench, or stop it with `beachmark steer`."] * bool(resumed)
-    )
-    _alert(orders, "has paused, and goes on" if resumed else "has stopped: FAULT", " ".join(sentences))
+    sentences += watcher.next_step()
+    _print_last_words(sentences)
+    alert("has paused, and goes on" if resumed else "has stopped: FAULT", " ".join(sentences))
     with contextlib.suppress(subprocess.TimeoutExpired):
         if resumed and resumed.wait(RESUMING_SECONDS) in (1, 2):
-            _alert(
-                orders,
-                "could not go on",
-                f"The frame was not moved again. {home() / 'going-on.log'} says why.",
-            )
+            alert("could not go on", f"The frame was not moved again. {home() / 'going-on.log'} says why.")
 
 
 if __name__ == "__main__":
