@@ -52,6 +52,8 @@ def probe_rig(rig_file: Path, log: WireLog | None) -> dict[str, Any]:
         if lift_if_at_rest(rig, rig_file, samples, full_load, found["cycling"]):
             say(LIFTED)
             standing = []
+    if found["cycling"] and not standing:
+        say("Warning: A wave is running on this rig, and no Beachmark test is watching it.", "bold red")
     return found | {"alarm": " ".join(alarm.message for alarm in standing) or None}
 
 

@@ -28,6 +28,7 @@ def test_a_run_is_killed_and_then_frozen_and_goes_on_with_a_true_count(tmp_path,
         assert alarms.alarms_of(load_rig(rig), rig) == []
     died, silent = wait_for(lambda: len(hook.got) == 2 and [alert["message"] for alert in hook.got])
     assert ("program died" in died, "was silent" in silent, "at zero load" in silent) == (True, True, True)
+    assert "beachmark resume" in died
 
 
 @pytest.mark.slow
@@ -75,6 +76,7 @@ def test_after_the_whole_pc_has_died_the_alarm_stands_until_the_rig_or_a_person_
         assert (
             read_record(path).events[-1].message == "<b>Jo</b> saw the frame at rest, and cleared the alarm."
         )
+        assert "no Beachmark test is watching it" in " ".join(cli("probe", rig).err.split())
         with alarms.marked(mark, load_rig(rig)):  # and once more, for the rig itself to lift
             pass
         with emulator.bench.lock:
