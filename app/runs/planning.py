@@ -16,10 +16,11 @@ from ...daq.record.store import being_written, read_record
 from ...results import ReduceOptions, reduce_file
 from ...results.files import reduce_records
 from ...results.planning import CampaignPlan, Procedure, plan_campaign
-from ...results.planning.evidence import Evidence, from_curve, from_strength
+from ...results.planning.evidence import from_curve, from_results, from_strength
 from ...results.planning.series import Begun, Tests
 from .campaign_folder import foreign, has_ended, origin_of, record_paths, require_real
 from .certificate import rig_notices
+from .sound_levels import Bounds, Lives, with_sound_proposal, with_strength_told
 from .stations import rig_for
 
 LOOK_AGAIN = 60
@@ -66,7 +67,8 @@ def begun_in(campaign: Campaign, folder: Path) -> dict[int, Begun]:
     return begun
 
 
-def _tension(given: str, tests: Tests) -> Evidence:
+def _tension(given: str) -> tuple[float, bool]:
+    """The strength, and whether it is a simulated one."""
     if not Path(given).is_file():
         try:
             strength = quantity(given, "stress")
@@ -74,7 +76,7 @@ def _tension(given: str, tests: Tests) -> Evidence:
             raise InputError(f"--tension names no file, and gives no strength: {error}") from None
         if strength <= 0:
             raise InputError(f'--tension: "{given}" is impossible: it must be greater than zero.')
-        return from_strength(strength, tests)
+        return strength, False
     results = reduce_file(given, ReduceOptions(method="tensile"))
     strengths = [found for each in results if (found := getattr(each, "tensile_strength_MPa", None))]
     if not strengths or any(each.doubtful for each in results):
@@ -82,13 +84,28 @@ def _tension(given: str, tests: Tests) -> Evidence:
             f"{given} gives no tensile strength that can be trusted. See why (`beachmark reduce`), "
             'or give the strength itself (--tension "520 MPa").'
         )
-    return from_strength(sum(strengths) / len(strengths), tests, any(each.simulated for each in results))
+    return sum(strengths) / len(strengths), any(each.simulated for each in results)
+
+
+def _lives_unused(tests: Tests) -> Notice:
+    why = (
+        "Only a list of levels for life tests is proposed by its lives. Leave them out (--lives)."
+        if tests.campaign.kind != "levels" or tests.first.crack_gauge
+        else "Nothing shows yet which levels give them. Name a saved curve (--curve) or a tension test (--tension)."
+    )
+    return Notice("lives-unused", f"The lives that you asked for are not used. {why}")
 
 
 def plan_of(tests: Tests, grounds: Grounds) -> CampaignPlan:
-    curve, notices = None, []
+    if (lives := grounds.lives) and not 1 <= lives[0] < lives[1] <= tests.first.stop.max_cycles:
+        raise InputError(
+            "Give the shortest life and then the longest, "
+            f"up to the run-out of {tests.first.stop.max_cycles:,} cycles (--lives)."
+        )
+    curve, tension, notices, strength = None, None, [], tests.first.specimen.tensile_strength
     if grounds.curve:
         saved = load_curve(grounds.curve)
+        strength = saved.tensile_strength or strength
         try:
             curve = from_curve(saved, tests)
         except InputError as error:
@@ -98,14 +115,23 @@ def plan_of(tests: Tests, grounds: Grounds) -> CampaignPlan:
                 f"{grounds.curve} holds several groups, and the plan takes the one curve through them all."
             )
             notices.append(Notice("one-curve", f"{message} Fit the group that you will test by itself."))
-    plan = plan_campaign(
-        tests,
-        begun_in(tests.campaign, grounds.folder) if grounds.folder else {},
-        Procedure(next_level, USUAL_RATE),
-        curve,
-        _tension(grounds.tension, tests) if grounds.tension else None,
-        grounds.lives,
-    )
+    begun = begun_in(tests.campaign, grounds.folder) if grounds.folder else {}
+    if grounds.tension:
+        strength, simulated = _tension(grounds.tension)
+        tension = from_strength(strength, tests, simulated)
+
+    def plan_for(lives: Lives | None) -> CampaignPlan:
+        return plan_campaign(tests, begun, Procedure(next_level, USUAL_RATE), curve, tension, lives)
+
+    plan, bounds = plan_for(lives), Bounds(tests, strength)
+    if lives and not (plan.proposal and plan.kind == "levels"):
+        notices.append(_lives_unused(tests))
+    if plan.proposal:
+        records = list(begun.values())
+        guide = from_results(records, tests) if plan.proposal.rests_on == "results" else curve or tension
+        guide = guide or from_strength(strength or 0.0, tests)
+        plan = with_sound_proposal(plan, bounds, guide, [each.level for each in records], lives, plan_for)
+    plan = with_strength_told(plan, bounds)
     return replace(plan, warnings=[*notices, *plan.warnings])
 
 

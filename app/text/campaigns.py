@@ -121,8 +121,12 @@ def _proposed(proposal: Proposal, plan: CampaignPlan, tests: Tests) -> list[Bloc
     if plan.kind == "staircase":
         aim = f"By {source}, about half of the specimens run out at this level."
     else:
-        lives = "; ".join(count(float(f"{cycles:.2g}")) for cycles in proposal.expected_cycles)
-        aim = f"By {source}, the new levels give about {lives} cycles, which spreads the lives evenly in log life."
+        *others, last = (
+            f"{count(float(f'{cycles:.2g}'))} cycles at {tests.campaign.level_text(level)}"
+            for level, cycles in zip(proposal.levels, proposal.expected_cycles, strict=True)
+        )
+        lives = f"{', '.join(others)} and {last}" if others else last
+        aim = f"By {source}, the new levels give about {lives}, which spreads the lives evenly in log life."
         aim += " The levels that have been begun keep their places." * (plan.specimens[0].state != "waiting")
     unexplained = proposal.rests_on == "tension" and all(
         each.rests_on != "tension" for each in plan.specimens

@@ -223,3 +223,30 @@ def test_what_cannot_be_planned_from_is_refused(pilot, tmp_path):
         "was simulated": (pilot, "--rig", settings(tmp_path, "rig", "rig.toml")),
     }
     assert [said for said, given in cases.items() if said not in cli("check", *given, status=2).err] == []
+
+
+def short_series(folder, run_out):
+    changes = {"stop__max_cycles": run_out, "loading__ratio": 0.1, "limits": None}
+    return series(folder, changes=changes, levels=["520 MPa", "470 MPa", "420 MPa"])
+
+
+def test_no_level_is_proposed_at_the_strength(tmp_path):
+    """By Manson and Goodman, 570 MPa of 600 MPa lasts (1050 * (1 - 313.5 / 600) / 256.5) ** (1 / 0.12) = 266 cycles."""
+    found = plan(short_series(tmp_path, 400), "--tension", "600 MPa")
+    assert (found["proposal"], codes(found)) == (None, {"no-room"})
+    assert "run-out of 400 cycles leaves no room" in found["warnings"][0]["message"]
+    given = (short_series(tmp_path, 4000), "--tension", "600 MPa")
+    proposal = plan(*given)["proposal"]
+    assert (len(proposal["levels"]), proposal["levels"][0], proposal["expected_cycles"][0]) == (3, 570, 266)
+    assert "about 270 cycles at 570 MPa, " in " ".join(cli("check", *given).out.split())
+    assert codes(plan(*given, "--lives", 2, 2000)) == codes(plan(*given, "--lives", 999, 1000)) == {"no-room"}
+
+
+def test_levels_above_the_strength_and_lives_of_no_use_are_told_of(tmp_path):
+    file = short_series(tmp_path, 10**6)
+    (warning,) = plan(file, "--tension", "470 MPa")["warnings"]
+    assert warning["message"].startswith(
+        "At 520 MPa, 470 MPa, the peak stress reaches or exceeds the tensile"
+    )
+    assert "the shortest life and then" in cli("check", file, "--lives", 1000, 10, status=2).err
+    assert codes(plan(file, "--lives", 10, 1000)) == {"lives-unused"}
