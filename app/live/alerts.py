@@ -9,7 +9,9 @@ from dataclasses import dataclass, field
 from typing import Self
 
 from ...analysis.base import InputError
+from ...config.paths import file_trouble
 from ...control.running.lapses import GOES_ON
+from ...daq.machine import Fault
 from ..terminal.output import say
 from ..text.specimens import outcome_words
 from ..text.stops import stop_sentences
@@ -35,10 +37,20 @@ class Sequel:
         return self.words if not fault and self.known.wait(PATIENCE) and self.words else self.if_stopped
 
 
-@dataclass(frozen=True)
+@dataclass
 class _Watched:
     view: View
     sequel: Sequel | None
+    error: str = ""
+    """Why the run ended without a stop."""
+
+
+def _reason(error: Exception) -> str:
+    if isinstance(error, OSError) and error.filename:
+        return file_trouble(error)
+    if isinstance(error, InputError | Fault | OSError):
+        return f"{str(error).rstrip('.')}."
+    return f"Beachmark met an unexpected error ({type(error).__name__})."
 
 
 class Alerts:
@@ -66,8 +78,15 @@ class Alerts:
     def tell(self, title: str, body: str) -> None:
         self._due.put((title, body))
 
-    def watch(self, view: View) -> None:
-        self._due.put(_Watched(view, self._sequel))
+    @contextlib.contextmanager
+    def watching(self, view: View) -> Iterator[None]:
+        """An error that leaves this block is the reason in the alert."""
+        self._due.put(watched := _Watched(view, self._sequel))
+        try:
+            yield
+        except Exception as error:
+            watched.error = _reason(error)
+            raise
 
     @contextlib.contextmanager
     def followed_by(self, sequel: Sequel) -> Iterator[None]:
@@ -93,12 +112,13 @@ class Alerts:
     def _run(self) -> None:
         while (item := self._due.get()) is not None:
             if isinstance(item, _Watched):
-                self._follow(item.view, item.sequel)
+                self._follow(item)
             else:
                 self.send(*item)
 
-    def _follow(self, view: View, sequel: Sequel | None) -> None:
+    def _follow(self, watched: _Watched) -> None:
         """Until the test ends, or the command has gone on to something else."""
+        view, sequel = watched.view, watched.sequel
         name = f"{view.test.specimen.id}{' (simulated)' * view.simulated} on {view.rig}"
         told = None
         while not view.monitor.ending and self._due.empty():
@@ -120,8 +140,11 @@ class Alerts:
                 f"{name} {'has paused, and goes on' if GOES_ON in ending.data else f'has stopped: {how}'}",
                 body,
             )
+        elif view.monitor.test is None:  # it is set once the machine is open, and before any command
+            self.send(f"{name} could not start", f"{watched.error} This attempt moved nothing.".lstrip())
         else:
-            self.send(f"{name} has ended on an error", "It came to no orderly stop. Look at the rig's PC.")
+            body = f"{watched.error} It came to no orderly stop. Look at the rig's PC."
+            self.send(f"{name} has ended on an error", body.lstrip())
 
     def send(self, title: str, body: str) -> None:
         """It returns once the alert has been delivered or given up, which can take minutes."""

@@ -70,7 +70,7 @@ def _supervise_once(task: Task, options: RunOptions) -> Event:
         for outlet in options.outlets:
             outlet.view = view
         if options.alerts:
-            options.alerts.watch(view)
+            stack.enter_context(options.alerts.watching(view))
         stack.enter_context(stop_on_signals(on.desk))
         if not taken():
             stack.enter_context(progress(monitor, Units(options.units), on.speed))

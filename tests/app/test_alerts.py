@@ -1,8 +1,11 @@
 """Alerts through the real apprise, to a web hook on loopback."""
 
 import json
+from unittest import mock
 
+from beachmark.daq.machine import Fault
 from beachmark.daq.record.store import read_record
+from beachmark.sim.machine import SimMachine
 from support import PASSWORD, cli, settings, wait_for
 
 
@@ -67,3 +70,12 @@ def test_a_bad_address_is_refused_unrepeated_and_a_failed_alert_is_only_a_warnin
     ran = cli("run", test, "-o", tmp_path / "a.h5", "--notify", hook.url)
     assert "could not be delivered" in ran.err
     assert PASSWORD not in refused.err + ran.err + ran.out
+
+
+def test_a_machine_that_cannot_be_opened_is_told_of_with_the_reason(tmp_path, hook):
+    hook.free.set()
+    with mock.patch.object(SimMachine, "open", side_effect=Fault("link", "The controller does not answer.")):
+        cli("run", settings(tmp_path, "sn"), "-o", tmp_path / "a.h5", "--notify", hook.url, status=3)
+    (alert,) = hook.got
+    assert alert["title"].endswith("could not start")
+    assert alert["message"] == "The controller does not answer. This attempt moved nothing."
