@@ -10,10 +10,12 @@ from beachmark.app.desktop.session import BUSY, make_way
 from beachmark.app.live import registry
 from beachmark.app.live.page import Page
 from beachmark.app.live.registry import Run
+from beachmark.app.runs import alarms
 from beachmark.app.text.units import Units
 from beachmark.app.workbench.folder import Folder
 from beachmark.app.workbench.runs.keeper import Keeper
 from beachmark.app.workbench.runs.watching import show_run, show_runs
+from beachmark.config.rig import load_rig
 from beachmark.daq.record.store import add_entry, read_record
 from support import call, cli, settings, simulate, wait_for
 
@@ -84,11 +86,19 @@ def test_a_lost_run_shows_what_its_record_says_until_a_later_run_takes_over(tmp_
         (shown,) = show_runs(keeper, True)
         return f"{shown.trouble} {shown.test.get('ending', {}).get('frame')}"
 
-    assert "may still be moving" in told()  # that ending is of the run before
+    assert told() == "Its program died. The record holds all up to then. None"
+    rig = load_rig(settings(tmp_path, "rig", "rig.toml"))
+    with alarms.marked(alarm := alarms.alarm_for(rig, tmp_path / "rig.toml", "P-1", record), rig):
+        pass
+    assert "may still be moving. Its program died" in told()  # that ending is of the run before
+    with mock.patch("beachmark.app.workbench.runs.watching._is_hot", return_value=True):
+        assert "A furnace may still be on" in told()
     add_entry(record, "resume", "Resumed", {})
     assert "may still be moving" in told()
     add_entry(record, "stop", "It died.", {"outcome": "interrupted", "cause": "died", "fault": True})
     assert "may still be moving" in told()
+    alarms.lift(alarm)
+    assert told().endswith("up to then. The record does not say how the frame was left.")
     add_entry(record, "frame", "The frame is at rest.", {"state": "unloaded"})
     assert told() == "Its program died. The record holds all up to then. The frame is at rest."
 

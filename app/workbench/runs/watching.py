@@ -10,11 +10,14 @@ from typing import Any
 from ....analysis.base import InputError
 from ...live.events import glance_at
 from ...live.registry import Run, Stage
+from ...runs.alarms import alarms
 from ..folder import command
 from ..jobs.rows import stamp_of
 from .keeper import Keeper
 
-MAY_BE_MOVING = "Go to the rig. The frame may still be moving, and a furnace still on."
+MAY_BE_MOVING = "Go to the rig. The frame may still be moving."
+NOT_RECORDED = "The record does not say how the frame was left."
+MAY_BE_HOT = "A furnace may still be on."
 
 
 @dataclass(frozen=True)
@@ -53,7 +56,7 @@ def _ending_in(path: Path, started: int, stamp: str) -> dict[str, Any] | None:
     ending = {"message": stop.message} | stop.data
     last = [event for event in record.events if event.kind in ("stop", "frame")][-1]
     if last.kind != "frame":  # the stop was decided, but nobody saw the frame come to rest
-        return ending | {"frame": MAY_BE_MOVING, "frame_state": "unknown", "fault": True}
+        return ending | {"frame": NOT_RECORDED, "frame_state": "unknown", "fault": True}
     state = last.data.get("state")
     return ending | {
         "frame": last.message,
@@ -62,19 +65,34 @@ def _ending_in(path: Path, started: int, stamp: str) -> dict[str, Any] | None:
     }
 
 
+@lru_cache(maxsize=20)
+def _is_hot(path: Path, stamp: str) -> bool:
+    return bool((test := glance_at(path).test) and test.conditions.hot)
+
+
+def _has_an_alarm(run: Run) -> bool:
+    own = {str(path) for path in (run.whole(run.rig), run.whole(run.record)) if path}
+    return any(own & {alarm.rig_file, alarm.record} for alarm in alarms())
+
+
 def _lost(keeper: Keeper, run: Run) -> RunShown:
     if later := run.successor([other for other in keeper.all() if run.record and other.record == run.record]):
         return _shown(run, {}, "Its program died, and the test has been taken up again since.", later.id)
-    ending = None
+    ending, hot = None, False
     if run.record and run.began:
         with contextlib.suppress(InputError, OSError):
             path = keeper.folder.root / keeper.folder.inside(run.record)
             ending = _ending_in(path, int(run.started), stamp_of(path))
-    moving = f"{MAY_BE_MOVING} " * bool(run.rig and not ending)
+            hot = _is_hot(path, stamp_of(path))
+    # The alarm alone decides whether somebody is sent to the rig. Clearing it says nothing of a furnace.
+    alarmed, heat = _has_an_alarm(run), [MAY_BE_HOT] * bool(run.rig and hot)
+    if ending and ending["frame_state"] == "unknown" and (not alarmed or ending["frame"] == NOT_RECORDED):
+        ending = ending | {"frame": " ".join([MAY_BE_MOVING if alarmed else NOT_RECORDED, *heat])}
+    warnings = [] if ending else [*[MAY_BE_MOVING] * alarmed, *heat]
     return _shown(
         run,
         {"ending": ending} if ending else {},
-        f"{moving}Its program died. The record holds all up to then.",
+        " ".join([*warnings, "Its program died. The record holds all up to then."]),
     )
 
 
