@@ -141,7 +141,7 @@ class Alerts:
                 body,
             )
         elif view.monitor.test is None:  # it is set once the machine is open, and before any command
-            self.send(f"{name} could not start", f"{watched.error} This attempt moved nothing.".lstrip())
+            self.send(f"{name} could not start", f"{watched.error} This attempt began no loading.".lstrip())
         else:
             body = f"{watched.error} It came to no orderly stop. Look at the rig's PC."
             self.send(f"{name} has ended on an error", body.lstrip())

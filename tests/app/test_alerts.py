@@ -78,4 +78,4 @@ def test_a_machine_that_cannot_be_opened_is_told_of_with_the_reason(tmp_path, ho
         cli("run", settings(tmp_path, "sn"), "-o", tmp_path / "a.h5", "--notify", hook.url, status=3)
     (alert,) = hook.got
     assert alert["title"].endswith("could not start")
-    assert alert["message"] == "The controller does not answer. This attempt moved nothing."
+    assert alert["message"] == "The controller does not answer. This attempt began no loading."
