@@ -9,6 +9,7 @@ from typing import Any
 import tomli_w
 
 from ..analysis.base import InputError
+from .quoting import quoting
 from .schema import parse_toml, refuse
 from .specimen import Limits
 from .testfile import Test, limit_problems
@@ -109,4 +110,8 @@ def require_within_rig(original: Limits, changed: Limits, rig: Limits | None) ->
     for name, (low, high) in changed.within().items():
         least, most = outer.get(name, (low, high))
         if (low < least or high > most) and (low, high) != original.within().get(name):
-            raise InputError(f"limits.{name} would lie beyond the rig's own limits. Keep it within them.")
+            unit = quoting(name, most)
+            raise InputError(
+                f"limits.{name} would lie beyond the rig's own limits, {unit.text(least)} to {unit.text(most)}. "
+                "Keep it within them."
+            )

@@ -7,7 +7,7 @@ import typing
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, ClassVar, Literal, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
@@ -105,6 +105,8 @@ class Section(BaseModel):
     """A table of a file. Unknown keys are errors, and choices may be typed in any letter case."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+    elsewhere: ClassVar[dict[str, str]] = {}
+    """Keys of another kind of file that are easily put here, and where each belongs."""
 
     @model_validator(mode="before")
     @classmethod
@@ -192,6 +194,12 @@ def _unknown_key(model: type[BaseModel], path: list[str]) -> str:
     here = model
     for name in path[:-1]:
         here = next(iter(_sections(here, name)), here)
+    if (
+        issubclass(here, Section)
+        and (home := here.elsewhere.get(path[-1].lower()))
+        and path[-1].lower() not in here.model_fields
+    ):
+        return f"is not a key here. It belongs {home}."
     known = {name.lower(): name for name in here.model_fields}
     close = difflib.get_close_matches(path[-1].lower(), known, 1)
     homes = [n for n in model.model_fields for s in _sections(model, n) if path[-1] in s.model_fields]
@@ -212,6 +220,10 @@ def _explain(model: type[BaseModel], error: Any) -> Problem:
         message = str(error["ctx"]["error"])
     elif error["type"] == "model_type":
         message = "must be a table of keys."
+    elif error["type"] in ("int_parsing", "int_from_float", "int_type"):
+        message = f"cannot be {error['input']!r}. Write a whole number in digits only, such as 1000."
+    elif error["type"] in ("bool_parsing", "bool_type"):
+        message = f"cannot be {error['input']!r}. Write true or false, without quotes."
     else:
         message = f"cannot be {error['input']!r}. {error['msg'].replace('Input ', 'It ').replace('String ', 'It ')}."
     place = error["loc"]

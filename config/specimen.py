@@ -245,6 +245,8 @@ LengthSpan = Annotated[tuple[_Length, _Length], BeforeValidator(_pair), AfterVal
 
 
 class Limits(Section):
+    elsewhere = dict.fromkeys(("go_on", "unwatched"), "in the rig file, under [limits]")
+
     load: Annotated[tuple[_Load, _Load], BeforeValidator(_pair), AfterValidator(_rising)] | None = None
     """The test stops outside this range. Set the controller's own limits a little wider."""
     strain: StrainSpan | None = None

@@ -117,8 +117,13 @@ class Orders:
         files = [each.file for each in self.settings() if each.kind == "rig" and each.name == name]
         same = [file for file in files if read_text(self.folder.root / file) == rig_file]
         if not same and len(files) != 1:
-            state = "several rig files here have" if files else "no rig file here has"
-            raise InputError(f'It was run on "{name}", and {state} that name. There has to be one.')
+            state = (
+                f"several rig files here have that name: {', '.join(sorted(files))}. "
+                "Change the name in all but the right one."
+                if files
+                else "no rig file here has that name. Put its rig file into this folder."
+            )
+            raise InputError(f'It was run on "{name}", and {state}')
         return word(self._read((same or files)[0], "rig")[0])
 
     def _check_changes(self, order: Order, record: Record, file: Path | None, rig: str | None) -> None:
