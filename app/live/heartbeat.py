@@ -2,9 +2,12 @@
 
 import contextlib
 import http.client
+import re
 import socket
+import ssl
 import threading
 import time
+import urllib.error
 import urllib.request
 from collections.abc import Sequence
 from urllib.parse import urlsplit
@@ -24,16 +27,37 @@ STALE_SECONDS = 60.0
 
 
 def _checked(address: str, number: int) -> str | Broker:
+    if re.search(r"[\s\x00-\x1f\x7f]", address := address.strip()):
+        raise InputError(
+            f"--heartbeat: address {number} has a space or a control character in it. "
+            "Take that out, or write a space as %20."
+        )
     with contextlib.suppress(ValueError, InputError):
         parts = urlsplit(address)
         if parts.scheme == "mqtt":
             return Broker(parts.netloc)
-        if parts.scheme in ("http", "https") and parts.hostname and parts.port != 0 and not parts.username:
+        plain = (parts.path + parts.query).isascii() and not parts.username
+        if parts.scheme in ("http", "https") and parts.hostname and parts.port != 0 and plain:
             return address
     raise InputError(
         f"--heartbeat: address {number} cannot be used. Write it like https://example.org/ping/TOKEN "
-        "or mqtt://HOST:PORT, with no user's name in it."
+        "or mqtt://HOST:PORT, with no user's name and no accented letters in it."
     )
+
+
+def _what_happened(error: Exception) -> str:
+    """An error's own text may repeat the address, so only its kind is used."""
+    if isinstance(error, urllib.error.HTTPError):
+        return f"The server answered with the error {error.code}."
+    cause = error.reason if isinstance(error, urllib.error.URLError) else error
+    kinds = {
+        TimeoutError: f"No answer came within {ANSWER_SECONDS:g} s.",
+        socket.gaierror: "The server's name was not found.",
+        ConnectionRefusedError: "The server refused the connection.",
+        ssl.SSLError: "No secure connection could be made.",
+        aiomqtt.MqttError: "The broker could not be reached, or refused it.",
+    }
+    return next((words for kind, words in kinds.items() if isinstance(cause, kind)), "The connection failed.")
 
 
 class Heartbeat:
@@ -65,10 +89,11 @@ class Heartbeat:
                 try:
                     await self._send(target)
                     failing.discard(number)
-                except (OSError, ValueError, http.client.HTTPException, aiomqtt.MqttError):
+                except (OSError, ValueError, http.client.HTTPException, aiomqtt.MqttError) as error:
                     if number not in failing and not self._closing.is_set():
+                        which = f" to address {number}" * (len(self._targets) > 1)
                         say(
-                            f"The heartbeat does not reach its address {number}. The attempts go on.",
+                            f"The heartbeat{which} failed. {_what_happened(error)} The attempts go on.",
                             "yellow",
                         )
                     failing.add(number)
