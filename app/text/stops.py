@@ -5,7 +5,8 @@ from ...daq.record.model import Event
 
 def stop_sentences(stop: Event) -> list[str]:
     """If the frame needs a person, the first says what to do."""
-    cause, frame = f"Stopped at cycle {stop.cycle:,}: {stop.message}", stop.data.get("frame")
+    why = stop.message.removeprefix("Stopped") if stop.message.startswith("Stopped ") else f": {stop.message}"
+    cause, frame = f"Stopped at cycle {stop.cycle:,}{why}", stop.data.get("frame")
     ordered = (frame, cause) if stop.data.get("frame_state") == "unknown" else (cause, frame)
     return [
         sentence for sentence in (*ordered, stop.data.get("record"), stop.data.get("goes_on")) if sentence
