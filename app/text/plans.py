@@ -2,7 +2,7 @@
 
 from ...analysis.base import Notice
 from ...config.rig import Rig
-from ...config.specimen import CHANNEL_KINDS
+from ...config.specimen import CHANNEL_KINDS, Limits
 from ...config.testfile import Test
 from ...control.running.heating import USUAL_RATE
 from .document import Grid, facts
@@ -51,10 +51,11 @@ def _unwatched_fact(rig: Rig) -> tuple[str, str]:
     return "if this PC pauses", f"{allowance} A longer pause stops it, {then}."
 
 
-def plan(test: Test, units: Units, rig: Rig | None = None) -> Grid:
+def plan(test: Test, units: Units, rig: Rig | None = None, rig_limits: Limits | None = None) -> Grid:
+    """`rig_limits` are for a test that is over, of whose rig nothing else is to be said."""
     specimen, conditions = test.specimen, test.conditions
     sizes = [(key.replace("_", " "), getattr(specimen, key)) for key in _DIMENSIONS]
-    limits = test.limits.within(rig and rig.limits)
+    limits = test.limits.within(rig.limits if rig else rig_limits)
     return facts(
         ("specimen", f"{specimen.id}, {specimen.shape}"),
         ("method", METHODS[test.method].name),

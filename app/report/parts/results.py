@@ -1,7 +1,11 @@
 """The results of specimens and of fits."""
 
+import contextlib
 from collections.abc import Sequence
 
+from ....analysis.base import InputError
+from ....config.rig import parse_rig
+from ....config.specimen import Limits
 from ....daq.record.examinations import PLACES
 from ....daq.record.model import Record
 from ....results import Fit, ReduceOptions, SpecimenResult
@@ -39,12 +43,22 @@ def specimen_plots(
     return METHODS[result.method].plots(record, result, options, units) + varying_plots(record, result, units)
 
 
+def _rig_limits(record: Record) -> Limits | None:
+    with contextlib.suppress(InputError):  # a later release may have written the rig's file
+        return parse_rig(text).limits if (text := record.latest("rig_file")) else None
+    return None
+
+
 def specimen_details(
     record: Record, result: SpecimenResult, options: ReduceOptions, units: Units
 ) -> list[Block]:
     test, checks = options.lab.test or record.test, METHODS[result.method].checks(record, result)
     details: list[Block] = [Heading("Validity"), checklist(record, result, checks), *in_full(result.audit)]
-    details += [Heading("Specimen and conditions"), plan(test, units)] if test else []
+    details += (
+        [Heading("Specimen and conditions"), plan(test, units, rig_limits=_rig_limits(record))]
+        if test
+        else []
+    )
     origin = facts(
         ("rig", record.meta.get("machine")),
         ("brought in from", record.meta.get("source_files", "").replace("\n", ", ")),
