@@ -111,6 +111,7 @@ def emulate(
     from ...sim.emulators.server import Emulator
     from ..runs.signals import stop_on_signals
     from ..terminal.output import say
+    from ..text.units import plural
 
     if polled and kind not in (Emulated.INSTRON, Emulated.INSTRON_8800MT):
         raise InputError("--polled: only an Instron has readings to poll. Leave the option out.")
@@ -148,6 +149,7 @@ def emulate(
             )
             if news != said and (frame.trip or not {"opening", "potential"} & set(frame.ranges)):
                 say(said := news)
+    say(f"The simulated frame ran {plural(emulator.bench.cycles, 'cycle')} in all.")
 
 
 def watch(
