@@ -109,11 +109,14 @@ def _leaps(values: Array, start: int) -> bool:
 def gone_unseen(samples: Table, sign: int, band: float, witnesses: list[str]) -> bool:
     """Whether the load went at once and for good, while nothing else moved with it. No unloading does that."""
     load = sign * samples["load"]
-    carrying = np.flatnonzero(sustained(load) > band)
+    carried = sustained(load)
+    carrying = np.flatnonzero(carried > band)
     if not len(carrying) or (start := int(carrying[-1]) + 1) > len(load) - SUSTAINED:
         return False
     if not _sudden(load, start, 2 * band) or sustained(np.abs(load[start:])).max() > band:
         return False
+    if carried[start - 1] - carried[start + 1] < band / 2:
+        return False  # only a spike has ended there, on an unloading that was passing through the band
     intervals = np.diff(samples["time"][start - SUSTAINED : start + 2])
     in_a_gap = not 0 < intervals.max() < 2 * intervals.min()  # between two bursts
     return not (in_a_gap or any(_leaps(samples[name], start) for name in witnesses))

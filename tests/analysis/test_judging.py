@@ -134,3 +134,10 @@ def test_in_a_pull_the_actuator_must_go_further_than_the_strain_explains(strain_
     strain = 0.005 * (TIME if strain_goes_on else np.minimum(TIME, 8.25))
     pull = {"strain": strain, "cycle": 0 * TIME}
     assert verdict(LOAD * np.tanh(TIME) * ~GONE, 0.2 * TIME, 0, "strain", **pull).cause == cause
+
+
+def test_a_spike_on_an_unloading_is_no_loss_wherever_it_falls():
+    load = LOAD * np.clip((10 - TIME) / 4, 0, 1)
+    for place in range(900, 1000):
+        spiked = load + 3500 * np.isin(np.arange(len(TIME)), range(place, place + 3))
+        assert verdict(spiked, load / STIFFNESS, 0, symptom="operator").cause == "operator", place
