@@ -8,6 +8,5 @@ def stop_sentences(stop: Event) -> list[str]:
     why = stop.message.removeprefix("Stopped") if stop.message.startswith("Stopped ") else f": {stop.message}"
     cause, frame = f"Stopped at cycle {stop.cycle:,}{why}", stop.data.get("frame")
     ordered = (frame, cause) if stop.data.get("frame_state") == "unknown" else (cause, frame)
-    return [
-        sentence for sentence in (*ordered, stop.data.get("record"), stop.data.get("goes_on")) if sentence
-    ]
+    afterwards = (stop.data.get(key) for key in ("record", "goes_on", "waits"))
+    return [sentence for sentence in (*ordered, *afterwards) if sentence]
