@@ -20,7 +20,7 @@ from ...results.planning.evidence import from_curve, from_results, from_strength
 from ...results.planning.series import Begun, Tests
 from .campaign_folder import foreign, has_ended, origin_of, record_paths, require_real
 from .certificate import rig_notices
-from .sound_levels import Bounds, Lives, with_sound_proposal, with_strength_told
+from ...results.planning.bounds import Bounds, Lives, with_sound_proposal, with_strength_told
 from .stations import rig_for
 
 LOOK_AGAIN = 60
