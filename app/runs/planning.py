@@ -16,11 +16,10 @@ from ...daq.record.store import being_written, read_record
 from ...results import ReduceOptions, reduce_file
 from ...results.files import reduce_records
 from ...results.planning import CampaignPlan, Procedure, plan_campaign
-from ...results.planning.evidence import from_curve, from_results, from_strength
+from ...results.planning.evidence import from_curve, from_strength
 from ...results.planning.series import Begun, Tests
 from .campaign_folder import foreign, has_ended, origin_of, record_paths, require_real
 from .certificate import rig_notices
-from ...results.planning.bounds import Bounds, Lives, with_sound_proposal, with_strength_told
 from .stations import rig_for
 
 LOOK_AGAIN = 60
@@ -87,25 +86,16 @@ def _tension(given: str) -> tuple[float, bool]:
     return sum(strengths) / len(strengths), any(each.simulated for each in results)
 
 
-def _lives_unused(tests: Tests) -> Notice:
-    why = (
-        "Only a list of levels for life tests is proposed by its lives. Leave them out (--lives)."
-        if tests.campaign.kind != "levels" or tests.first.crack_gauge
-        else "Nothing shows yet which levels give them. Name a saved curve (--curve) or a tension test (--tension)."
-    )
-    return Notice("lives-unused", f"The lives that you asked for are not used. {why}")
-
-
 def plan_of(tests: Tests, grounds: Grounds) -> CampaignPlan:
     if (lives := grounds.lives) and not 1 <= lives[0] < lives[1] <= tests.first.stop.max_cycles:
         raise InputError(
             "Give the shortest life and then the longest, "
             f"up to the run-out of {tests.first.stop.max_cycles:,} cycles (--lives)."
         )
-    curve, tension, notices, strength = None, None, [], tests.first.specimen.tensile_strength
+    curve, tension, notices, strength = None, None, [], None
     if grounds.curve:
         saved = load_curve(grounds.curve)
-        strength = saved.tensile_strength or strength
+        strength = saved.tensile_strength
         try:
             curve = from_curve(saved, tests)
         except InputError as error:
@@ -119,19 +109,7 @@ def plan_of(tests: Tests, grounds: Grounds) -> CampaignPlan:
     if grounds.tension:
         strength, simulated = _tension(grounds.tension)
         tension = from_strength(strength, tests, simulated)
-
-    def plan_for(lives: Lives | None) -> CampaignPlan:
-        return plan_campaign(tests, begun, Procedure(next_level, USUAL_RATE), curve, tension, lives)
-
-    plan, bounds = plan_for(lives), Bounds(tests, strength)
-    if lives and not (plan.proposal and plan.kind == "levels"):
-        notices.append(_lives_unused(tests))
-    if plan.proposal:
-        records = list(begun.values())
-        guide = from_results(records, tests) if plan.proposal.rests_on == "results" else curve or tension
-        guide = guide or from_strength(strength or 0.0, tests)
-        plan = with_sound_proposal(plan, bounds, guide, [each.level for each in records], lives, plan_for)
-    plan = with_strength_told(plan, bounds)
+    plan = plan_campaign(tests, begun, Procedure(next_level, USUAL_RATE), curve, tension, lives, strength)
     return replace(plan, warnings=[*notices, *plan.warnings])
 
 

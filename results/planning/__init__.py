@@ -10,9 +10,10 @@ from typing import Literal
 from ...analysis.base import InputError, Notice
 from ...config.campaign import Campaign
 from ...config.testfile import Test
+from .bounds import Bounds, above_strength, bounded_proposal, lives_unused
 from .evidence import Evidence, Source, from_results, from_strength, usable
 from .machine_time import cycling_seconds, preparing_seconds, switch_of
-from .proposal import Proposal, propose
+from .proposal import Proposal
 from .series import Begun, Tests
 
 DISAGREE = 3.0
@@ -185,10 +186,11 @@ def plan_campaign(
     curve: Evidence | None = None,
     tension: Evidence | None = None,
     lives: tuple[float, float] | None = None,
+    strength: float | None = None,
 ) -> CampaignPlan:
     """A life comes from the curve, else from the `begun` specimens, else from the tension test.
 
-    `lives` are the shortest and the longest that proposed levels aim at.
+    `lives` are the shortest and the longest that proposed levels aim at. No level may reach the `strength`, in MPa.
     """
     campaign, records = tests.campaign, list(begun.values())
     evidence = [each for each in (curve, from_results(records, tests), tension) if each]
@@ -196,7 +198,14 @@ def plan_campaign(
     specimens = list(planner.course(expecting=True))
     hours = [each.hours for each in specimens if each.hours is not None]
     guide = None if tests.first.crack_gauge else _for_proposing(evidence, tests)
-    proposal = propose(guide, tests, begun, lives) if guide else None
+    bounds = Bounds(tests, strength or tests.first.specimen.tensile_strength)
+    proposal, remarks = bounded_proposal(guide, bounds, begun, lives) if guide else (None, [])
+    if lives and not ((proposal or remarks) and campaign.kind == "levels"):
+        remarks.append(lives_unused(tests))
+    to_run = [each.level for each in specimens if each.level and each.state != "finished"]
+    possible = [
+        each for each in specimens if each.level not in to_run or not bounds.breaks(each.level or 0.0)
+    ]
     used = {each.rests_on for each in (*specimens, proposal) if each}
     coming = [each.level for each in specimens if each.provisional]
     return CampaignPlan(
@@ -213,9 +222,11 @@ def plan_campaign(
         results_used=len(usable(records)),
         proposal=proposal,
         warnings=[
-            *_doubts(specimens, tests),
+            *above_strength(to_run, bounds),
+            *_doubts(possible, tests),
             *(_disagreement(curve, records) if curve else ()),
             *_refusal(tests, coming, "A specimen of this campaign"),
             *_refusal(tests, proposal.levels if proposal else [], "A proposed specimen"),
+            *remarks,
         ],
     )

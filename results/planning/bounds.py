@@ -1,14 +1,13 @@
 """Holding a campaign's plan against the tensile strength, and its proposed levels to fatigue lives."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass
 
 from ...analysis.base import Notice
-from ...results.planning import CampaignPlan
-from ...results.planning.evidence import Evidence
-from ...results.planning.proposal import FEWEST_LEVELS, MOST_LEVELS, OF_THE_RUN_OUT, SEARCHED, Proposal
-from ...results.planning.series import Tests
+from .evidence import Evidence
+from .proposal import FEWEST_LEVELS, MOST_LEVELS, OF_THE_RUN_OUT, SEARCHED, Proposal, propose
+from .series import Begun, Tests
 
 SHORTEST_LIFE = 10.0
 """Cycles. A specimen that breaks sooner does so within about the soft start, and gives no fatigue life."""
@@ -55,73 +54,66 @@ class Bounds:
         return f"last {SHORTEST_LIFE:g} cycles or more" + " and stay clear of the tensile strength" * below
 
 
-def with_strength_told(plan: CampaignPlan, bounds: Bounds) -> CampaignPlan:
-    coming = [each.level for each in plan.specimens if each.level and each.state != "finished"]
-    if not (broken := [level for level in dict.fromkeys(coming) if bounds.breaks(level)]):
-        return plan
+def above_strength(levels: Iterable[float], bounds: Bounds) -> list[Notice]:
+    if not (broken := [level for level in dict.fromkeys(levels) if bounds.breaks(level)]):
+        return []
     listed = ", ".join(map(bounds.tests.campaign.level_text, broken))
-    notice = Notice(
-        "above-strength",
+    message = (
         f"At {listed}, the peak stress reaches or exceeds the tensile strength of {bounds.strength:.4g} MPa, "
-        "so a specimen would break on its first loading. Choose lower levels, or check the strength.",
+        "so a specimen would break on its first loading. Choose lower levels, or check the strength."
     )
-    others = any(each.extrapolated and each.level not in broken for each in plan.specimens)
-    kept = [each for each in plan.warnings if others or each.code != "extrapolated"]
-    return replace(plan, warnings=[notice, *kept])
+    return [Notice("above-strength", message)]
 
 
-def _told(plan: CampaignPlan, message: str) -> CampaignPlan:
-    return replace(plan, warnings=[*plan.warnings, Notice("no-room", message)])
-
-
-def _counted(plan: CampaignPlan, tests: Tests) -> CampaignPlan:
+def _fewer_levels(proposal: Proposal, tests: Tests, begun: dict[int, Begun]) -> list[Notice]:
     """A line with fewer levels than the file's own says why."""
     campaign = tests.campaign
     wanted = len(campaign.levels[:: campaign.repeats])
-    if not plan.proposal or campaign.kind != "levels" or not FEWEST_LEVELS <= wanted <= MOST_LEVELS:
-        return plan
-    begun = max((each.number for each in plan.specimens if each.state != "waiting"), default=0)
-    if (found := math.ceil(begun / campaign.repeats) + len(plan.proposal.levels)) >= wanted:
-        return plan
-    return _told(
-        plan,
+    found = math.ceil(max(begun, default=0) / campaign.repeats) + len(proposal.levels)
+    if campaign.kind != "levels" or not FEWEST_LEVELS <= wanted <= MOST_LEVELS or found >= wanted:
+        return []
+    message = (
         f"The proposed line has only {found} of the file's {wanted} levels, because no more different ones "
-        "give these lives. Ask for a wider span of lives (--lives), or raise the run-out.",
+        "give these lives. Ask for a wider span of lives (--lives), or raise the run-out."
+    )
+    return [Notice("no-room", message)]
+
+
+def _no_room(bounds: Bounds, asked: Lives | None) -> Notice:
+    cause, remedy = "The lives that you asked for leave", "Ask for longer lives (--lives)."
+    if not asked:
+        cause = f"The run-out of {bounds.tests.first.stop.max_cycles:,} cycles leaves"
+        remedy = "Raise stop.max_cycles."
+    return Notice(
+        "no-room", f"{cause} no room for levels that {bounds.words}, so none are proposed. {remedy}"
     )
 
 
-def with_sound_proposal(
-    plan: CampaignPlan,
-    bounds: Bounds,
-    guide: Evidence,
-    taken: Sequence[float],
-    asked: Lives | None,
-    plan_for: Callable[[Lives], CampaignPlan],
-) -> CampaignPlan:
-    """`guide` is what the proposal rests on, and `taken` are the levels that have been begun."""
-    if not plan.proposal or bounds.allow(plan.proposal):
-        return _counted(plan, bounds.tests)
-    run_out = bounds.tests.first.stop.max_cycles
-    lives = [life.cycles for life in map(guide.life, (*taken, *plan.proposal.levels)) if life]
+def bounded_proposal(
+    guide: Evidence, bounds: Bounds, begun: dict[int, Begun], asked: Lives | None
+) -> tuple[Proposal | None, list[Notice]]:
+    """With what there is to say of it. `guide` is what it rests on."""
+    tests = bounds.tests
+    if not (free := propose(guide, tests, begun, asked)):
+        return None, []
+    if bounds.allow(free):
+        return free, _fewer_levels(free, tests, begun)
+    levels = [*(each.level for each in begun.values()), *free.levels]
+    lives = [life.cycles for life in map(guide.life, levels) if life and math.isfinite(life.cycles)]
     shortest = bounds.shortest_life(guide)
-    longest = (
-        asked[1] if asked else min(OF_THE_RUN_OUT * run_out, max(filter(math.isfinite, lives), default=0))
+    longest = asked[1] if asked else min(OF_THE_RUN_OUT * tests.first.stop.max_cycles, max(lives, default=0))
+    has_room = tests.campaign.kind == "levels" and longest >= LEAST_ROOM * shortest
+    bounded = propose(guide, tests, begun, (shortest, longest)) if has_room else None
+    if not (bounded and bounds.allow(bounded)):
+        return None, [_no_room(bounds, asked)]
+    raised = f"The shortest life is longer than you asked for, because each level has to {bounds.words}."
+    return bounded, _fewer_levels(bounded, tests, begun) + [Notice("no-room", raised)] * bool(asked)
+
+
+def lives_unused(tests: Tests) -> Notice:
+    why = (
+        "Only a list of levels for life tests is proposed by its lives. Leave them out (--lives)."
+        if tests.campaign.kind != "levels" or tests.first.crack_gauge
+        else "Nothing shows yet which levels give them. Name a saved curve (--curve) or a tension test (--tension)."
     )
-    if plan.kind == "levels" and longest >= LEAST_ROOM * shortest:
-        again = plan_for((shortest, longest))
-        if again.proposal and bounds.allow(again.proposal):
-            again = _counted(again, bounds.tests)
-            raised = (
-                f"The shortest life is longer than you asked for, because each level has to {bounds.words}."
-            )
-            return _told(again, raised) if asked else again
-    cause, remedy = (
-        ("The lives that you asked for leave", "Ask for longer lives (--lives).")
-        if asked
-        else (f"The run-out of {run_out:,} cycles leaves", "Raise stop.max_cycles.")
-    )
-    kept = [each for each in plan.warnings if not each.message.startswith("A proposed specimen")]
-    return _told(
-        replace(plan, proposal=None, warnings=kept),
-        f"{cause} no room for levels that {bounds.words}, so none are proposed. {remedy}",
-    )
+    return Notice("lives-unused", f"The lives that you asked for are not used. {why}")
