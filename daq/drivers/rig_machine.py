@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import math
 from collections import deque
 from collections.abc import Awaitable, Callable, Coroutine
 from dataclasses import asdict, replace
@@ -81,7 +82,7 @@ class RigMachine:
         """Of the tasks that run beside the samples. Each is raised once."""
         self._polls = self._sound = False
         self._lapses: list[Lapse] = []
-        self._gaps = 0
+        self._gaps, self._counted_at = 0, math.inf
         self._cleanup = contextlib.AsyncExitStack()
 
     async def open(self, saved: dict[str, Any] | None = None, count: int = 0) -> MachineInfo:
@@ -318,6 +319,8 @@ class RigMachine:
         samples, stream.pending = join(stream.pending), []
         notes, motion.notes = tuple(motion.notes), []
         motion.watched()
+        age = stream.sample_time(self._host.now()) - float(samples["time"][-1])
+        self._counted_at = self._host.wall() - max(age, 0.0)
         return Block(
             samples, stream.count, motion.busy, motion.steady_from, motion.running_since, notes, motion.lead
         )
@@ -354,7 +357,8 @@ class RigMachine:
         controller, tally = self._controller, self._motion.tally
         zero = controller.command_zero if isinstance(controller, ExternalInput) else None
         at_rest = self._sound and not self._motion.busy and tally.start is None
-        return asdict(replace(tally, clock=self._host.wall(), at_rest=at_rest, command_zero=zero))
+        clock = min(self._counted_at, self._host.wall())
+        return asdict(replace(tally, clock=clock, at_rest=at_rest, command_zero=zero))
 
     async def close(self) -> None:
         async with self._cleanup:

@@ -38,7 +38,7 @@ class Tally:
     origin: float | None = None
     """What the controller's counter read then."""
     clock: float = 0.0
-    """In seconds since 1970."""
+    """Of the latest sample that was counted, in seconds since 1970."""
     at_rest: bool = False
     sent: Reckoning | None = None
     """In the cycles of the whole test."""

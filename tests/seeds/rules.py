@@ -213,7 +213,9 @@ def stops_when_unwatched(run):
         moving_late = _last_turn(run, end) > start + ALLOWANCE + TO_REST
         if moving_late and not run.scenario.switches_mode:
             yield "a command from the PC went on long after that had paused"
-        if moving_late and turned > end + TO_REST + sum(b - a for a, b in run.pauses if a > start):
+        stopped_by = end + TO_REST + sum(b - a for a, b in run.pauses if a > start)
+        # A program that dies before then leaves the stop to its watcher, whose time is judged above.
+        if moving_late and turned > stopped_by and run.died_at > stopped_by:
             yield "the loading went on after a pause that was too long"
 
 

@@ -172,6 +172,20 @@ def test_unseen_cycles_at_another_level_are_no_sound_run_out(tmp_path, case):
     assert np.isnan(peaks).sum() == 1 and np.diff(cycles)[np.isnan(peaks[:-1])] > 140
 
 
+def test_a_counter_follows_on_from_a_count_that_a_pause_had_left_behind(tmp_path):
+    run = Rehearsed(settings(tmp_path, "sn", **TEN_HERTZ), "instron")
+    machine = run.rehearsal.machine()
+    saved = {}
+
+    async def fate():
+        await run.until(lambda: run.bench.cycles > 40)
+        run.host.sleep(8)
+        saved.update(machine.snapshot(), count=run.monitor.count, now=run.host.wall())
+
+    run.run(fate, machine)
+    assert saved["count"] < 45 and saved["now"] - saved["clock"] > 8
+
+
 def test_without_a_watcher_or_a_counter_the_most_that_can_have_run_is_said(tmp_path):
     run = dying(
         Rehearsed(settings(tmp_path, "sn", **TEN_HERTZ | {"stop__max_cycles": 60}), "mts"),
