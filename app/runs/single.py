@@ -87,12 +87,9 @@ def _supervise_once(task: Task, options: RunOptions) -> Event:
             go_on=bool(rig and rig.limits.go_on),
         )
         stop = on.run(task.job(machine, setup))
-    # A Stop that came while the record was being closed still holds.
-    return (
-        replace(stop, data=stop.data | {GOES_ON: None})
-        if GOES_ON in stop.data and on.desk.stop_reason
-        else stop
-    )
+    if on.desk.stop_reason:  # a Stop that came while the record was being closed still holds
+        return replace(stop, data={key: value for key, value in stop.data.items() if key != GOES_ON})
+    return stop
 
 
 def _supervise(task: Task, options: RunOptions) -> Event:

@@ -109,16 +109,8 @@ def _orders(
     task: Task, rig: Rig, path: Path, text: str, zeros: dict[str, Zero], options: RunOptions
 ) -> Orders:
     """For the watcher. A test that it starts again has no terminal, so its questions go to a page."""
-    resume = [
-        "resume",
-        str(task.record.resolve()),
-        "--rig",
-        str(path.resolve()),
-        "--yes",
-        "--units",
-        options.units,
-    ]
-    resume += ["--serve", str(options.serve or 0), "--host", options.host]
+    resume = ["resume", str(task.record.resolve()), "--rig", str(path.resolve()), "--yes"]
+    resume += ["--units", options.units, "--serve", str(options.serve or 0), "--host", options.host]
     resume += ["--broker", options.broker] if options.broker else []
     addresses = {NOTIFY_VARIABLE: options.notify, HEARTBEAT_VARIABLE: options.heartbeat}
     return Orders(
