@@ -80,11 +80,10 @@ def main(arguments: list[str]) -> int:
         # The two sets run side by side, each one test at a time, so that two cores are enough.
         installing = beside.submit(lambda: _test_installer(build_installer(runtime, for_tests=True)))
         with fresh.running() as wine:
-            status = _pytest_under(wine, python, [*_marked("windows", "windows and not alone"), *SLOWEST])
+            status = _pytest_under(wine, python, [*_marked("windows", "windows and not real_time"), *SLOWEST])
+            # These come last, when the installer has been packed, which takes both cores.
+            status |= _pytest_under(wine, python, [*_marked("real_time"), *SLOWEST])
             installer = installing.result()
-            print(f"Both sets have ended after {time.monotonic() - began:.0f} s.")
-            # A rig that is starved of the processor stops its test, as it should.
-            status |= _pytest_under(wine, python, [*_marked("alone"), *SLOWEST])
     print(installer.stdout, end="")
     return status or installer.returncode
 

@@ -57,7 +57,7 @@ def through(library, folder, test, **controller):
 
 
 @pytest.mark.windows
-@pytest.mark.alone
+@pytest.mark.real_time
 def test_probe_and_run(tmp_path, library):
     test = settings(tmp_path, "lcf", loading__strain_rate=None, **GENTLE | {"stop__max_cycles": 4})
     with through(library, tmp_path, test) as (emulator, rig):

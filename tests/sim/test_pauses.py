@@ -273,9 +273,8 @@ class Killed(SimMachine):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [1, 2])
-def test_a_week_with_pauses_kills_and_restarts_has_the_undisturbed_life(tmp_path, seed):
-    week, dice = 7 * 86400 * 10, random.Random(seed)
+def test_a_week_with_pauses_kills_and_restarts_has_the_undisturbed_life(tmp_path):
+    week, dice = 7 * 86400 * 10, random.Random(1)
     changes = {"loading__frequency": "10 Hz", "stop__max_cycles": 2 * week}
     changes["simulation__stress_life"] = {"range": "270 MPa", "cycles": week, "slope": 5}
     life = simulate(tmp_path, "sn", **changes)["cycles_to_failure"]

@@ -111,7 +111,7 @@ def test_each_event_of_the_console_stops_and_unloads(tmp_path, event):
     assert event == CTRL_CLOSE or process.returncode == 130
 
 
-@pytest.mark.alone
+@pytest.mark.real_time
 def test_a_rig_takes_one_run_and_a_log_off_stops_its_wave_and_unloads(tmp_path):
     test = settings(tmp_path, "sn", loading__frequency="2 Hz")
     with emulated(tmp_path, "instron", test) as (emulator, rig):
@@ -123,7 +123,7 @@ def test_a_rig_takes_one_run_and_a_log_off_stops_its_wave_and_unloads(tmp_path):
     assert ending_of(tmp_path / "a.h5") == UNLOADED
 
 
-@pytest.mark.alone
+@pytest.mark.real_time
 def test_a_killed_run_is_stopped_by_its_watcher(tmp_path):
     test, path = settings(tmp_path, "sn", loading__frequency="5 Hz"), tmp_path / "a.h5"
     with (
