@@ -87,11 +87,6 @@ def _tension(given: str) -> tuple[float, bool]:
 
 
 def plan_of(tests: Tests, grounds: Grounds) -> CampaignPlan:
-    if (lives := grounds.lives) and not 1 <= lives[0] < lives[1] <= tests.first.stop.max_cycles:
-        raise InputError(
-            "Give the shortest life and then the longest, "
-            f"up to the run-out of {tests.first.stop.max_cycles:,} cycles (--lives)."
-        )
     curve, tension, notices, strength = None, None, [], None
     if grounds.curve:
         saved = load_curve(grounds.curve)
@@ -109,7 +104,9 @@ def plan_of(tests: Tests, grounds: Grounds) -> CampaignPlan:
     if grounds.tension:
         strength, simulated = _tension(grounds.tension)
         tension = from_strength(strength, tests, simulated)
-    plan = plan_campaign(tests, begun, Procedure(next_level, USUAL_RATE), curve, tension, lives, strength)
+    plan = plan_campaign(
+        tests, begun, Procedure(next_level, USUAL_RATE), curve, tension, grounds.lives, strength
+    )
     return replace(plan, warnings=[*notices, *plan.warnings])
 
 

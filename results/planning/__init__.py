@@ -192,6 +192,11 @@ def plan_campaign(
 
     `lives` are the shortest and the longest that proposed levels aim at. No level may reach the `strength`, in MPa.
     """
+    if lives and not 1 <= lives[0] < lives[1] <= tests.first.stop.max_cycles:
+        raise InputError(
+            "Give the shortest life and then the longest, "
+            f"up to the run-out of {tests.first.stop.max_cycles:,} cycles (--lives)."
+        )
     campaign, records = tests.campaign, list(begun.values())
     evidence = [each for each in (curve, from_results(records, tests), tension) if each]
     planner = _Planner(tests, begun, evidence, procedure)

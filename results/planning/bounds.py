@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ...analysis.base import Notice
 from .evidence import Evidence
-from .proposal import FEWEST_LEVELS, MOST_LEVELS, OF_THE_RUN_OUT, SEARCHED, Proposal, propose
+from .proposal import FEWEST_LEVELS, MOST_LEVELS, OF_THE_RUN_OUT, Proposal, levels_around, propose
 from .series import Begun, Tests
 
 SHORTEST_LIFE = 10.0
@@ -42,11 +42,8 @@ class Bounds:
         near, shortest = self.tests.campaign.levels[0], 1.2 * SHORTEST_LIFE
         if not self._share(near):
             return shortest
-        low, high = near / SEARCHED, near * SEARCHED
-        for _ in range(24):
-            middle = math.sqrt(low * high)
-            low, high = (middle, high) if self._share(middle) < OF_THE_STRENGTH else (low, middle)
-        return max(shortest, life.cycles if (life := guide.life(low)) else math.inf)
+        highest, _ = levels_around(lambda level: self._share(level) < OF_THE_STRENGTH, near)
+        return max(shortest, life.cycles if (life := guide.life(highest)) else math.inf)
 
     @property
     def words(self) -> str:

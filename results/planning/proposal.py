@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...analysis.base import InputError
 from .evidence import Evidence, Source
 from .series import Begun, Tests
 
@@ -35,13 +34,18 @@ class Proposal:
     """For the campaign's file. Levels that have been begun keep their places in it."""
 
 
-def _level_for(life: Callable[[float], float], cycles: float, near: float) -> float:
-    """The lowest level whose life is no longer than this. By halving, because the life leaps at a limit."""
+def levels_around(is_too_low: Callable[[float], bool], near: float) -> tuple[float, float]:
+    """The highest level that is too low, and the lowest that is not. By halving, because a life leaps at a limit."""
     low, high = near / SEARCHED, near * SEARCHED
     for _ in range(24):
         middle = math.sqrt(low * high)
-        low, high = (middle, high) if life(middle) > cycles else (low, middle)
-    return high
+        low, high = (middle, high) if is_too_low(middle) else (low, middle)
+    return low, high
+
+
+def _level_for(life: Callable[[float], float], cycles: float, near: float) -> float:
+    """The lowest level whose life is no longer than this."""
+    return levels_around(lambda level: life(level) > cycles, near)[1]
 
 
 def _usual_lives(life: Callable[[float], float], tests: Tests) -> tuple[float, float]:
@@ -91,8 +95,6 @@ def propose(
     ]
     wanted = len(listed) if FEWEST_LEVELS <= len(listed) <= MOST_LEVELS else USUAL_LEVELS
     count = wanted - len(kept) if wanted > len(kept) else FEWEST_LEVELS
-    if lives and not 1 <= lives[0] < lives[1] <= tests.first.stop.max_cycles:
-        raise InputError("Give the shortest life and then the longest, up to the run-out (--lives).")
     taken = [life(level) for level in kept]
     shortest, longest = lives or _usual_lives(life, tests)
     aims = _aims(lives or (min([shortest, *taken]), longest), count, taken)
