@@ -20,6 +20,8 @@ RAIL = 0.999
 """Of full scale. A converter stops one count short of it."""
 NEVER_LOADED = 0.003
 """Of full scale, from peak to peak. Noise and hum alone can move a load reading so far."""
+GAP_SECONDS = 0.5
+"""Beside ten of the usual intervals. Samples that lie further apart have lost others between them."""
 
 
 @dataclass(frozen=True)
@@ -84,6 +86,12 @@ def outward(samples: Table, name: str, end: int) -> Array:
     together = np.nan_to_num(np.corrcoef(values, load)[0, 1]) if np.ptp(values) and np.ptp(load) else 0.0
     cycled = len(run_starts(samples["cycle"][:end])) > 1
     return -samples[name] if cycled and together < -0.5 else samples[name]
+
+
+def after_gaps(time: Array) -> Array:
+    """The place of the first sample after each gap. Anything may have happened in one, in any order."""
+    intervals = np.diff(time)
+    return 1 + np.flatnonzero(intervals > GAP_SECONDS + 10 * np.median(intervals))
 
 
 def bridged(samples: Table) -> Table:

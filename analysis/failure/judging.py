@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..base import Array, Table, length, run_starts
+from ..base import Table, length, run_starts
 from ..cracks.differentiation import reading_noise
 from .evidence import (
     LOAD_LOST,
@@ -13,6 +13,7 @@ from .evidence import (
     SUSTAINED,
     Evidence,
     Verdict,
+    after_gaps,
     bridged,
     outward,
     slack_band,
@@ -25,8 +26,6 @@ CRACKING = 0.9
 """Of the usual load range. A slipping extensometer does not take from it, and a crack does."""
 LIVE_NOISE = 1e-5
 """Of full scale. A channel that had this much noise, and then has none at all, has been cut off."""
-GAP_SECONDS = 0.5
-"""Beside ten of the usual intervals. Samples that lie further apart have lost others between them."""
 _OR_A_SLIP = ("fracture", "slip")
 
 
@@ -53,17 +52,9 @@ def _carries_one_way(evidence: Evidence, loss: Loss, band: float) -> Verdict:
     return Verdict("fracture", "it carries load one way only, so the load cell works")
 
 
-def _in_a_gap(time: Array, loss: Loss) -> bool:
-    """Anything may have happened there, in any order, and in any cycle."""
-    return bool(
-        np.diff(time[loss.start - 1 : loss.shown + 1]).max(initial=0)
-        > GAP_SECONDS + 10 * np.median(np.diff(time))
-    )
-
-
 def _broken_or_unmeasured(evidence: Evidence, loss: Loss, band: float) -> Verdict:
     samples, load = evidence.samples, evidence.samples["load"]
-    if _in_a_gap(samples["time"], loss):
+    if any(loss.start <= gap <= loss.shown for gap in after_gaps(samples["time"])):
         return _open("the load was lost at a time of which there are no samples")
     if (sustained(-loss.sign * load)[loss.shown :] > band).any():
         return _carries_one_way(evidence, loss, band)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base import Array, Table
-from .evidence import SUSTAINED, outward, steady, sustained, uncertainty
+from .evidence import SUSTAINED, after_gaps, outward, steady, sustained, uncertainty
 
 SHARPEST_UNLOADING = 4
 """Times the band that counts as no load, in three samples: about a third of the peak."""
@@ -35,10 +35,10 @@ def find_loss(samples: Table, sign: int, band: float, witnesses: list[str]) -> L
     if not carrying.any() or carrying[-SUSTAINED:].any():
         return None
     start, shown = int(np.flatnonzero(carrying)[-1]) + 1, []
-    sudden, pushed_back = (
-        _sudden(sign * samples["load"], start, band),
-        sustained(-sign * samples["load"]) > band,
-    )
+    sudden = _sudden(sign * samples["load"], start, band)
+    pushed_back = sustained(-sign * samples["load"]) > band
+    # A reversed load shows a loss only if it was seen to leap there. In a gap, it may have gone round its loop.
+    seen_to_leap = sudden and start not in after_gaps(samples["time"])
     for name in witnesses:
         reach = steady(sign * outward(samples, name, start))
         before, slack = reach[:start], ~carrying[:start]
@@ -51,8 +51,9 @@ def find_loss(samples: Table, sign: int, band: float, witnesses: list[str]) -> L
         beyond = reach[start + SUSTAINED :] > (
             must_carry + 6 * noise if slack.any() else must_carry - 6 * noise
         )
-        if not sudden:
+        if not seen_to_leap:
             beyond &= ~pushed_back[start + SUSTAINED :]
+        if not sudden:
             # On its way back round an open loop, a whole specimen passes such places without load too.
             advance = reach[start:] - np.minimum.accumulate(reach[start:])
             beyond &= advance[SUSTAINED:] > max(6 * noise, OUTWARDS * np.ptp(before))
@@ -66,10 +67,17 @@ def find_loss(samples: Table, sign: int, band: float, witnesses: list[str]) -> L
 
 def _strained_from_end_to_end(samples: Table, sign: int, start: int) -> list[int]:
     """Where that was first done after `start`. It shows a loss even when the cycles of the break were wild."""
+    if not samples["cycle"][start]:
+        return []
     far, near = sorted((sign * samples["low"].min(), sign * samples["high"].max()))
-    strain, margin = steady(sign * samples["strain"])[start:], NEAR_END * (near - far)
-    reached = np.logical_or.accumulate(strain < far + margin) & (strain > near - margin)
-    return [start + int(np.argmax(reached))] if samples["cycle"][start] and reached.any() else []
+    strain, margin = steady(sign * samples["strain"]), NEAR_END * (near - far)
+    # A stroke has to be seen whole. After a gap, the specimen may be on its way back from a peak that it carried.
+    gaps = after_gaps(samples["time"])
+    for rows in np.split(np.arange(start, len(strain)), gaps[gaps > start] - start):
+        reached = np.logical_or.accumulate(strain[rows] < far + margin) & (strain[rows] > near - margin)
+        if reached.any():
+            return [int(rows[np.argmax(reached)])]
+    return []
 
 
 def _sudden(load: Array, start: int, band: float) -> bool:

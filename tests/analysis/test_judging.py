@@ -141,3 +141,24 @@ def test_a_spike_on_an_unloading_is_no_loss_wherever_it_falls():
     for place in range(900, 1000):
         spiked = load + 3500 * np.isin(np.arange(len(TIME)), range(place, place + 3))
         assert verdict(spiked, load / STIFFNESS, 0, symptom="operator").cause == "operator", place
+
+
+def across_a_gap(last_seen, found_at, found_load):
+    """A plastic loop is lost sight of. Five seconds later, the frame is found standing."""
+    strain, load = 0.002 * WAVE, LOAD * np.clip(1.5 * np.sin(2 * np.pi * TIME + 0.7), -1, 1)
+    later = last_seen < TIME
+    strain, load = np.where(later, found_at, strain), np.where(later, found_load, load)
+    return verdict(load, 100 * strain, 0, "strain", "", strain=strain, time=TIME + 5 * later)
+
+
+@pytest.mark.parametrize("way", [1, -1])
+@pytest.mark.parametrize("strain", [-0.001, 0.0005, 0.0012, 0.0015])
+def test_a_specimen_that_is_found_on_its_way_back_after_a_gap_has_lost_no_load(strain, way):
+    for last_seen in np.arange(8, 9, 0.05):
+        assert across_a_gap(last_seen, way * strain, -0.3 * way * LOAD).reason == "", last_seen
+
+
+@pytest.mark.parametrize("last_seen", [8.1, 8.25, 8.75])
+def test_a_specimen_that_is_found_stretched_and_without_load_after_a_gap_needs_a_person(last_seen):
+    found = across_a_gap(last_seen, 0.002, 0)
+    assert (found.cause, "no samples" in found.reason) == ("unexplained", True)
