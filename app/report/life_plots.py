@@ -29,11 +29,8 @@ def loop_plots(record: Record, result: SpecimenResult, units: Units) -> list[Plo
     if "strain" not in sample or not {"load", "stress"} & set(sample):
         return []
     numbers, end = np.array(list(loops)), result.cycles_to_failure or result.last_cycle
-    wanted = {
-        "first": 1,
-        "half life" if result.cycles_to_failure else "mid-test": (end + 1) // 2,
-        "last": end,
-    }
+    middle = record.typical_loop((end + 1) // 2) or int(numbers[0])
+    wanted = {"first": 1, "half life" if result.cycles_to_failure else "mid-test": middle, "last": end}
     chosen = {int(numbers[np.argmin(np.abs(numbers - cycle))]): name for name, cycle in wanted.items()}
     label = force_of(sample, result.area_mm2, units)[1]
     plot = Plot.new("loops", "Hysteresis loops", "Strain (%)", label, simulated=result.simulated)
@@ -45,7 +42,6 @@ def loop_plots(record: Record, result: SpecimenResult, units: Units) -> list[Plo
         plot.axes.plot(100 * loop["strain"], force, label=f"cycle {number:,} ({name})", **style)
         if "strain2" in loop and name not in ("first", "last"):
             plot.axes.plot(100 * loop["strain2"], force, ":", color=COLOURS[2], label="second strain channel")
-    middle = int(numbers[np.argmin(np.abs(numbers - (end + 1) // 2))])
     return [plot.legend_below(), *_relaxation_plots(loops[middle], middle, result, units)]
 
 

@@ -166,6 +166,18 @@ class Record:
         first, end = np.searchsorted(table["cycle"], [cycle, cycle + 1])
         return take(table, slice(first, end)) if end > first else {}
 
+    def typical_loop(self, cycle: int) -> int | None:
+        """The number of the stored loop nearest to a cycle. Those of a soft start serve only if there is no other."""
+        if not length(self._loops):
+            return None
+        numbers, cycles = np.unique(self._loops["cycle"]), self.cycles
+        if length(cycles) and "settling" in cycles:
+            # In a long test, a loop may have no row of its own. The row before it then speaks for it.
+            rows = np.maximum(np.searchsorted(cycles["cycle"], numbers, side="right") - 1, 0)
+            settled = numbers[~(cycles["settling"][rows] > 0)]
+            numbers = settled if len(settled) else numbers
+        return int(numbers[np.argmin(np.abs(numbers - cycle))])
+
     def samples(self) -> Table:
         """All that were kept: the whole series if there is one, and else the stored loops."""
         whole = self.tables.get("samples", {})

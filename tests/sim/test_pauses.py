@@ -292,3 +292,17 @@ def test_a_week_with_pauses_kills_and_restarts_has_the_undisturbed_life(tmp_path
     record = read_record(path)
     assert (kills, kinds_of(record).count("resume") > 12, life > 0.99 * week) == ([], True, True)
     assert reduce_record(record).cycles_to_failure == pytest.approx(life, rel=0.01)
+
+
+@pytest.mark.parametrize("cycles", [400, 60_000])
+def test_the_mid_test_loop_is_none_of_a_restarts_soft_start(tmp_path, cycles):
+    faults = [{"kind": "pause", "cycle": cycles // 2 - 50, "lasts": "5 s"}]
+    changes = TEN_HERTZ | {"stop__max_cycles": cycles, "simulation__faults": faults}
+    path = simulate(tmp_path, "sn", status=3, **changes)["file"]
+    restart = read_record(path).last_cycle + 1
+    cli("resume", path)
+    record = read_record(path)
+    usual = np.ptp(record.loop(cycles)["load"])
+    assert np.ptp(record.loop(restart)["load"]) < 0.7 * usual
+    assert record.typical_loop(restart) == pytest.approx(restart, abs=10 + 0.02 * restart)
+    assert np.ptp(record.loop(record.typical_loop(restart))["load"]) == pytest.approx(usual, rel=0.02)

@@ -68,7 +68,7 @@ class SpecimenShown:
     """Blocks that head the page."""
     life: int | None
     middle: int
-    """The cycle at half life, or in mid-test."""
+    """The cycle at half life or in mid-test, or the nearest one whose loop was kept."""
     resumable: bool
     extendable: bool
     """Whether other stops or limits could let it go on."""
@@ -128,7 +128,7 @@ def show_specimen(work: Work, picked: Picked) -> SpecimenShown:
     record = read_record(path)
     (result,) = reduce_records([record], path, options)
     rule, plots = METHODS[result.method].rule, specimen_plots(record, result, options, units)
-    loops = record.loops()
+    loops, middle = record.loops(), ((result.cycles_to_failure or result.last_cycle) + 1) // 2
     return SpecimenShown(
         specimen=result.specimen,
         simulated=result.simulated,
@@ -136,7 +136,7 @@ def show_specimen(work: Work, picked: Picked) -> SpecimenShown:
         ending=how_it_ended(result),
         doubts=shown(doubts(result.audit)),
         life=result.cycles_to_failure,
-        middle=((result.cycles_to_failure or result.last_cycle) + 1) // 2,
+        middle=record.typical_loop(middle) or middle,
         resumable=can_resume(record),
         extendable=can_go_on(record),
         examinable=not record.meta.get("in_progress"),
