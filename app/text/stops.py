@@ -6,7 +6,10 @@ from ...daq.record.model import Event
 def stop_sentences(stop: Event) -> list[str]:
     """If the frame needs a person, the first says what to do."""
     why = stop.message.removeprefix("Stopped") if stop.message.startswith("Stopped ") else f": {stop.message}"
-    cause, frame = f"Stopped at cycle {stop.cycle:,}{why}", stop.data.get("frame")
+    # The count is of whole cycles, but the life of a specimen includes the one in which it broke.
+    broke_in = stop.data.get("load_lost_in", 0)
+    when = f"in cycle {broke_in:,}" if broke_in > stop.cycle else f"at cycle {stop.cycle:,}"
+    cause, frame = f"Stopped {when}{why}", stop.data.get("frame")
     ordered = (frame, cause) if stop.data.get("frame_state") == "unknown" else (cause, frame)
     afterwards = (stop.data.get(key) for key in ("record", "goes_on", "waits"))
     return [sentence for sentence in (*ordered, *afterwards) if sentence]

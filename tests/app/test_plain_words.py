@@ -101,6 +101,14 @@ def test_stopped_is_said_once():
     assert {why: stop_sentences(SimpleNamespace(cycle=32, message=why, data={}))[0] for why in said} == said
 
 
+@pytest.mark.parametrize(
+    ("broke_in", "when"), [(127, "at cycle 128"), (128, "at cycle 128"), (129, "in cycle 129")]
+)
+def test_a_stop_is_never_told_as_earlier_than_its_break(broke_in, when):
+    stop = SimpleNamespace(cycle=128, message="The specimen broke.", data={"load_lost_in": broke_in})
+    assert stop_sentences(stop) == [f"Stopped {when}: The specimen broke."]
+
+
 def test_a_specimen_shows_the_limits_of_its_rig(tmp_path):
     path = simulate(tmp_path, "sn", stop__max_cycles=20, limits=None)["file"]
     record, (result,) = read_record(path), reduce_file(path)
