@@ -18,6 +18,7 @@ from .keeper import Keeper
 MAY_BE_MOVING = "Go to the rig. The frame may still be moving."
 NOT_RECORDED = "The record does not say how the frame was left."
 MAY_BE_HOT = "A furnace may still be on."
+DIED = "Its program died. The record holds all up to then."
 
 
 @dataclass(frozen=True)
@@ -75,25 +76,31 @@ def _has_an_alarm(run: Run) -> bool:
     return any(own & {alarm.rig_file, alarm.record} for alarm in alarms())
 
 
-def _lost(keeper: Keeper, run: Run) -> RunShown:
-    if later := run.successor([other for other in keeper.all() if run.record and other.record == run.record]):
-        return _shown(run, {}, "Its program died, and the test has been taken up again since.", later.id)
+def _read_from_its_record(keeper: Keeper, run: Run) -> tuple[dict[str, Any] | None, bool]:
+    """How the run ended, if that is recorded, and whether it had a furnace."""
     ending, hot = None, False
     if run.record and run.began:
         with contextlib.suppress(InputError, OSError):
             path = keeper.folder.root / keeper.folder.inside(run.record)
             ending = _ending_in(path, int(run.started), stamp_of(path))
-            hot = _is_hot(path, stamp_of(path))
+            hot = bool(run.rig) and _is_hot(path, stamp_of(path))
+    return ending, hot
+
+
+def _lost(keeper: Keeper, run: Run) -> RunShown:
+    if later := run.successor([other for other in keeper.all() if run.record and other.record == run.record]):
+        return _shown(run, {}, "Its program died, and the test has been taken up again since.", later.id)
+    ending, hot = _read_from_its_record(keeper, run)
     # The alarm alone decides whether somebody is sent to the rig. Clearing it says nothing of a furnace.
-    alarmed, heat = _has_an_alarm(run), [MAY_BE_HOT] * bool(run.rig and hot)
-    if ending and ending["frame_state"] == "unknown" and (not alarmed or ending["frame"] == NOT_RECORDED):
-        ending = ending | {"frame": " ".join([MAY_BE_MOVING if alarmed else NOT_RECORDED, *heat])}
-    warnings = [] if ending else [*[MAY_BE_MOVING] * alarmed, *heat]
-    return _shown(
-        run,
-        {"ending": ending} if ending else {},
-        " ".join([*warnings, "Its program died. The record holds all up to then."]),
-    )
+    alarmed, heat = _has_an_alarm(run), [MAY_BE_HOT] if hot else []
+    if not ending:
+        warnings = [MAY_BE_MOVING, *heat] if alarmed else heat
+        return _shown(run, {}, " ".join([*warnings, DIED]))
+    if ending["frame_state"] == "unknown" and not alarmed:
+        ending = ending | {"frame": " ".join([NOT_RECORDED, *heat])}
+    elif ending["frame"] == NOT_RECORDED:
+        ending = ending | {"frame": " ".join([MAY_BE_MOVING, *heat])}
+    return _shown(run, {"ending": ending}, DIED)
 
 
 def show_run(keeper: Keeper, id: str, local: bool, path: str = "/state") -> RunShown:
