@@ -10,9 +10,10 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from .installer import build_installer
-from .runtime import build_runtime, build_test_tools
-from .tools import BUILD, ROOT, need_debian, run
-from .wine import PACKAGES, Wine, unseen_screen, windows_path
+from .preparing import prepare
+from .runtime import build_test_tools
+from .tools import BUILD, ROOT, run
+from .wine import Wine, unseen_screen, windows_path
 
 SLOWEST = ["--durations", "10"]
 
@@ -44,18 +45,6 @@ def _marked(mark: str, chosen_by: str = "") -> list[str]:
     return ["-m", chosen_by or mark, *(path.relative_to(ROOT).as_posix() for path in chosen)]
 
 
-def _prepare() -> Path:
-    """The runtime is put together while Debian's packages are installed."""
-    with ThreadPoolExecutor(1) as beside:
-        debian = beside.submit(
-            need_debian, *PACKAGES, "nsis", "chromium", "mosquitto", "mosquitto-clients", "x11-utils"
-        )
-        runtime = build_runtime()
-        build_test_tools()
-        debian.result()
-    return runtime
-
-
 def _test_installer(setup: Path) -> "subprocess.CompletedProcess[str]":
     return subprocess.run(
         [sys.executable, "-m", "pytest", *_marked("wine"), *SLOWEST],
@@ -70,7 +59,7 @@ def _test_installer(setup: Path) -> "subprocess.CompletedProcess[str]":
 def main(arguments: list[str]) -> int:
     """With `arguments`, only the tests that they name run, inside Wine."""
     sys.stdout.reconfigure(line_buffering=True)  # pyright: ignore[reportAttributeAccessIssue]
-    began, runtime = time.monotonic(), _prepare()
+    began, runtime = time.monotonic(), prepare()
     print(f"Wine and the runtime are ready after {time.monotonic() - began:.0f} s.")
     with unseen_screen(), tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(1) as beside:
         fresh, python = Wine(Path(folder, "prefix")), runtime / "python.exe"
