@@ -45,21 +45,25 @@ JOBS = {
         ],
     ),
 }
+PART_OF_DEV = ("[test]", "[installer]", "[installer,test]")
 USUAL_ARGUMENTS = {"open": ["beachmark-lab"]}
+
+
+def stamp_of(extras: str) -> Path:
+    digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + extras.encode()).hexdigest()
+    return ENVIRONMENT / f"installed-{digest[:16]}"
 
 
 def install(extras: str) -> None:
     """Install the project, unless this pyproject.toml is installed with these extras already."""
-    digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + extras.encode()).hexdigest()
-    stamp = ENVIRONMENT / f"installed-{digest[:16]}"
-    if stamp.exists():
+    if stamp_of(extras).exists() or (extras in PART_OF_DEV and stamp_of("[dev]").exists()):
         return
     print("Installing into .venv; this takes a minute or two the first time.", flush=True)
     if not Path(PYTHON).exists():
         venv.create(ENVIRONMENT, with_pip=True)
     pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
     subprocess.run([*pip, "--editable", f".{extras}"], cwd=ROOT, check=True)
-    stamp.touch()
+    stamp_of(extras).touch()
 
 
 def main() -> int:

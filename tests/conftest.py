@@ -1,3 +1,4 @@
+import functools
 import gc
 import os
 import re
@@ -5,12 +6,14 @@ import shutil
 import tempfile
 
 import pytest
+import typer.main
 from hypothesis import settings
 from playwright.sync_api import expect, sync_playwright
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each spawned command compiles the package anew
 gc.set_threshold(50_000)  # the default spends a tenth of the run on the collector
+typer.main.get_command = functools.cache(typer.main.get_command)  # or each command builds all the others anew
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 collect_ignore = ["windows/test_inside.py"] * (os.name != "nt") + ["windows/test_installer.py"] * (
