@@ -83,4 +83,4 @@ class Lapses:
         lately = sum(event.kind == GOES_ON and time - event.time < WITHIN_SECONDS for event in events)
         if reason := self._reason_to_wait(findings, frame, unattended, lately):
             return Note(WAITS, f"The test does not go on by itself, because {reason}.")
-        return Note(GOES_ON, "All is well, so the test goes on by itself.")
+        return Note(GOES_ON, "Nothing else was found wrong, so the test goes on by itself.")

@@ -216,6 +216,16 @@ def test_a_break_while_the_samples_were_lost_is_left_to_a_person(tmp_path):
     assert (result["cycles_to_failure"], "fracture" in result["suspected"]) == (None, True)
 
 
+def test_a_break_that_a_gap_hides_in_compression_is_found_on_going_on_and_its_life_is_doubted(tmp_path):
+    loading = {"loading__strain_rate": None, "loading__frequency": "1 Hz"}
+    test = settings(tmp_path, "lcf", simulation__faults=[{"kind": "fracture", "cycle": 15}], **loading)
+    run = Rehearsed(test, "instron", go_on=True)
+    assert "goes_on" in run.run(pausing(run, 8.9, cycle=11)).stop.data
+    result = reduce_record(resumed(run).record)
+    assert (result.outcome, result.doubtful, result.warns("life-was-seen")) == ("failed", True, True)
+    assert run.rehearsal.truth().position_max_mm < 0.5
+
+
 def test_a_generators_small_offset_is_no_error_of_its_zero(tmp_path):
     """As a kill during the small test move leaves it."""
     run = Rehearsed(settings(tmp_path, "sn", **TEN_HERTZ | {"stop__max_cycles": 20}), "mts")
