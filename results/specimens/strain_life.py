@@ -148,7 +148,8 @@ def life_result(job: Job) -> LifeResult:
     if tracker.compressive:
         cycles = mirrored(cycles)
         job.notices.append(COMPRESSION)
-    change = _hardening(job, cycles, middle)
+    # If half life lies in a gap, the next cycle may be one of the failed specimen.
+    change = _hardening(job, take(cycles, cycles["cycle"] < (life or np.inf)), middle)
     return LifeResult(
         **known,
         outcome="failed"
