@@ -153,7 +153,7 @@ class Watcher:
         return self._stop
 
     def next_step(self) -> list[str]:
-        data, record = self._stop.data if self._stop else {}, Path(self._orders.alarm.record).name
+        data, record = self._stop.data if self._stop else {}, self._orders.alarm.record
         if GOES_ON in data:
             return [f'Follow it in the workbench, or end it with `beachmark steer "{record}" --stop`.']
         if data.get("outcome") == "interrupted" and not data.get("parted"):

@@ -66,7 +66,7 @@ def ask(question: str, other: str | None = None) -> str:
     say(f"{question} Type yes{f', {other},' if other else ''} or no:", "bold")
     if (answer := _next_line(lambda: True)) is None:
         raise InputError(
-            "There is no one to confirm. Run this in a terminal; --yes starts one specimen unasked."
+            "There is no one to confirm. Run this in a terminal. --yes answers for the first specimen only."
         )
     return answer.strip()
 

@@ -78,9 +78,9 @@ def read_record(path: str | Path, *, put_off_loops: bool = False) -> Record:
         if record := read_journal(journal):
             if record.ending is None:
                 record.running = being_written(path)
-                state = "is still running" if record.running else "did not end cleanly"
+                state = "is still running" if record.running else "did not end cleanly, and may have run on"
                 record.notices.append(
-                    Notice("unfinished", f"The test {state}; this was read from its journal.")
+                    Notice("unfinished", f"The test {state}. This was read from its journal.")
                 )
             elif not record.notices:
                 record.notices += _finish(path)
