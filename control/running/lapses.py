@@ -1,12 +1,13 @@
 """The times in which nobody watched the frame: what the record says of them, and whether the test may go on."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ...daq.machine import Lapse, LapsingMachine
 from ...daq.record.model import COUNTED_TO, Event
 from ..safety.findings import Findings
 from ..safety.state import FrameState
-from ..script import Note
+from ..script import Ending, Note
 
 GOES_ON, WAITS = "goes_on", "waits"
 """The kinds of the events that say so, and the keys in the data of the stop that is returned."""
@@ -29,13 +30,14 @@ def _doubt_words(doubt: int | None) -> str:
 
 
 class Lapses:
-    def __init__(self, machine: object, count: int) -> None:
+    def __init__(self, machine: object, count: int, unseen: Sequence[range] = ()) -> None:
         self._machine = machine if isinstance(machine, LapsingMachine) else None
         self.accounted = count
         """The last cycle that the record has, or has been told of."""
         self.longest = 0.0
         """Of the pauses, in seconds."""
         self.count_is_true = True
+        self._last_unseen = unseen[-1][-1] if unseen else 0
 
     def notes(self, count: int = 0) -> list[Note]:
         """Of those since the last call. A `count` that is known besides is accounted for too."""
@@ -52,10 +54,19 @@ class Lapses:
             return Note("warning", _doubt_words(lapse.doubt), {"code": "unseen-cycles", "most": lapse.doubt})
         if (cycles := lapse.count - self.accounted) <= 0:
             return None
-        self.accounted = lapse.count
+        self.accounted = self._last_unseen = lapse.count
         ran = "One cycle ran unseen. It is" if cycles == 1 else f"{cycles:,} cycles ran unseen. They are"
         message = f"{ran} counted, up to cycle {lapse.count:,}, but no peaks were recorded."
         return Note("warning", message, {"code": "unseen-cycles", "cycles": cycles, COUNTED_TO: lapse.count})
+
+    def as_far_as_seen(self, ending: Ending, count: int) -> Ending:
+        """A method knows only the count, and cannot say of unseen cycles that the specimen survived them."""
+        if ending.cause != "run-out" or count > self._last_unseen:
+            return ending
+        message = (
+            f"It has run {count:,} cycles, but the last of them unseen. Look whether the specimen is whole."
+        )
+        return replace(ending, message=message)
 
     def _reason_to_wait(
         self, findings: Findings, frame: FrameState, unattended: bool, restarts: int

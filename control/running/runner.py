@@ -132,7 +132,8 @@ class Runner:
             self._monitor.state = "running"
             try:
                 await session.play(session.heating.bring_up(session.info), self._while_running)
-                return await session.play(session.method.script(session.info), self._while_running)
+                ending = await session.play(session.method.script(session.info), self._while_running)
+                return session.lapses.as_far_as_seen(ending, session.count)
             except Fault as fault:
                 if cause_of(why := ending_of(fault)).ends:
                     raise

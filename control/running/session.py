@@ -69,7 +69,7 @@ class Session:
         self.heating = Heating(test, record.state.get("heat", {}), self.method.status, self.mounting)
         self._rig_limits = rig_limits
         self.guard = guard_of(test, info, rig_limits)
-        self.lapses = Lapses(machine, record.state.get("count", 0))
+        self.lapses = Lapses(machine, record.state.get("count", 0), record.unseen)
         self.restarts = [event for event in record.events if event.kind == GOES_ON]
         self.on_news: Callable[[], None] = lambda: None
         """Called at each command and each turn of a stop, before the frame has had time to answer."""

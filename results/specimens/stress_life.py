@@ -135,7 +135,9 @@ def stress_result(job: Job) -> StressResult:
 
     life, criterion = _life(job, cycles, stop)
     last = max(int(cycles["cycle"][-1]) if record.imported else job.last_cycle, life or 0)
-    ran_out = last >= stop.max_cycles or (not test and last % PLANNED_STOP == 0)
+    # A fault may have stopped a frame that was counting on unseen, with its specimen broken.
+    reached = last if job.cause == "run-out" or not record.unseen else int(cycles["cycle"][-1])
+    ran_out = reached >= stop.max_cycles or (not test and last % PLANNED_STOP == 0)
     by_eye = _first_seen(record.crack, initiation.crack_length)
     by_stiffness = like_with_like(cycles, initiation.rule)[0]
     result = StressResult(

@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import random
+import re
 import shutil
 from dataclasses import replace
 
@@ -156,8 +157,10 @@ def test_an_instron_that_cycled_past_its_run_out_while_the_pc_was_dead_has_run_o
     result = resumed(dying(run, lambda _: asyncio.sleep(15))).result()
     assert (result["outcome"], result["last_cycle"]) == ("run-out", run.bench.cycles)
     assert run.bench.cycles > 180 and "unseen-cycles" in codes(result)
-    assert not result["doubtful"]
     assert "standing" not in next(event.message for event in run.record.events if event.kind == "resume")
+    assert (result["doubtful"], "run-out-was-seen" in codes(result)) == (True, True)
+    cli("examine", run.path, "--found", "intact", "--by", "A")
+    assert not run.result()["doubtful"]
 
 
 @pytest.mark.parametrize("case", ["soft start", "blocks"])
@@ -224,6 +227,63 @@ def test_a_break_that_a_gap_hides_in_compression_is_found_on_going_on_and_its_li
     result = reduce_record(resumed(run).record)
     assert (result.outcome, result.doubtful, result.warns("life-was-seen")) == ("failed", True, True)
     assert run.rehearsal.truth().position_max_mm < 0.5
+
+
+def breaking_in_a_pause(cycle):
+    return [
+        {"kind": "pause", "cycle": cycle, "lasts": "20 s"},
+        {"kind": "fracture", "cycle": cycle, "delay": "5 s"},
+    ]
+
+
+TWO_HERTZ = {"loading__strain_rate": None, "loading__frequency": "2 Hz"}
+
+
+def test_a_specimen_that_broke_unseen_is_not_said_to_have_survived(tmp_path):
+    changes = TWO_HERTZ | {"stop__max_cycles": 40, "simulation__faults": breaking_in_a_pause(20)}
+    path = rehearse(tmp_path, "instron", "lcf", status=3, **changes)["file"]
+    result = cli("resume", path, "--json", status=None).json
+    assert result["emulated_frame"]["broken"] and "survived" not in result["stop"]["message"]
+    assert (result["doubtful"], "run-out-was-seen" in codes(result)) == (True, True)
+
+
+def test_a_frame_that_tripped_unseen_beyond_the_run_out_has_not_run_out(tmp_path):
+    changes = {
+        "loading__frequency": "5 Hz",
+        "stop__max_cycles": 40,
+        "simulation__faults": breaking_in_a_pause(30),
+    }
+    result = rehearse(tmp_path, "instron", "sn", status=3, **changes)
+    assert (result["outcome"], result["last_cycle"] > 40) == ("interrupted", True)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", ["instron", "mts", "analog"])
+def test_a_doubted_life_lies_within_the_cycles_that_it_names_and_so_does_the_true_one(tmp_path, kind):
+    before = rehearse(
+        tmp_path, kind, "lcf", status=3, simulation__faults=breaking_in_a_pause(30), **TWO_HERTZ
+    )
+    after = cli("resume", before["file"], "--json", status=None).json
+    (doubt,) = [check["message"] for check in after["audit"]["checks"] if check["name"] == "life-was-seen"]
+    first, last = map(int, re.findall(r"\d+", doubt))
+    assert after["doubtful"] and first <= min(before["last_cycle"], 40) < after["cycles_to_failure"] <= last
+    assert after["hardening"] == pytest.approx(before["hardening"], abs=0.01)
+
+
+def test_a_failure_in_the_soft_start_after_a_stop_is_doubted_in_a_short_life(tmp_path):
+    faults = [{"kind": "overrun", "cycle": 20}, {"kind": "fracture", "cycle": 22}]
+    path = simulate(tmp_path, "lcf", status=3, simulation__faults=faults)["file"]
+    result = cli("resume", path, "--json", status=None).json
+    assert (result["doubtful"], "life-was-seen" in codes(result)) == (True, True)
+    assert "any of the cycles 21 to" in str(result["warnings"])
+
+
+def test_a_wave_that_was_on_target_before_a_pause_is_not_taken_for_a_soft_start(tmp_path):
+    faults = [{"kind": "pause", "cycle": 40, "lasts": "20 s"}]
+    result = rehearse(
+        tmp_path, "analog", "sn", status=3, loading__frequency="5 Hz", simulation__faults=faults
+    )
+    assert ("unseen-cycles" in codes(result), result["doubtful"]) == (True, False)
 
 
 def test_a_generators_small_offset_is_no_error_of_its_zero(tmp_path):
