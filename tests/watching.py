@@ -11,8 +11,11 @@ ALLOWANCE, TO_REST = 3, 3
 
 
 def watchers_of(process):
-    children = psutil.Process(process.pid).children(recursive=True)
-    return [child for child in children if child.cmdline()[-1:] == ["beachmark.app.runs.watcher"]]
+    watchers = []
+    for child in psutil.Process(process.pid).children(recursive=True):
+        with contextlib.suppress(psutil.NoSuchProcess):  # it has just been killed
+            watchers += [child] * (child.cmdline()[-1:] == ["beachmark.app.runs.watcher"])
+    return watchers
 
 
 @contextlib.contextmanager

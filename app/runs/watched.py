@@ -54,6 +54,8 @@ class Orders:
     pid: int = 0
     port: int = 0
     token: str = ""
+    pulse: Pulse | None = None
+    """The latest, for a watcher that replaces another. The run may die before this one has heard any."""
 
 
 ORDERS, PULSE = TypeAdapter(Orders), TypeAdapter(Pulse)
@@ -75,7 +77,8 @@ class _Watching:
 
     def _spawn(self) -> tuple["subprocess.Popen[Any]", socket.socket]:
         answering, self._token = loopback_socket(), secrets.token_hex(16)
-        orders = replace(self._orders, pid=os.getpid(), port=answering.getsockname()[1], token=self._token)
+        port = answering.getsockname()[1]
+        orders = replace(self._orders, pid=os.getpid(), port=port, token=self._token, pulse=self.latest)
         # -P keeps the folder's own files from being imported. Its linear algebra needs no threads.
         command = [sys.executable, "-P", "-m", f"{__package__}.watcher"]
         environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}

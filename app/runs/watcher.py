@@ -56,7 +56,7 @@ class _Listener:
         self._orders, self._socket = orders, loopback_socket()
         self._socket.connect((LOOPBACK, orders.port))
         self._socket.settimeout(LOOK_SECONDS)
-        self.pulse: Pulse | None = None
+        self.pulse: Pulse | None = orders.pulse
         self._gone, self.dismissed, self.died_at = threading.Event(), False, 0.0
 
     def _await_its_end(self) -> None:

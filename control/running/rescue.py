@@ -126,7 +126,9 @@ class Rescue:
         """Close the record as the test would have. It waits for the disk, so an event loop has to set it aside."""
         with record_lock(path, LOCK_SECONDS):
             record = reopened(path)
-            time, lapses = record.state.get("time", 0.0), Lapses(self._machine, record.state.get("count", 0))
+            time, recorded = record.state.get("time", 0.0), record.state.get("count", 0)
+            # The record may be ahead of the last pulse, if the watcher had only just been started.
+            self._count, lapses = max(self._count, recorded), Lapses(self._machine, recorded)
             notes = [*self._notes, *lapses.notes(self._count)]
             if not record.ending or (self.findings.parted and not record.ending.data.get("parted")):
                 notes.append(stop_note(self.findings))

@@ -31,6 +31,29 @@ def test_a_run_is_killed_and_then_frozen_and_goes_on_with_a_true_count(tmp_path,
     assert "beachmark resume" in died
 
 
+def replace_the_watcher(process):
+    """It returns once the new one has its orders, and long before it has loaded and heard a pulse."""
+    (old,) = watchers_of(process)
+    old.kill()
+    (new,) = wait_for(lambda: set(watchers_of(process)) - {old})
+    wait_for(lambda: new.cpu_times().user > 0.3)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", ["mts", "analog"])
+def test_a_run_that_dies_before_its_new_watcher_is_ready_is_stopped_all_the_same(tmp_path, kind):
+    test, path = settings(tmp_path, "sn", **ENDLESS), tmp_path / "a.h5"
+    with emulated(tmp_path, kind, test) as (emulator, rig):
+        with cycling(emulator, "run", test, "-o", path, "--rig", rig) as process:
+            replace_the_watcher(process)
+            process.kill()
+            assert "at zero load" in process.communicate(timeout=120)[1]
+        record = read_record(path)
+        assert abs(emulator.bench.frame.true["load"]) < 200
+    assert (record.ending.data["cause"], record.state["count"]) == ("died", record.last_cycle)
+    assert record.last_cycle <= emulator.bench.cycles + 1
+
+
 @pytest.mark.slow
 def test_a_frozen_run_goes_on_by_itself_where_that_is_allowed_and_a_dead_watcher_is_replaced(tmp_path):
     test, path = settings(tmp_path, "sn", **ENDLESS), tmp_path / "a.h5"
@@ -42,6 +65,7 @@ def test_a_frozen_run_goes_on_by_itself_where_that_is_allowed_and_a_dead_watcher
             wait_for(
                 lambda: any("a watcher again" in event.message for event in read_record(path).events), 60
             )
+            replace_the_watcher(process)
             psutil.Process(process.pid).suspend()
             assert "goes on by itself" in process.communicate(timeout=120)[1]
         stood_at = emulator.bench.cycles
