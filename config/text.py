@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ..analysis.base import InputError
 from .paths import file_trouble
+from .patience import open_to_read
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -55,7 +56,7 @@ def read_head(path: Path, size: int) -> bytes:
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"{path}: this is not a file. Name the files in it instead.")
-        with path.open("rb") as file:
+        with open_to_read(path) as file:
             return file.read(size)
     except OSError as error:
         raise InputError(file_trouble(error, path)) from None

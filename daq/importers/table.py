@@ -12,6 +12,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from ...analysis.base import Array, InputError, Notice
+from ...config.patience import open_to_read
 from .cells import MISSING, clean, column_numbers, number
 from .layout import Layout, Row, find_layout, split_rows
 
@@ -63,7 +64,7 @@ class Source(Protocol):
 def file_pieces(path: Path, encoding: str) -> Iterator[bytes]:
     """A text file as UTF-8 in pieces of whole lines, each line but the last ending in a line feed."""
     decoder = None if encoding.startswith("utf-8") else codecs.getincrementaldecoder(encoding)("replace")
-    with path.open("rb") as file:
+    with open_to_read(path) as file:
         if file.read(3) != codecs.BOM_UTF8:
             file.seek(0)
         rest, size, old_mac = b"", 1 << 18, None

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ...analysis.base import InputError
+from ...config.patience import open_to_read
 from .layout import MAX_COLUMNS
 from .table import DelimitedTable, Source
 
@@ -60,7 +61,7 @@ def workbook_tables(path: Path, decimal: str | None, sheet: str | None) -> list[
 
     try:
         _check_size(path)
-        with path.open("rb") as file:
+        with open_to_read(path) as file:
             book = CalamineWorkbook.from_filelike(file)
             shown = [
                 entry.name for entry in book.sheets_metadata if entry.visible == SheetVisibleEnum.Visible

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from ...config.patience import open_to_read
 from .journal import journal_path
 from .model import Record
 
@@ -18,7 +19,7 @@ class Checksum:
 def checksum(path: Path) -> Checksum:
     """Of a record that has a journal, the journal's: the data are there."""
     source = journal_path(path) if journal_path(path).exists() else path
-    with source.open("rb") as file:
+    with open_to_read(source) as file:
         return Checksum(source.name, hashlib.file_digest(file, "sha256").hexdigest())
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...analysis.base import Array, InputError, Table, length, run_starts
 from ...config.paths import file_trouble
+from ...config.patience import read_whole
 from .model import Event, Record, check_version, unit_of
 from .sharing import replacing
 
@@ -72,7 +73,7 @@ def append_event(path: Path, event: Event) -> None:
     import h5py
 
     with replacing(path) as raw:
-        raw.write(path.read_bytes())
+        raw.write(read_whole(path))
         with h5py.File(raw, "r+") as opened:
             file: Any = opened
             for name, (value,) in event_table([event]).items():
@@ -131,7 +132,7 @@ def read_hdf5(path: Path, *, put_off_loops: bool = False) -> Record:
 
     try:
         # From memory, so that HDF5 takes no lock that a writer would meet, and the file is open only briefly.
-        with h5py.File(h5py.h5f.open_file_image(path.read_bytes())) as file:
+        with h5py.File(h5py.h5f.open_file_image(read_whole(path))) as file:
             put_off = put_off_loops and "source_files" not in file.attrs
             stored = _datasets(file["/"].id, path, skipped=(b"loops", b"loop_index") * put_off)
             meta = {k: v.item() if isinstance(v, np.generic) else v for k, v in file.attrs.items()}

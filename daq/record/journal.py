@@ -13,6 +13,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from ...analysis.base import Notice, Table, join, length
+from ...config.patience import open_to_read, read_whole
 from .model import Event, Record, by_cycle, check_version
 from .sharing import replacing
 
@@ -81,7 +82,7 @@ def frames(file: BinaryIO, size: int) -> Iterator[tuple[Frame, int]]:
 
 def append_to_journal(path: Path, event: Event) -> None:
     """For a journal whose writer has died. The event goes before any damage at its end, which stays as it was."""
-    data = path.read_bytes()
+    data = read_whole(path)
     sound = max((end for _, end in frames(io.BytesIO(data), len(data))), default=0)
     with replacing_journal(path) as file:
         file.write(data[:sound] + Frame(events=[event]).encode() + data[sound:])
@@ -91,7 +92,7 @@ def read_journal(path: Path) -> Record | None:
     """Everything before the first damage, or None if not even the first frame is whole."""
     record, tail, sound = Record({}), {}, 0
     parts: dict[str, list[Table]] = {}
-    with path.open("rb") as file:
+    with open_to_read(path) as file:
         size = file.seek(0, 2)
         file.seek(0)
         for frame, end in frames(file, size):

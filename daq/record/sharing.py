@@ -4,12 +4,13 @@ import contextlib
 import errno
 import os
 import shutil
-import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import BinaryIO
 
-PATIENCE_SECONDS, PAUSE_SECONDS = 10.0, 0.1
+from ...config.patience import patiently
+
+PATIENCE_SECONDS = 10.0
 """A report reads a record, and a virus scanner a new file, for seconds at most."""
 BRIEFLY = 1.0
 """Seconds, for a file that does no harm by staying."""
@@ -19,34 +20,27 @@ class Held(PermissionError):
     """Another program still had the file open when the waiting ended."""
 
 
-def _patiently(change: Callable[[], object], path: Path, seconds: float | None) -> None:
-    deadline = time.monotonic() + (PATIENCE_SECONDS if seconds is None else seconds)
-    while True:
-        try:
-            change()
-            return
-        except PermissionError:
-            if time.monotonic() >= deadline:
-                raise Held(
-                    errno.EACCES, "it is open in another program, or is read-only", str(path)
-                ) from None
-            time.sleep(PAUSE_SECONDS)
+def _once_free(change: Callable[[], object], path: Path, seconds: float | None) -> None:
+    try:
+        patiently(change, PATIENCE_SECONDS if seconds is None else seconds)
+    except PermissionError:
+        raise Held(errno.EACCES, "it is open in another program, or is read-only", str(path)) from None
 
 
 def move(source: Path, target: Path, seconds: float | None = None) -> None:
     """In one step, over any file that is there."""
-    _patiently(lambda: os.replace(source, target), target, seconds)
+    _once_free(lambda: os.replace(source, target), target, seconds)
 
 
 def remove(path: Path, seconds: float | None = None) -> None:
-    _patiently(lambda: path.unlink(missing_ok=True), path, seconds)
+    _once_free(lambda: path.unlink(missing_ok=True), path, seconds)
 
 
 def discard(path: Path, seconds: float = BRIEFLY) -> None:
     """Remove a file or a folder that holds nothing of value. If it cannot go, it stays."""
     with contextlib.suppress(OSError):
         if path.is_dir() and not path.is_symlink():
-            _patiently(lambda: shutil.rmtree(path), path, seconds)
+            _once_free(lambda: shutil.rmtree(path), path, seconds)
         else:
             remove(path, seconds)
 

@@ -6,6 +6,7 @@ import os
 import shutil
 from pathlib import Path
 
+from ...config.patience import open_to_read
 from ..clock import CLOCK, Clock
 from ..machine import Fault
 from .journal import Frame, frames, replacing_journal
@@ -88,7 +89,11 @@ class JournalWriter:
 
     def _copy_without_old_states(self) -> None:
         # While a reader has the journal open, Windows refuses at once, and the journal just grows on.
-        with contextlib.suppress(Held), replacing_journal(self.path, 0) as new, self.path.open("rb") as old:
+        with (
+            contextlib.suppress(Held),
+            replacing_journal(self.path, 0) as new,
+            open_to_read(self.path) as old,
+        ):
             latest = Frame()
             for frame, _ in frames(old, self._size):
                 if frame.state:
