@@ -105,6 +105,7 @@ def emulate(
     import time
 
     from ...analysis.base import InputError
+    from ...config.patience import read_whole
     from ...control.desk import Desk
     from ...daq.importers.spectrum import read_test
     from ...daq.record.sharing import write_whole
@@ -115,7 +116,7 @@ def emulate(
 
     if polled and kind not in (Emulated.INSTRON, Emulated.INSTRON_8800MT):
         raise InputError("--polled: only an Instron has readings to poll. Leave the option out.")
-    if write_rig.exists() and not write_rig.read_bytes().startswith(b"# Written by `beachmark emulate`"):
+    if write_rig.exists() and not read_whole(write_rig).startswith(b"# Written by `beachmark emulate`"):
         raise InputError(f"{write_rig} already exists, and is not an emulator's. Choose another name.")
     desk, said, checked = Desk(), "", read_test(test)
     if any(fault.after == "stop" for fault in checked.simulation.faults):

@@ -28,7 +28,9 @@ def state_file() -> Path:
 
 
 def read_state() -> State:
+    from ...config.patience import read_whole
+
     try:
-        return State(**json.loads(state_file().read_bytes()))
+        return State(**json.loads(read_whole(state_file())))
     except (OSError, ValueError, TypeError):
         return State()

@@ -13,6 +13,7 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
+from ...config.patience import read_whole
 from ...daq.record.sharing import discard, write_whole
 from ...daq.record.store import exclusive, is_held
 from ..desktop.state import home
@@ -78,7 +79,7 @@ class Run:
         write_whole(self.file(ENTRY), json.dumps(asdict(self)), 0o600)
 
     def last_picture(self) -> dict[str, Any]:
-        return json.loads(self.file(END).read_bytes())
+        return json.loads(read_whole(self.file(END)))
 
     def successor(self, runs: Sequence["Run"]) -> "Run | None":
         """The first of these that has since taken over its record or its rig."""
@@ -111,7 +112,7 @@ def find(id: str) -> Run | None:
     if not id.isalnum():  # it comes from a browser, and must not be a path
         return None
     try:
-        run = Run(**json.loads((_directory() / id / ENTRY).read_bytes()))
+        run = Run(**json.loads(read_whole(_directory() / id / ENTRY)))
         return replace(run, stage=_stage(run)) if run.host == socket.gethostname() else None
     except (OSError, ValueError, TypeError):
         return None

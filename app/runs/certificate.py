@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ...analysis.base import InputError, Notice
+from ...config.patience import read_whole
 from ...config.rig import Rig
 from ...config.schema import parse_toml
 from ...control.commissioning import Status
@@ -80,7 +81,7 @@ def _incomplete(rig: Rig, known: bool) -> Notice:
 
 def _read(rig_file: Path, text: str) -> _Note | None:
     try:
-        note = json.loads(_path(rig_file).read_text(encoding="utf-8"))
+        note = json.loads(read_whole(_path(rig_file)))
         note = _brought_up_to_date(rig_file, text, note)
         unchanged = note.get("settings_sha256") == _settings_digest(text)
         return _Note(note["passed"], note.get("status"), note["date"], unchanged)

@@ -13,6 +13,7 @@ from typing import Any
 
 from ... import analysis, config, daq, results
 from ...analysis.base import InputError
+from ...config.patience import read_whole
 from ...config.schema import lookup, parse_toml, read_text
 from ...daq.record.journal import journal_path
 from ...daq.record.sharing import write_whole
@@ -81,7 +82,7 @@ class Catalogue:
         self._rows: dict[str, Row] = {}
         self._unsaved, self._saving = False, threading.Lock()
         with contextlib.suppress(InputError, OSError, ValueError, LookupError, TypeError):
-            kept = json.loads(folder.own("list.json").read_bytes())
+            kept = json.loads(read_whole(folder.own("list.json")))
             if kept["valid_for"] == self._valid_for:
                 self._rows = {row["file"]: Row(**row) for row in kept["rows"]}
 

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from ...analysis.base import InputError
+from ...config.patience import read_whole
 from ...config.rig import Rig
 from ..record.sharing import write_whole
 
@@ -37,7 +38,7 @@ def _path(rig_file: Path) -> Path:
 
 def read_zeros(rig: Rig, rig_file: Path) -> dict[str, Zero]:
     try:
-        stored = json.loads(_path(rig_file).read_bytes())
+        stored = json.loads(read_whole(_path(rig_file)))
         zeros = {name: Zero(**zero) for name, zero in stored.items()}
         zeros = {name: zero for name, zero in zeros.items() if zero.wiring == wiring_of(rig, name)}
         for name, zero in zeros.items():
