@@ -15,6 +15,7 @@ from pathlib import Path
 import numpy as np
 
 from ...analysis.base import InputError, Table
+from ...config.patience import read_whole
 from ...config.rig import Rig
 from ...control.safety.causes import Lost
 from ...control.safety.state import FrameState, Motion
@@ -29,7 +30,6 @@ from ..terminal.output import say
 
 MOVING = words(FrameState(Motion.MAY_BE_MOVING))
 NO_WORD = "Its test ended without a word: the program died, or this PC went down."
-SECOND_LOOK = 0.005  # s
 REST_SECONDS = 1.0
 """For which the load and the actuator have to stand still."""
 LIFTED = "The rig shows that its frame is at rest, so its alarm is cleared. It may still be loaded."
@@ -70,7 +70,7 @@ def _file(id: str, kind: str) -> Path:
 
 def _read(path: Path) -> Alarm | None:
     try:
-        alarm = Alarm(**json.loads(path.read_bytes()))
+        alarm = Alarm(**json.loads(read_whole(path)))
         return alarm if alarm.message and alarm.id == path.stem else None
     except FileNotFoundError:
         return None
@@ -78,17 +78,9 @@ def _read(path: Path) -> Alarm | None:
         return Alarm(path.stem, "unknown", time=time.time(), cause=f"Its alarm, {path}, cannot be read.")
 
 
-def _has_a_run(id: str) -> bool:
-    """Asked twice, because another page that is only trying the lock holds it for an instant."""
-    if not is_held(_file(id, "lock")):
-        return False
-    time.sleep(SECOND_LOOK)
-    return is_held(_file(id, "lock"))
-
-
 def _standing(id: str) -> Alarm | None:
     """While a test runs, it watches the rig itself."""
-    if _has_a_run(id):
+    if is_held(_file(id, "lock")):
         return None
     if mark := _read(_file(id, "running")):
         with contextlib.suppress(OSError):  # the journal knows best when the test was last alive

@@ -19,6 +19,8 @@ FRESH_SECONDS = 3
 """A live journal grows twice a second."""
 LOCK_SECONDS = 0.2
 """Long enough for a reader that is only trying the lock to let go of it."""
+FURTHER_LOOKS = (0.005, 0.015)
+"""Seconds before each. Another reader who is trying a lock has it for an instant, and its owner has it throughout."""
 
 
 def is_record(path: Path) -> bool:
@@ -29,8 +31,7 @@ def _lock_path(path: Path) -> Path:
     return path.with_name(path.name + ".lock")
 
 
-def is_held(lock_file: Path) -> bool:
-    """The system releases a dead process's lock."""
+def _is_taken(lock_file: Path) -> bool:
     from filelock import FileLock, Timeout
 
     if not lock_file.exists():
@@ -40,6 +41,15 @@ def is_held(lock_file: Path) -> bool:
             return False
     except Timeout:
         return True
+
+
+def is_held(lock_file: Path) -> bool:
+    """Whether its owner lives. The system releases a dead process's lock."""
+    for pause in FURTHER_LOOKS:
+        if not _is_taken(lock_file):
+            return False
+        time.sleep(pause)
+    return _is_taken(lock_file)
 
 
 def being_written(path: Path) -> bool:
