@@ -93,6 +93,15 @@ def linked(path, target):
     return path.is_symlink()
 
 
+class Refusal(int):
+    """The status of a refused request. Taken for an answer, it fails the test with the server's reason."""
+
+    reason = ""
+
+    def __getitem__(self, key):
+        raise AssertionError(f"The request was refused with {int(self)}: {self.reason}")
+
+
 def call(link, path="/state", body=None, **headers):
     base, key = link.split("/#")
     request = urllib.request.Request(
@@ -102,7 +111,9 @@ def call(link, path="/state", body=None, **headers):
         with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request) as reply:
             return json.load(reply)
     except urllib.error.HTTPError as error:
-        return error.code
+        refusal = Refusal(error.code)
+        refusal.reason = error.read().decode(errors="replace")
+        return refusal
 
 
 def wait_for(condition, seconds=40):
