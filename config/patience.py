@@ -3,8 +3,9 @@
 import sys
 import time
 from collections.abc import Callable
+from io import BufferedReader
 from pathlib import Path
-from typing import BinaryIO, TypeVar
+from typing import TypeVar
 
 FIRST_PAUSE, LONGEST_PAUSE = 0.002, 0.1
 """Seconds. Our own programs let go of a file almost at once, and others need not be asked so often."""
@@ -26,7 +27,7 @@ def patiently(attempt: Callable[[], Result], seconds: float) -> Result:
         pause = min(2 * pause, LONGEST_PAUSE)
 
 
-def open_to_read(path: Path) -> BinaryIO:
+def open_to_read(path: Path) -> BufferedReader:
     return patiently(lambda: path.open("rb"), READING_SECONDS)
 
 
