@@ -101,7 +101,7 @@ def watched_stop(folder: Path) -> None:
 
     def watched() -> Setup:
         setup = Setup()
-        page.view = View("rig", parse_test(TEST), setup.monitor, setup.desk, True, 1.0)
+        page.view = View("rig", parse_test(TEST), setup.monitor, setup.inbox, True, 1.0)
         return setup
 
     delays: list[list[float]] = [[], []]

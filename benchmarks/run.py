@@ -6,10 +6,10 @@ import sys
 import tempfile
 from pathlib import Path
 
-import desk
 import lab
 import live
 import meters
+import office
 import offline
 import plasticity
 import unattended
@@ -34,7 +34,7 @@ BENCHMARKS = [
     lab.watch,
     lab.stalled_browser,
     workbench.large_folder,
-    desk.desk,
+    office.office,
     unattended.watchers,
     unattended.pauses,
     unattended.busy_starts,

@@ -20,7 +20,7 @@ from ..daq.record.hdf5 import load_library
 from ..daq.record.model import Event, Record, new_meta
 from ..daq.record.recorder import Recorder, reopened
 from ..daq.record.store import record_lock, refuse_existing
-from .desk import Desk, account
+from .inbox import OperatorInbox, account
 from .methods import build_method
 from .monitor import Monitor
 from .running.pulse import Watcher
@@ -31,11 +31,11 @@ from .script import Method, Note
 
 @dataclass(frozen=True)
 class Setup:
-    """What surrounds a run: the rig file's text and limits, the operator's desk, and the displays' monitor."""
+    """What surrounds a run: the rig file's text and limits, the operator's inbox, and the displays' monitor."""
 
     rig_file: str | None = None
     limits: Limits | None = None
-    desk: Desk = field(default_factory=Desk)
+    inbox: OperatorInbox = field(default_factory=OperatorInbox)
     monitor: Monitor = field(default_factory=Monitor)
     folder: Path = Path()
     """Where the test file's spectrum is looked for."""
@@ -94,7 +94,7 @@ async def _drive(
     setup.monitor.test_file = opening.data.get("test_file") or record.test_file
     recorder = Recorder(path, record, setup.clock)
     session = Session(
-        test, method, machine, info, recorder, record, setup.limits, setup.desk, setup.monitor, setup.clock
+        test, method, machine, info, recorder, record, setup.limits, setup.inbox, setup.monitor, setup.clock
     )
     return await Runner(session, setup.watcher, setup.go_on).run(notes)
 

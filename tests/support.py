@@ -213,7 +213,7 @@ class Rehearsed:
         self.setup = Setup(
             rehearsal.rig_file, rehearsal.rig.limits, folder=test.parent, clock=self.host, **setup
         )
-        self.desk, self.monitor = self.setup.desk, self.setup.monitor
+        self.inbox, self.monitor = self.setup.inbox, self.setup.monitor
 
     def rewire(self, change):
         """`change` edits the rig file's tables in place."""
@@ -244,7 +244,7 @@ class Rehearsed:
                 if meanwhile:
                     await meanwhile()
             except BaseException:
-                self.desk.stop()
+                self.inbox.stop()
                 await asyncio.wait([self.task])
                 raise
             return await self.task

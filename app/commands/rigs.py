@@ -106,7 +106,7 @@ def emulate(
 
     from ...analysis.base import InputError
     from ...config.patience import read_whole
-    from ...control.desk import Desk
+    from ...control.inbox import OperatorInbox
     from ...daq.importers.spectrum import read_test
     from ...daq.record.sharing import write_whole
     from ...sim.emulators.server import Emulator
@@ -118,7 +118,7 @@ def emulate(
         raise InputError("--polled: only an Instron has readings to poll. Leave the option out.")
     if write_rig.exists() and not read_whole(write_rig).startswith(b"# Written by `beachmark emulate`"):
         raise InputError(f"{write_rig} already exists, and is not an emulator's. Choose another name.")
-    desk, said, checked = Desk(), "", read_test(test)
+    inbox, said, checked = OperatorInbox(), "", read_test(test)
     if any(fault.after == "stop" for fault in checked.simulation.faults):
         raise InputError(
             f'{test}: an emulator by itself cannot know when a stop begins, so no fault can come after = "stop". '
@@ -128,12 +128,12 @@ def emulate(
         raise InputError(
             f"{test}: an emulator by itself cannot pause this PC. Rehearse that test (run --emulate)."
         )
-    with stop_on_signals(desk), Emulator(kind.value, checked, seed, polled) as emulator:
+    with stop_on_signals(inbox), Emulator(kind.value, checked, seed, polled) as emulator:
         write_whole(write_rig, emulator.rig_file())
         say(
             f"Simulating a rig; Ctrl-C ends it. In another terminal: beachmark run {test} --rig {write_rig} -o run.h5"
         )
-        while not desk.stop_reason:
+        while not inbox.stop_reason:
             time.sleep(0.2)
             frame = emulator.bench.frame
             crack = (
@@ -161,14 +161,14 @@ def watch(
     """Serve one page for all the rigs on a broker. Runs until stopped."""
     import time
 
-    from ...control.desk import Desk
+    from ...control.inbox import OperatorInbox
     from ..live.broker import Broker
     from ..live.watch import Watch
     from ..runs.signals import stop_on_signals
     from ..terminal.output import say
 
-    desk = Desk()
-    with stop_on_signals(desk), Watch(Broker(broker)).served(host, serve) as link:
+    inbox = OperatorInbox()
+    with stop_on_signals(inbox), Watch(Broker(broker)).served(host, serve) as link:
         say(f"Watch at {link}", "bold")
-        while not desk.stop_reason:
+        while not inbox.stop_reason:
             time.sleep(0.2)

@@ -29,13 +29,13 @@ def open_(
     import time
     import webbrowser
 
-    from ...control.desk import Desk
+    from ...control.inbox import OperatorInbox
     from ..runs.signals import stop_on_signals
     from ..terminal.output import say
     from ..text.units import Units
     from ..workbench.server import served
 
-    desk, beating = Desk(), contextlib.nullcontext()
+    inbox, beating = OperatorInbox(), contextlib.nullcontext()
     if heartbeat:
         from ..live import heartbeat as heart
 
@@ -43,7 +43,7 @@ def open_(
         os.environ[HEARTBEAT_VARIABLE] = as_variable(heartbeat)  # its tests beat on when it has been closed
     with (
         beating,
-        stop_on_signals(desk),
+        stop_on_signals(inbox),
         served(folder, host, serve, Units(units.value), notify or []) as link,
     ):
         say(f"The workbench is at {link}", "bold")
@@ -52,5 +52,5 @@ def open_(
             print(link, flush=True)  # for a script
         if not no_browser:
             threading.Thread(target=webbrowser.open, args=(link,), name="browser", daemon=True).start()
-        while not desk.stop_reason:
+        while not inbox.stop_reason:
             time.sleep(0.2)

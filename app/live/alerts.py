@@ -122,9 +122,9 @@ class Alerts:
         name = f"{view.test.specimen.id}{' (simulated)' * view.simulated} on {view.rig}"
         told = None
         while not view.monitor.ending and self._due.empty():
-            question = view.desk.question
+            question = view.inbox.question
             self._closing.wait(LOOK_SECONDS)
-            if question and question is view.desk.question and question is not told:
+            if question and question is view.inbox.question and question is not told:
                 told = question
                 self.send(f"{name} is waiting for you", f"{question.prompt}.")
         if ending := view.monitor.ending:

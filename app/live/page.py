@@ -14,7 +14,7 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 
 from ...analysis.base import InputError
-from ...control import desk
+from ...control import inbox
 from ...results.plain_json import to_json
 from ..text.units import Units
 from .events import all_events
@@ -34,7 +34,7 @@ def _one_line(text: Any, longest: int) -> str:
 
 def _named(given: dict[str, Any], local: bool) -> str:
     """Who asks, for the record."""
-    return (_one_line(given.get("by") or "", 100) or desk.account()) if local else "somebody on the network"
+    return (_one_line(given.get("by") or "", 100) or inbox.account()) if local else "somebody on the network"
 
 
 def stop_words(given: dict[str, Any], local: bool) -> str:
@@ -111,7 +111,7 @@ class Page:
         if not (view := self.view) or not view.steering or view.monitor.state in ("stopping", "ended"):
             return refusal(409, "No test is running.")
         with self._changing:
-            if view.desk.change:
+            if view.inbox.change:
                 return refusal(409, "The last change is still waiting for the end of a cycle.")
             asked = (
                 given["text"] if "text" in given else {str(k): str(v) for k, v in dict(given["set"]).items()}
@@ -123,7 +123,7 @@ class Page:
             if given["action"] == "change":
                 if given.get("differences", found) != found:
                     return refusal(409, "The test has changed since you reviewed this. Review it again.")
-                view.desk.change = change
+                view.inbox.change = change
         self.redraw()
         return JSONResponse({"differences": found})
 
@@ -132,7 +132,7 @@ class Page:
         too_late = ("ended",) if action == "stop" else ("stopping", "ended")
         if not self.view or (state := self.view.monitor.state) in too_late:
             return refusal(409, "No test is running.")
-        operator, taken, by = self.view.desk, True, _named(given, local)
+        operator, taken, by = self.view.inbox, True, _named(given, local)
         if action in ("continue", "reading") and not local:
             return refusal(403, "This can be done only at the rig's own PC.")
         if action == "stop":
@@ -141,11 +141,11 @@ class Page:
             taken = operator.answer(0, 0)
         elif action == "hold" or action == "continue":
             taken = (state == "holding") == (action == "continue") and operator.request(
-                desk.Request(action, by=by)
+                inbox.Request(action, by=by)
             )
         elif action == "note":
             text = _one_line(given["text"], 1000)
-            taken = bool(text) and operator.request(desk.Request("note", text, by))
+            taken = bool(text) and operator.request(inbox.Request("note", text, by))
         elif action == "reading":
             taken = operator.answer(float(given["front"]), float(given["back"]))
         else:

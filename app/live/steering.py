@@ -16,7 +16,7 @@ from ...config.changes import (
 )
 from ...config.rig import Rig
 from ...config.testfile import Test, parse_test
-from ...control.desk import Change
+from ...control.inbox import Change
 from ...control.monitor import Monitor
 from ...daq.record.store import read_record
 

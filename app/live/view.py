@@ -11,7 +11,7 @@ from ...analysis.base import InputError, Table, length, take
 from ...analysis.cracks.measured_growth import reduce_growth
 from ...config.growth import CrackTest
 from ...config.testfile import Test
-from ...control.desk import Desk
+from ...control.inbox import OperatorInbox
 from ...control.monitor import Monitor
 from ...control.safety.words import words
 from ...results.plain_json import to_json
@@ -30,7 +30,7 @@ class View:
     rig: str
     test: Test
     monitor: Monitor
-    desk: Desk
+    inbox: OperatorInbox
     simulated: bool
     speed: float | None
     """The test's pace against the clock; None where it runs flat out."""
@@ -46,7 +46,7 @@ class View:
 
     def state(self) -> dict[str, Any]:
         monitor, status, left = self.monitor, self.monitor.status, self.monitor.seconds_left
-        ending, held, question = monitor.ending, monitor.held, self.desk.question
+        ending, held, question = monitor.ending, monitor.held, self.inbox.question
         return to_json(
             {
                 "rig": self.rig,
@@ -61,7 +61,7 @@ class View:
                 "temperature_C": monitor.temperature,
                 "seconds_left": left / self.speed if left is not None and self.speed else None,
                 "run_out_at": self._run_out_at(),
-                "changing": self.desk.change is not None,
+                "changing": self.inbox.change is not None,
                 "foreseen": status.foreseen,
                 "data_age_s": time.monotonic() - monitor.updated,
                 "question": question and question.prompt,
@@ -118,7 +118,7 @@ class View:
         return self.state() | to_json(
             {
                 "labels": labels,
-                "hint": self.desk.hint,
+                "hint": self.inbox.hint,
                 "figures": figures_of(monitor.test or self.test, monitor, units),
                 "settings": settings_of(monitor.test, monitor.test_file)
                 if monitor.test and monitor.test_file

@@ -124,7 +124,9 @@ class _Series:
             self._take(record, path)
             told = f"{title(self.results[-1])} at {self._level_text(self._level_of(record))}"
             # A stop that is asked for while a finished specimen is unloaded is too late for it, but not for the next.
-            asked_to_stop = self.view and self.view.desk.stop_reason and next_level(self._campaign, self.done)
+            asked_to_stop = (
+                self.view and self.view.inbox.stop_reason and next_level(self._campaign, self.done)
+            )
             if status := exit_status(stop) or (130 if asked_to_stop else 0):
                 say(f"{told}: {' '.join(stop_sentences(stop))} {_how_to_go_on(record, path)}", "yellow")
             else:

@@ -11,7 +11,7 @@ from ...config.specimen import CHANNEL_KINDS
 from ...config.testfile import Test
 from ...control.commissioning import Check, Status, run_checks, status_of
 from ...control.commissioning.trial import Evidence, Trial, slow_hertz, trial_load
-from ...control.desk import Desk
+from ...control.inbox import OperatorInbox
 from ...daq.importers.spectrum import read_test
 from ..report.document import Document, Section
 from ..report.figures import COLOURS, Plot
@@ -141,7 +141,7 @@ def commission_rig(
     rig_file: Path, test_file: Path, folder: Path, yes: bool, units: str
 ) -> tuple[Commissioned, int]:
     """The outcome, and the exit status."""
-    test, desk, report = read_test(test_file), Desk(), folder / "report.html"
+    test, inbox, report = read_test(test_file), OperatorInbox(), folder / "report.html"
     rig, text = rig_for(test, rig_file)
     check_name(folder)
     if report.exists():
@@ -150,7 +150,7 @@ def commission_rig(
     moves = _moves(test, rig, Units(units), not yes)
 
     async def job() -> tuple[list[Check], str, Evidence]:
-        trial, progress = Trial(rig, test, log, desk, None if yes else _ask), _Progress()
+        trial, progress = Trial(rig, test, log, inbox, None if yes else _ask), _Progress()
         trial.cue = progress.cue
         with marked(alarm := alarm_for(rig, rig_file, test.specimen.id, None), rig):
             try:
@@ -162,9 +162,9 @@ def commission_rig(
     with staying_awake(rig.simulated) as notices:
         confirm_start(test, rig, RunOptions(units=units, yes=yes), question, notices, moves)
         folder.mkdir(parents=True, exist_ok=True)
-        with wire_log_to(folder / "wire.log") as log, stop_on_signals(desk):
+        with wire_log_to(folder / "wire.log") as log, stop_on_signals(inbox):
             checks, frame, evidence = asyncio.run(job())
-    passed = not desk.stop_reason and all(check.passed is not False for check in checks)
+    passed = not inbox.stop_reason and all(check.passed is not False for check in checks)
     outcome = Commissioned(rig.name, rig.simulated, passed, status_of(checks), checks, frame, str(report))
     if attendant := seat.taken():
         attendant.verdict = outcome.status
@@ -174,9 +174,9 @@ def commission_rig(
         getattr(heading, "text", ""), blocks, _plots(evidence, Units(units), rig.simulated), after=settings
     )
     report.write_bytes(render(Document("Commissioning report", rig.simulated, [section])))
-    if not desk.stop_reason:
+    if not inbox.stop_reason:
         try:
             certify(rig_file, text, outcome.status, report)
         except OSError as error:
             say(f"The outcome could not be noted beside {rig_file}: {error.strerror}.", "yellow")
-    return outcome, 130 if desk.stop_reason else 0 if passed else 3
+    return outcome, 130 if inbox.stop_reason else 0 if passed else 3

@@ -13,7 +13,7 @@ from rich.live import Live
 from ...analysis.base import InputError
 from ...config.rig import load_rig
 from ...config.specimen import CHANNEL_KINDS
-from ...control.desk import Desk, account
+from ...control.inbox import OperatorInbox, account
 from ...daq.drivers.link import WireLog
 from ...daq.drivers.locks import rig_lock
 from ...daq.drivers.meters import SHOWN_SECONDS, ZERO_SECONDS, Meters
@@ -58,12 +58,12 @@ def probe_rig(rig_file: Path, log: WireLog | None) -> dict[str, Any]:
 
 
 def show_meters(rig_file: Path, log: WireLog | None, units: Units, as_json: bool) -> None:
-    rig, desk, out = load_rig(rig_file), Desk(), console()
+    rig, inbox, out = load_rig(rig_file), OperatorInbox(), console()
     sound_alarms(rig, rig_file)
     meters, title = Meters(rig, log), Heading(rig.name + " (simulated)" * rig.simulated)
 
     async def watch(live: Live | None) -> None:
-        reading = asyncio.create_task(meters.run(lambda: not desk.stop_reason))
+        reading = asyncio.create_task(meters.run(lambda: not inbox.stop_reason))
         while not (await asyncio.wait([reading], timeout=SHOWN_SECONDS if live else LOGGED_SECONDS))[0]:
             if lift_by_meters(meters, rig_file):
                 say(LIFTED)
@@ -76,7 +76,7 @@ def show_meters(rig_file: Path, log: WireLog | None, units: Units, as_json: bool
 
     redraws = out.is_terminal and not as_json
     with (
-        stop_on_signals(desk),
+        stop_on_signals(inbox),
         Live(console=out, auto_refresh=False) if redraws else contextlib.nullcontext() as live,
     ):
         asyncio.run(watch(live))

@@ -7,7 +7,7 @@ import threading
 from collections.abc import Iterator
 
 from ...analysis.base import Notice
-from ...control.desk import Desk
+from ...control.inbox import OperatorInbox
 from ..terminal.seat import taken
 
 MAY_SLEEP = Notice(
@@ -17,19 +17,19 @@ MAY_SLEEP = Notice(
 )
 
 
-def _stop_on_closing(desk: Desk) -> contextlib.AbstractContextManager[None]:
+def _stop_on_closing(inbox: OperatorInbox) -> contextlib.AbstractContextManager[None]:
     if sys.platform != "win32":
         return contextlib.nullcontext()
     from .windows_closing import stop_on_closing
 
-    return stop_on_closing(desk.stop)
+    return stop_on_closing(inbox.stop)
 
 
 @contextlib.contextmanager
-def stop_on_signals(desk: Desk) -> Iterator[None]:
+def stop_on_signals(inbox: OperatorInbox) -> Iterator[None]:
     """Turn Ctrl-C and its kin into an orderly stop. A second one does not cut the unloading short."""
     if seat := taken():
-        seat.attend(desk)
+        seat.attend(inbox)
     names = (
         ("SIGINT", "SIGTERM", "SIGBREAK", "SIGHUP")
         if threading.current_thread() is threading.main_thread()
@@ -40,11 +40,11 @@ def stop_on_signals(desk: Desk) -> Iterator[None]:
     numbers = [n for n in numbers if n.name != "SIGHUP" or signal.getsignal(n) != signal.SIG_IGN]
 
     def handle(number: int, _: object) -> None:
-        desk.stop(f"Stopped by the operator ({signal.Signals(number).name}).")
+        inbox.stop(f"Stopped by the operator ({signal.Signals(number).name}).")
 
     before = {number: signal.signal(number, handle) for number in numbers}
     try:
-        with _stop_on_closing(desk):
+        with _stop_on_closing(inbox):
             yield
     finally:
         for number, handler in before.items():

@@ -64,21 +64,21 @@ def _supervise_once(task: Task, options: RunOptions) -> Event:
         monitor, machine, rig = Monitor(), on.machine, on.rig
         name = options.name or (rig.name if rig else f"Simulator {test.specimen.id}")
         steering = Steering(monitor, record, rig, machine.check if isinstance(machine, RigMachine) else None)
-        view = View(name, test, monitor, on.desk, not rig or rig.simulated, on.speed, steering)
+        view = View(name, test, monitor, on.inbox, not rig or rig.simulated, on.speed, steering)
         if on.speed or rig:  # the simulator, flat out, is done before anybody could reach it
             stack.enter_context(_reachable(view, record, options))
         for outlet in options.outlets:
             outlet.view = view
         if options.alerts:
             stack.enter_context(options.alerts.watching(view))
-        stack.enter_context(stop_on_signals(on.desk))
+        stack.enter_context(stop_on_signals(on.inbox))
         if not taken():
             stack.enter_context(progress(monitor, Units(options.units), on.speed))
         confirmed = tuple(options.confirmed or ())
         setup = Setup(
             on.rig_file,
             rig and rig.limits,
-            on.desk,
+            on.inbox,
             monitor,
             notices=on.notices,
             confirmed=confirmed,
@@ -87,7 +87,7 @@ def _supervise_once(task: Task, options: RunOptions) -> Event:
             go_on=bool(rig and rig.limits.go_on),
         )
         stop = on.run(task.job(machine, setup))
-    if on.desk.stop_reason:  # a Stop that came while the record was being closed still holds
+    if on.inbox.stop_reason:  # a Stop that came while the record was being closed still holds
         return replace(stop, data={key: value for key, value in stop.data.items() if key != GOES_ON})
     return stop
 

@@ -13,7 +13,7 @@ from ...analysis.base import InputError, Notice
 from ...config.rig import Rig, check_rig, parse_rig
 from ...config.schema import read_text
 from ...config.testfile import Test
-from ...control.desk import Desk
+from ...control.inbox import OperatorInbox
 from ...control.launch import Setup
 from ...control.running.pulse import Watcher
 from ...daq.clock import CLOCK, Clock
@@ -77,7 +77,7 @@ def rig_for(test: Test, path: Path) -> tuple[Rig, str]:
 @dataclass(frozen=True)
 class Station:
     machine: Machine
-    desk: Desk
+    inbox: OperatorInbox
     speed: float | None
     """Against real time, or None for flat out."""
     rig: Rig | None = None
@@ -137,27 +137,31 @@ def on_rig(task: Task, path: Path, options: RunOptions, stack: contextlib.ExitSt
     notices += stack.enter_context(staying_awake(rig.simulated))
     confirm_start(test, rig, options, task.question, notices, remarks=task.remarks)
     machine = RigMachine(rig, test, stack.enter_context(wire_log_to(options.wire_log)), zeros=zeros)
-    desk = TerminalReader(_paged(options)).desk
-    watcher = stack.enter_context(watched(rig, _orders(task, rig, path, rig_file, zeros, options), desk))
-    return Station(machine, desk, 1.0, rig, rig_file, notices, watcher=watcher)
+    inbox = TerminalReader(_paged(options)).inbox
+    watcher = stack.enter_context(watched(rig, _orders(task, rig, path, rig_file, zeros, options), inbox))
+    return Station(machine, inbox, 1.0, rig, rig_file, notices, watcher=watcher)
 
 
 def on_simulator(task: Task, options: RunOptions, stack: contextlib.ExitStack) -> Station:
     test = task.test
     show([*warnings(doubts(test)), *task.remarks], errors=True)
 
-    def desk(microscope: Callable[[], tuple[float, float]]) -> Desk:
+    def inbox(microscope: Callable[[], tuple[float, float]]) -> OperatorInbox:
         attended = _paged(options) or (options.speed and sys.stdin and sys.stdin.isatty())
-        return TerminalReader(_paged(options), microscope).desk if attended else Desk(lambda _: microscope())
+        return (
+            TerminalReader(_paged(options), microscope).inbox
+            if attended
+            else OperatorInbox(lambda _: microscope())
+        )
 
     if not options.emulate:
         simulator = SimMachine(test, options.seed, options.speed)
         stack.callback(lambda: simulator.frame.timetable.seconds and warn_of_faults_to_come(simulator.frame))
-        return Station(simulator, desk(simulator.read_crack), options.speed)
+        return Station(simulator, inbox(simulator.read_crack), options.speed)
     rehearsal = Rehearsal(options.emulate, test, options.seed, options.speed)
     return Station(
         rehearsal.machine(stack.enter_context(wire_log_to(options.wire_log))),
-        desk(rehearsal.emulator.bench.frame.read_crack),
+        inbox(rehearsal.emulator.bench.frame.read_crack),
         options.speed,
         rehearsal.rig,
         rehearsal.rig_file,

@@ -16,7 +16,7 @@ from pydantic import TypeAdapter
 
 from ...analysis.cycles.loops import warm_up
 from ...config.rig import Rig
-from ...control.desk import Desk, Request
+from ...control.inbox import OperatorInbox, Request
 from ...control.running.pulse import Pulse, Watcher
 from ...control.safety.state import FrameState, Motion
 from ...daq.drivers.locks import rig_lock
@@ -69,8 +69,8 @@ def loopback_socket() -> socket.socket:
 
 
 class _Watching:
-    def __init__(self, orders: Orders, desk: Desk) -> None:
-        self._orders, self._desk, self._ending = orders, desk, threading.Event()
+    def __init__(self, orders: Orders, inbox: OperatorInbox) -> None:
+        self._orders, self._inbox, self._ending = orders, inbox, threading.Event()
         self.latest: Pulse | None = None
         self._socket: socket.socket | None = None
         self._process, self._answering = self._spawn()
@@ -120,7 +120,7 @@ class _Watching:
                 self._ending.wait(AGAIN_SECONDS)
 
     def _note(self, sentence: str) -> None:
-        self._desk.request(Request("note", sentence, "Beachmark"))
+        self._inbox.request(Request("note", sentence, "Beachmark"))
 
     def beat(self, pulse: Pulse) -> None:
         self.latest = pulse
@@ -160,12 +160,12 @@ def _say_to(process: "subprocess.Popen[Any]", line: bytes) -> None:
 
 
 @contextlib.contextmanager
-def watched(rig: Rig, orders: Orders, desk: Desk) -> Iterator[Watcher]:
+def watched(rig: Rig, orders: Orders, inbox: OperatorInbox) -> Iterator[Watcher]:
     """For as long as a test has a real rig: its watcher, and the mark that becomes an alarm if both die."""
     with rig_lock(rig):
         pass  # a rig that another account is driving is refused now, and not by way of the watcher
     with marked(orders.alarm, rig):
-        watching = _Watching(orders, desk)
+        watching = _Watching(orders, inbox)
         try:
             warm_up()  # while the watcher starts
             watching.wait_until_ready()

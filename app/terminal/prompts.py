@@ -10,7 +10,7 @@ from functools import cache
 
 from ...analysis.base import InputError
 from ...config.units import quantity
-from ...control.desk import Desk
+from ...control.inbox import OperatorInbox
 from ...control.script import Ask
 from .output import say
 from .seat import taken
@@ -94,12 +94,12 @@ class TerminalReader:
 
     def __init__(self, other_way: bool, microscope: Callable[[], tuple[float, float]] | None = None) -> None:
         """`other_way` says that the page can answer too, so that a closed input need not end the test."""
-        self.desk = Desk(self._ask)
+        self.inbox = OperatorInbox(self._ask)
         self._other_way, self._microscope = other_way, microscope
 
     def _ask(self, question: Ask) -> None:
         if self._microscope and not question.confirm:
-            self.desk.hint = "The simulated microscope shows {:.3f} and {:.3f} mm.".format(
+            self.inbox.hint = "The simulated microscope shows {:.3f} and {:.3f} mm.".format(
                 *self._microscope()
             )
         if not taken():
@@ -108,15 +108,15 @@ class TerminalReader:
     def _listen(self, question: Ask) -> None:
         time.sleep(0.3)  # the progress display has to clear first
         _forget_typed_ahead()
-        how = "Then type yes." if question.confirm else f"Type both lengths in mm. {self.desk.hint or ''}"
+        how = "Then type yes." if question.confirm else f"Type both lengths in mm. {self.inbox.hint or ''}"
         say(f"{question.prompt}.\n{how}", "bold")
-        while (line := _next_line(lambda: self.desk.question is question)) is not None:
+        while (line := _next_line(lambda: self.inbox.question is question)) is not None:
             try:
                 if question.confirm and line.strip().lower() not in ("y", "yes"):
                     raise InputError("Type yes when that is done.")
-                self.desk.answer(*((0, 0) if question.confirm else read_faces(line)))
+                self.inbox.answer(*((0, 0) if question.confirm else read_faces(line)))
                 return
             except InputError as error:
                 say(str(error), "yellow")
-        if self.desk.question is question and not self._other_way:
-            self.desk.stop("The terminal's input is closed, so the test's question cannot be answered.")
+        if self.inbox.question is question and not self._other_way:
+            self.inbox.stop("The terminal's input is closed, so the test's question cannot be answered.")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Protocol
 
 if TYPE_CHECKING:
-    from ...control.desk import Desk
+    from ...control.inbox import OperatorInbox
     from ..live.view import View
     from ..text.document import Block
 
@@ -21,8 +21,8 @@ class Seat(Protocol):
         """Wait for "yes" or "no". `other` names a further answer that may be typed."""
         ...
 
-    def attend(self, desk: "Desk") -> None:
-        """From now on, a request to stop goes to this desk."""
+    def attend(self, inbox: "OperatorInbox") -> None:
+        """From now on, a request to stop goes to this inbox."""
 
 
 _taken: Seat | None = None

@@ -9,7 +9,7 @@ from pathlib import Path
 from ...analysis.base import InputError
 from ...config.rig import Rig, parse_rig
 from ...config.schema import read_text
-from ...control.desk import account
+from ...control.inbox import account
 from ...daq.drivers.locks import in_use
 from ...daq.drivers.meters import Meters
 from ...daq.drivers.registry import check_drivers

@@ -53,7 +53,7 @@ async def run_checks(trial: Trial, told: Callable[[Check], None]) -> tuple[list[
     checks: list[Check] = []
     try:
         for name, step in STEPS.items():
-            if trial.desk.stop_reason or any(check.passed is False for check in checks):
+            if trial.inbox.stop_reason or any(check.passed is False for check in checks):
                 applies = step is not dead_man.stops_the_frame or bool(trial.rig.dead_man)
                 checks.append(Check(name, None, "Not tried.", applies))
                 continue
@@ -62,7 +62,7 @@ async def run_checks(trial: Trial, told: Callable[[Check], None]) -> tuple[list[
             except NotTried as reason:
                 checks.append(Check(name, None, str(reason), isinstance(reason, LeftOut)))
             except (Failed, Fault) as failure:
-                stopped = bool(trial.desk.stop_reason)
+                stopped = bool(trial.inbox.stop_reason)
                 checks.append(Check(name, None if stopped else False, str(failure), stopped))
             told(checks[-1])
     finally:

@@ -13,7 +13,7 @@ from ...daq.drivers.host import PC, Host
 from ...daq.drivers.link import WireLog
 from ...daq.drivers.rig_machine import RigMachine
 from ...daq.machine import NEVER, Block, Command, Fault, MachineInfo, Mode, SetMode, Wave
-from ..desk import Desk
+from ..inbox import OperatorInbox
 from ..safety.causes import ending_of
 from ..safety.custody import Custody
 from ..safety.guard import OF_ANY_RIG, Guard
@@ -77,12 +77,12 @@ class Trial:
         rig: Rig,
         test: Test,
         log: WireLog | None,
-        desk: Desk,
+        inbox: OperatorInbox,
         ask: Callable[[str], Awaitable[bool]] | None,
         host: Host = PC,
     ) -> None:
         """`ask` puts a question to the person at the rig, if there is one."""
-        self.rig, self.test, self.desk, self.ask, self._log = rig, test, desk, ask, log
+        self.rig, self.test, self.inbox, self.ask, self._log = rig, test, inbox, ask, log
         self.evidence, self._host = Evidence(), host
         self.cue: Callable[[str | None], None] = lambda _: None
         """Tells that person what to do at this moment, and with None that the moment has passed."""
@@ -108,7 +108,7 @@ class Trial:
         limits = self.test.limits.within(self.rig.limits)
         guard = Guard(limits, self.info.ranges, self.test.channels, OF_ANY_RIG)
         lookout = Lookout(guard, Status(), Mounting(load_sign=1))
-        return Custody(self.machine, Footing(self.info), lookout, self.desk, self._host, _NoBooks())
+        return Custody(self.machine, Footing(self.info), lookout, self.inbox, self._host, _NoBooks())
 
     async def open(self) -> None:
         self.info = await self.machine.open()

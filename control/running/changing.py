@@ -3,7 +3,7 @@
 import asyncio
 
 from ...analysis.base import join
-from ..desk import Change
+from ..inbox import Change
 from ..script import StopRules
 from .session import Session
 

@@ -12,7 +12,7 @@ from ...daq.machine import MachineInfo
 from ...daq.record.model import Event
 from ...daq.record.recorder import Recorder, reopened
 from ...daq.record.store import record_lock
-from ..desk import Desk
+from ..inbox import OperatorInbox
 from ..safety.causes import ending_of
 from ..safety.custody import Custody
 from ..safety.findings import Findings
@@ -107,7 +107,7 @@ class Rescue:
         mounting.thermal = self.pulse.thermal
         lookout = Lookout(guard_of(self.test, info, self.rig.limits), Status(), mounting)
         footing = replace(footing_of(self.test, info), unload_seconds=UNLOAD_SECONDS)
-        custody = Custody(machine, footing, lookout, Desk(), self.clock, books)
+        custody = Custody(machine, footing, lookout, OperatorInbox(), self.clock, books)
         custody.supervisor.mode, findings = self.pulse.mode, custody.supervisor.findings
         for earlier in self.pulse.causes:
             findings.add(earlier)

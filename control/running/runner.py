@@ -25,7 +25,7 @@ class Runner:
 
     def __init__(self, session: Session, watcher: Watcher | None = None, go_on: bool = False) -> None:
         """`go_on` says that the caller will start the test again after a long pause, if all is well."""
-        self._session, self._desk, self._monitor = session, session.desk, session.monitor
+        self._session, self._inbox, self._monitor = session, session.inbox, session.monitor
         self._watcher, self._go_on, self._beats = watcher, go_on, 0
         self._left: FrameState | None = None
         """How the frame was left, once the test has ended."""
@@ -56,8 +56,8 @@ class Runner:
 
     @property
     def _unattended(self) -> bool:
-        desk = self._desk
-        return bool(self._session.test.hertz) and not (self._held_by or desk.question or desk.stop_reason)
+        inbox = self._inbox
+        return bool(self._session.test.hertz) and not (self._held_by or inbox.question or inbox.stop_reason)
 
     def _tell_watcher(self) -> None:
         """Nothing that goes wrong here may reach the test."""
@@ -140,22 +140,22 @@ class Runner:
             await self._pause(why)
 
     def _while_running(self) -> None:
-        self._monitor.state = "waiting" if self._desk.question else "running"
-        self._serve_desk()
+        self._monitor.state = "waiting" if self._inbox.question else "running"
+        self._serve_inbox()
         if self._held_by:
             raise Fault("hold", "")
 
-    def _serve_desk(self) -> None:
+    def _serve_inbox(self) -> None:
         session = self._session
-        if change := self._desk.change:
+        if change := self._inbox.change:
             self._changing = self._changing or Changing(session, change)
             if self._changing.is_done():
-                self._desk.change = self._changing = None
+                self._inbox.change = self._changing = None
         self._serve_requests()
 
     def _serve_requests(self) -> None:
         session = self._session
-        while request := self._desk.next_request():
+        while request := self._inbox.next_request():
             if request.kind == "note":
                 session.log(Note("note", request.text, {"by": request.by}))
             elif request.kind == "hold" and not self._held_by:
@@ -168,9 +168,9 @@ class Runner:
     async def _pause(self, why: Ending) -> None:
         """Come to rest at zero load, and stay there for as long as the test is held."""
         session, monitor = self._session, self._monitor
-        self._desk.question, session.heating.ready = None, False
+        self._inbox.question, session.heating.ready = None, False
         monitor.state, session.method.status.phase = "running", "coming to rest"
-        frame = await session.custody.bring_to_rest(why, self._serve_desk)
+        frame = await session.custody.bring_to_rest(why, self._serve_inbox)
         if session.custody.interrupted:
             raise asyncio.CancelledError
         if why.cause == "temperature":
@@ -185,7 +185,7 @@ class Runner:
         while self._held_by:
             await session.observe()
             monitor.state = "holding"
-            self._serve_desk()
+            self._serve_inbox()
             session.commit()
             if session.info.waits:
                 await asyncio.sleep(WAITING_SECONDS)

@@ -30,7 +30,7 @@ from ...daq.machine import (
 from ...daq.record.model import Event, Record
 from ...daq.record.recorder import Recorder
 from ...daq.record.trips import trip_data, trip_table
-from ..desk import Change, Desk
+from ..inbox import Change, OperatorInbox
 from ..monitor import Monitor
 from ..safety.custody import Custody
 from ..safety.findings import Findings
@@ -57,13 +57,13 @@ class Session:
         recorder: Recorder,
         record: Record,
         rig_limits: Limits | None,
-        desk: Desk,
+        inbox: OperatorInbox,
         monitor: Monitor,
         clock: Clock,
     ) -> None:
         self.clock = clock
         self.test, self.machine, self.info = test, machine, info
-        self.recorder, self.desk, self.monitor = recorder, desk, monitor
+        self.recorder, self.inbox, self.monitor = recorder, inbox, monitor
         self.method = method
         self.mounting = Mounting(test.load_sign)
         self.heating = Heating(test, record.state.get("heat", {}), self.method.status, self.mounting)
@@ -80,7 +80,7 @@ class Session:
         lookout = Lookout(
             self.guard, self.method.status, self.mounting, record.meta.get("area_mm2"), self.time
         )
-        self.custody = Custody(machine, footing_of(test, info), lookout, desk, clock, self)
+        self.custody = Custody(machine, footing_of(test, info), lookout, inbox, clock, self)
         self.rows_since: list[Table] | None = None
         """The cycles that have finished, for as long as a new stop rule is going through the earlier ones."""
         self._stopped_in: int | None = None
@@ -116,12 +116,12 @@ class Session:
                 if between:
                     between()
                 seen = await self.observe()
-                if self.desk.question and self.info.waits:
+                if self.inbox.question and self.info.waits:
                     await asyncio.sleep(WAITING_SECONDS)
             elif isinstance(action, Note):
                 self.log(action)
             elif isinstance(action, Ask):
-                self.desk.ask(action)
+                self.inbox.ask(action)
             elif isinstance(action, Keep):
                 self.recorder.add_samples(action.samples)
                 self.monitor.add_samples(action.samples)
@@ -181,7 +181,7 @@ class Session:
         if not findings.ending:
             return
         self._stopped_in = self.count if self._stopped_in is None else self._stopped_in
-        self.monitor.state, self.desk.question = "stopping", None
+        self.monitor.state, self.inbox.question = "stopping", None
         for sign in (sign for sign in findings.unjudged if sign not in self._logged):
             self._logged.append(sign)
             self.log(Note("trip", sign.message, {"symptom": sign.cause, "channel": sign.channel}))
@@ -216,7 +216,7 @@ class Session:
 
     async def observe(self) -> Observation:
         """Read one block, guard it and record it."""
-        return (await self.custody.look()).observation(self.desk.take_answer())
+        return (await self.custody.look()).observation(self.inbox.take_answer())
 
     def seen(self, sight: Sight) -> None:
         block, monitor = sight.block, self.monitor

@@ -27,7 +27,7 @@ from ...daq.machine import (
     SetMode,
     Stop,
 )
-from ..desk import Desk
+from ..inbox import OperatorInbox
 from ..script import Ending, Note, Observation
 from .causes import Lost, cause_of, ending_of
 from .hindsight import Case
@@ -63,10 +63,16 @@ class _BeginAgain(Exception):
 
 class Custody:
     def __init__(
-        self, machine: Machine, footing: Footing, lookout: Lookout, desk: Desk, clock: Clock, books: Books
+        self,
+        machine: Machine,
+        footing: Footing,
+        lookout: Lookout,
+        inbox: OperatorInbox,
+        clock: Clock,
+        books: Books,
     ) -> None:
         self._machine, self._lookout, self._books = machine, lookout, books
-        self._desk, self._clock = desk, clock
+        self._inbox, self._clock = inbox, clock
         self._rig = machine if isinstance(machine, ArrestingMachine) else None
         self.supervisor = Supervisor(footing)
         self.interrupted = False
@@ -160,8 +166,8 @@ class Custody:
             raise Fault(ending.cause, ending.message, ending.channel)
 
     def _listen_to_operator(self) -> None:
-        if self._desk.stop_reason:
-            self._hear(Ending("interrupted", "operator", self._desk.stop_reason))
+        if self._inbox.stop_reason:
+            self._hear(Ending("interrupted", "operator", self._inbox.stop_reason))
 
     def _hear(self, ending: Ending, setback: bool = False) -> None:
         supervisor, new = self.supervisor, self.supervisor.findings.is_new(ending)

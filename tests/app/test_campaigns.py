@@ -34,7 +34,7 @@ def stopped_after_one(campaign, monkeypatch, *more):
     """By a Ctrl-C that comes while the first specimen, which has broken, is being unloaded."""
 
     def save_stop(session, findings):
-        session.desk.stop("Stopped by the operator (SIGINT).")
+        session.inbox.stop("Stopped by the operator (SIGINT).")
         real(session, findings)
 
     real = Session.save_stop

@@ -120,7 +120,7 @@ def test_a_specimen_shows_the_limits_of_its_rig(tmp_path):
 def test_an_emulator_ends_with_its_frames_count(tmp_path):
     with (
         mock.patch("beachmark.sim.emulators.server.Emulator") as made,
-        mock.patch("beachmark.app.runs.signals.stop_on_signals", lambda desk: nullcontext(desk.stop())),
+        mock.patch("beachmark.app.runs.signals.stop_on_signals", lambda inbox: nullcontext(inbox.stop())),
     ):
         emulator = made.return_value.__enter__.return_value
         emulator.bench.cycles, emulator.rig_file.return_value = 1234, ""

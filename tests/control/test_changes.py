@@ -26,8 +26,8 @@ def steered(folder, start, at, changed, rig=None, **changes):
                 due.clear()
                 if any(key != "stop.max_cycles" and key.startswith("stop") for key in changed):
                     wait_for(lambda: read_record(path).cycles)
-                setup.desk.change = Steering(setup.monitor, path, rig).prepare(changed, "the technician")
-            return await super().read(min(horizon, 3) if due or setup.desk.change else horizon)
+                setup.inbox.change = Steering(setup.monitor, path, rig).prepare(changed, "the technician")
+            return await super().read(min(horizon, 3) if due or setup.inbox.change else horizon)
 
     run = run_test(test.read_text(), path, Machine(read_test(test)), setup)
     ThreadPoolExecutor(1).submit(asyncio.run, run).result()

@@ -6,7 +6,7 @@ import random
 from dataclasses import dataclass, replace
 
 import numpy as np
-from beachmark.control.desk import Desk, Request
+from beachmark.control.inbox import OperatorInbox, Request
 from beachmark.control.launch import run_test
 from beachmark.control.monitor import Monitor
 from beachmark.sim.timetable import Timetable
@@ -48,8 +48,8 @@ class Played(Rehearsed):
         monitor.played = self
         write_table(folder / SPECTRUM_FILE, "Level", SPECTRUM)
         test = settings(folder, scenario.start, f"{scenario.seed}.toml", **scenario.changes)
-        desk = Desk(lambda _: self.frame.read_crack())
-        super().__init__(test, scenario.kind, scenario.seed, monitor=monitor, desk=desk)
+        inbox = OperatorInbox(lambda _: self.frame.read_crack())
+        super().__init__(test, scenario.kind, scenario.seed, monitor=monitor, inbox=inbox)
         self.scenario, self._dice = scenario, random.Random(-scenario.seed)
         self.host.tick, self.host.delay = scenario.tick, self._delay
         self.timeline, self.statements, self.done, self.holds = [], [], {}, []
@@ -113,7 +113,7 @@ class Played(Rehearsed):
         self.note(f"ACT: {act.what}")
         self.done[act.what] = self.now
         if act.what == "stop":
-            self.desk.stop()
+            self.inbox.stop()
         elif act.what == "hold":
             await self._hold(act.lasts)
         elif act.what == "silence" and "link-lost" not in self.frame.faults:
@@ -144,14 +144,14 @@ class Played(Rehearsed):
         return stop
 
     async def _hold(self, seconds):
-        self.desk.request(Request("hold"))
+        self.inbox.request(Request("hold"))
         while self.monitor.state != "holding":
             await asyncio.sleep(GLANCE)
         self.holds.append([self.now, math.inf])
         await asyncio.sleep(seconds / 2)
         self.holds[-1][1] = self.now
         self.note("ACT: continue")
-        self.desk.request(Request("continue"))
+        self.inbox.request(Request("continue"))
 
     async def _play(self):
         loop = asyncio.get_running_loop()
@@ -161,7 +161,7 @@ class Played(Rehearsed):
         machine = self.process.machine(self.rehearsal)
         self.task = asyncio.create_task(run_test(self.text, self.path, machine, self.setup))
         acts = [asyncio.create_task(self._act(act)) for act in self.scenario.acts]
-        loop.call_later(LONGEST_TEST, self.desk.stop)
+        loop.call_later(LONGEST_TEST, self.inbox.stop)
         await asyncio.wait([self.task], timeout=LONGEST_RUN)
         if self._rescue:
             self.task = self._rescue

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from beachmark.control.desk import Request
+from beachmark.control.inbox import Request
 from beachmark.daq.record.store import read_record
 from support import (
     Rehearsed,
@@ -73,9 +73,9 @@ def test_a_long_lead_does_not_slow_a_stop_nor_make_a_step(tmp_path, how, forgets
         asked.update(cycles=run.bench.cycles, step=device.input.largest_step)
         assert (device.seconds_ahead > 3) != forgets
         if how == "hold":
-            run.desk.request(Request("hold"))
+            run.inbox.request(Request("hold"))
             await run.until(lambda: run.monitor.state == "holding")
-        run.desk.stop()
+        run.inbox.stop()
 
     result = run.run(fate).result(status=130)
     assert run.bench.cycles - asked["cycles"] <= 30 * (0.35 if forgets else 0.15)

@@ -37,9 +37,9 @@ class Commissioning(Rehearsed):
         """`meanwhile` is a coroutine function that has to get to its end, and `person` one that answers."""
         run_checks = commissioning.run_checks
 
-        def trial(rig, test, log, desk, _):
-            self.desk = desk
-            return Trial(rig, test, log, desk, person, self.host)
+        def trial(rig, test, log, inbox, _):
+            self.inbox = inbox
+            return Trial(rig, test, log, inbox, person, self.host)
 
         async def checks(trial, told):
             if on_cue:
@@ -65,7 +65,7 @@ class Commissioning(Rehearsed):
             )
         assert ran.out, ran.err
         result = ran.json
-        assert ran.status == (130 if self.desk.stop_reason else 0 if result["passed"] else 3)
+        assert ran.status == (130 if self.inbox.stop_reason else 0 if result["passed"] else 3)
         self.checks = {check["name"]: check for check in result["checks"]}
         return result
 
@@ -172,7 +172,7 @@ def test_a_ramp_is_stopped_half_way(tmp_path, kind, polled):
         seen = run.witness("load")
         await run.until(lambda: "ramp stop" in run.done)
         loads.extend(seen)
-        run.desk.stop()
+        run.inbox.stop()
 
     run.commission(watch)
     assert run.checks["ramp stop"]["passed"] is True, run.checks
@@ -218,7 +218,7 @@ def test_the_operators_stop_ends_a_wave(tmp_path, kind):
         await run.in_the_first_wave()
         assert run.emulator.controller.moving
         begun.append(run.bench.cycles)
-        run.desk.stop()
+        run.inbox.stop()
 
     loads, result = run.witness("load"), run.commission(operator)
     assert (result["status"], run.checks["wave"]["passed"], result["frame"]) == ("incomplete", None, AS_FOUND)

@@ -5,7 +5,7 @@ import asyncio
 import pytest
 from beachmark.analysis.base import InputError
 from beachmark.config.rig import load_rig, parse_rig
-from beachmark.control.desk import Request
+from beachmark.control.inbox import Request
 from beachmark.daq.drivers.dead_man import DeadMan
 from beachmark.daq.machine import Fault, SetMode, Wave
 from beachmark.sim.emulators.dead_man import TRIP
@@ -80,11 +80,11 @@ def test_a_held_test_keeps_feeding_it(tmp_path):
 
     async def hold():
         await run.until(lambda: run.bench.cycles > 2)
-        run.desk.request(Request("hold", by="JD"))
+        run.inbox.request(Request("hold", by="JD"))
         await run.until(lambda: run.monitor.state == "holding")
         await asyncio.sleep(TIME_OUT + 1)
         assert 0 < run.emulator.interlock.opens_at - run.emulator.interlock.now <= TIME_OUT
-        run.desk.stop()
+        run.inbox.stop()
 
     assert run.run(hold).stop.data["cause"] == "operator"
 

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from beachmark.app.report.life_plots import peak_curves
 from beachmark.app.text.units import Units
-from beachmark.control.desk import Desk, Request
+from beachmark.control.inbox import OperatorInbox, Request
 from beachmark.control.launch import Setup, resume_test, run_test
 from beachmark.control.monitor import Monitor
 from beachmark.daq import read_record, read_test
@@ -30,7 +30,7 @@ def kinds_of(record):
 
 def resumed(run):
     """On the same instruments, as they were left."""
-    setup = replace(run.setup, desk=Desk(), monitor=Monitor(), watcher=None)
+    setup = replace(run.setup, inbox=OperatorInbox(), monitor=Monitor(), watcher=None)
     machine = RigMachine(run.rehearsal.rig, run.rehearsal.test, host=run.host)
     run.stop = run.host.run(resume_test(None, run.path, machine, setup))
     return run
@@ -128,7 +128,7 @@ def test_it_goes_on_by_itself_only_if_all_is_well(tmp_path, monkeypatch, case, g
     async def fate():
         await run.until(lambda: run.bench.cycles > 40)
         if case == "held":
-            run.desk.request(Request("hold"))
+            run.inbox.request(Request("hold"))
         run.host.sleep(7 if case == "very long" else 4)
 
     run.run(fate)
@@ -143,11 +143,11 @@ def test_a_long_pause_in_a_hold_is_no_fault(tmp_path):
 
     async def fate():
         await run.until(lambda: run.bench.cycles > 10)
-        run.desk.request(Request("hold"))
+        run.inbox.request(Request("hold"))
         await run.until(lambda: run.monitor.state == "holding")
         run.host.sleep(20)
         await asyncio.sleep(1)
-        run.desk.request(Request("continue"))
+        run.inbox.request(Request("continue"))
 
     assert run.run(fate).result()["last_cycle"] == run.bench.cycles == 40
 

@@ -5,7 +5,7 @@ import asyncio
 import pytest
 from beachmark.app.live.steering import Steering
 from beachmark.config.simulation import InjectedFault
-from beachmark.control.desk import Request
+from beachmark.control.inbox import Request
 from beachmark.control.monitor import Monitor
 from beachmark.control.safety import custody
 from beachmark.control.safety.findings import Findings
@@ -42,7 +42,7 @@ def test_the_operators_stop_cuts_the_finishing_cycle_short(tmp_path, kind):
     async def operator():
         await run.until(lambda: run.monitor.state == "stopping")
         await asyncio.sleep(0.2)
-        run.desk.stop()
+        run.inbox.stop()
         await asyncio.sleep(1.6)  # the wave has a period of 4 s, and is in compression from 2 s on
         run.bench.witnesses.append(lambda true: strains.append(true["strain"].min()))
 
@@ -79,7 +79,7 @@ def test_the_frame_stops_though_all_bookkeeping_fails(tmp_path, kind):
 
     async def operator():
         await run.until(lambda: run.monitor.count >= 10)
-        run.desk.stop()
+        run.inbox.stop()
 
     assert run.run(operator).stop.data["frame_state"] == "unloaded"
     assert (run.truth.moving, abs(run.truth.load_N) < 50) == (False, True)
@@ -102,11 +102,11 @@ def test_a_hold_during_a_temperature_excursion_is_kept(tmp_path):
 
     async def operator():
         await run.until(lambda: any("left its tolerance" in event.message for _, event in run.monitor.events))
-        run.desk.request(Request("hold"))
+        run.inbox.request(Request("hold"))
         cycles = run.bench.cycles
         await asyncio.sleep(20)
         assert (run.monitor.state, run.bench.cycles <= cycles + 2) == ("holding", True)
-        run.desk.request(Request("continue"))
+        run.inbox.request(Request("continue"))
 
     assert run.run(operator).stop.data["outcome"] == "run-out"
 
@@ -119,14 +119,14 @@ def test_a_hold_says_so_if_the_specimen_is_still_loaded(tmp_path):
         run.frame._offset = (
             -0.015 * run.frame.ranges["load"]
         )  # the servo's zero is now far from the sampler's
-        run.desk.request(Request("hold"))
+        run.inbox.request(Request("hold"))
         await run.until(lambda: run.monitor.state != "running" and not run.emulator.controller.moving)
         await asyncio.sleep(6)
         assert run.frame.true["load"] > 700
         said = " ".join(event.message for _, event in run.monitor.events)
         assert "loaded. Unload it" in said
         assert "and unloaded" not in said
-        run.desk.stop()
+        run.inbox.stop()
 
     run.run(operator)
 
@@ -136,10 +136,10 @@ def test_a_hold_that_overtakes_the_first_change_of_mode_makes_no_ramp_in_the_old
 
     async def operator():
         await run.until(lambda: run.monitor.mode == "load")
-        run.desk.request(Request("hold"))
+        run.inbox.request(Request("hold"))
         await run.until(lambda: run.monitor.state == "holding")
         assert run.frame.mode == "load"
-        run.desk.request(Request("continue"))
+        run.inbox.request(Request("continue"))
 
     assert run.run(operator).stop.data["outcome"] == "run-out"
 
@@ -149,7 +149,7 @@ def test_an_early_hold_does_not_skip_the_check_of_an_external_controllers_mode(t
 
     async def operator():
         await run.until(lambda: run.monitor.mode == "load")
-        run.desk.request(Request("hold"))
+        run.inbox.request(Request("hold"))
 
     assert (run.run(operator).stop.data["cause"], run.bench.cycles) == ("mode", 0)
 
@@ -161,7 +161,7 @@ def test_the_guard_holds_in_a_hold(tmp_path, kind):
 
     async def operator():
         await run.until(lambda: run.bench.cycles > 5)
-        run.desk.request(Request("hold"))
+        run.inbox.request(Request("hold"))
         await run.until(lambda: run.monitor.state == "holding")
         await asyncio.sleep(2)
         run.frame.specimen.broken = True
@@ -177,7 +177,7 @@ def test_nothing_is_sent_to_a_specimen_mounted_beyond_a_limit_or_after_a_stop(tm
     limits = {"limits__position": ["1 mm", "5 mm"]} if why == "limit" else {}
     run = Rehearsed(settings(tmp_path, "sn", **limits, **SINE), kind)
     if why == "operator":
-        run.desk.stop()
+        run.inbox.stop()
     assert (run.run().stop.data["cause"], run.stop.data["frame"]) == (why, "The frame was not moved.")
     assert not [event for event in run.record.events if event.kind == "command"]
 
@@ -228,7 +228,7 @@ def test_the_guard_goes_on_while_a_new_stop_rule_is_replayed(tmp_path, monkeypat
     async def operator():
         await run.until(lambda: run.monitor.count >= 10)
         monkeypatch.setattr(StopRules, "update", slowly)
-        run.desk.change = Steering(run.monitor, run.path).prepare({"stop.displacement_rise": "50 %"}, "JD")
+        run.inbox.change = Steering(run.monitor, run.path).prepare({"stop.displacement_rise": "50 %"}, "JD")
 
     assert run.run(operator).record.test.stop.displacement_rise == 0.5
     assert (run.stop.data["outcome"], given[-9:]) == ("run-out", list(range(given[-1] - 8, given[-1] + 1)))

@@ -11,7 +11,7 @@ from typing import Any
 
 from starlette.responses import JSONResponse, Response
 
-from ....control.desk import Desk
+from ....control.inbox import OperatorInbox
 from ....daq.record.store import being_written
 from ...cli import main
 from ...live import registry
@@ -42,7 +42,7 @@ class Attendant(Page):
         self._open: Asked | None = None
         self.verdict: str | None = None
         self._serial, self._answers = 0, queue.SimpleQueue[str]()
-        self._desk, self._stopping, self._confirmed = Desk(), "", False
+        self._inbox, self._stopping, self._confirmed = OperatorInbox(), "", False
 
     def hear(self, blocks: Sequence[Block]) -> None:
         # A plan or a result takes the place of the running remarks before it, but not of their warnings.
@@ -61,10 +61,10 @@ class Attendant(Page):
         finally:
             self._open = None
 
-    def attend(self, desk: Desk) -> None:
-        self._desk = desk
+    def attend(self, inbox: OperatorInbox) -> None:
+        self._inbox = inbox
         if self._stopping:
-            desk.stop(self._stopping)
+            inbox.stop(self._stopping)
         if self._confirmed:  # the plan has been agreed to, and makes way for the test
             self._said.clear()
             self._confirmed = False
@@ -90,7 +90,7 @@ class Attendant(Page):
         if action == "stop":
             # It holds at any stage: before a test, during one, and between the specimens of a campaign.
             self._stopping = stop_words(given, local)
-            self._desk.stop(self._stopping)
+            self._inbox.stop(self._stopping)
             self._answers.put("no")
             return JSONResponse({})
         if action != "answer":

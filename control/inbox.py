@@ -42,7 +42,7 @@ def account() -> str:
         return "the operator"
 
 
-class Desk:
+class OperatorInbox:
     def __init__(self, reader: Callable[[Ask], Reading | None] | None = None) -> None:
         """`reader` is told of each question. It may answer at once, or later through `answer`."""
         self.stop_reason: str | None = None

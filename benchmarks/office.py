@@ -1,4 +1,4 @@
-"""The work at the desk, in the workbench of this checkout and in that of the second release, in turn."""
+"""The work in the office, in the workbench of this checkout and in that of the second release, in turn."""
 
 import contextlib
 import io
@@ -92,23 +92,27 @@ def _listing(folder: Path, code: Path | None, record: Path) -> dict[str, float]:
     return {"list": taken}
 
 
-def desk(folder: Path) -> None:
+def office(folder: Path) -> None:
     archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True)
     if archive.returncode or not SERIES.exists():
         return report(
-            "the desk", "not run: it needs git's history and the Alloy 617 data", f"{TARGET}×", False
+            "the office", "not run: it needs git's history and the Alloy 617 data", f"{TARGET}×", False
         )
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extractall(folder / "released/beachmark", filter="data")
-    (folder / "desk.toml").write_bytes(subprocess.run([BEACHMARK, "new", "lcf"], capture_output=True).stdout)
+    (folder / "office.toml").write_bytes(
+        subprocess.run([BEACHMARK, "new", "lcf"], capture_output=True).stdout
+    )
     subprocess.run(
-        [BEACHMARK, "run", folder / "desk.toml", "-o", folder / "desk.h5"], capture_output=True, check=True
+        [BEACHMARK, "run", folder / "office.toml", "-o", folder / "office.h5"],
+        capture_output=True,
+        check=True,
     )
     rounds: dict[Path | None, list[dict[str, float]]] = {folder / "released": [], None: []}
     for number in range(REPEATS):
         for side, (code, taken) in enumerate(rounds.items()):
-            place = folder / f"desk-{number}-{side}"
-            taken.append(_series(place, code) | _listing(Path(f"{place}-list"), code, folder / "desk.h5"))
+            place = folder / f"office-{number}-{side}"
+            taken.append(_series(place, code) | _listing(Path(f"{place}-list"), code, folder / "office.h5"))
     before, now = (
         {key: statistics.median(each[key] for each in taken) for key in taken[0]} for taken in rounds.values()
     )
