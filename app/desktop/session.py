@@ -17,7 +17,7 @@ from ...analysis.base import InputError
 from ...config.paths import check_name
 from ...daq.record.sharing import write_whole
 from ...daq.record.store import is_held
-from ..live import doors, registry
+from ..live import registry, run_client
 from ..text.units import Units
 from ..workbench.folder import Folder, message_of
 from ..workbench.guard import route
@@ -48,7 +48,7 @@ def _lock_file() -> Path:
 
 
 def _answers(link: str, path: str = "/api/runs", body: bytes | None = None) -> dict[str, Any] | None:
-    status, reply = doors.Door.of(link).knock(path, body) if link else (0, {})
+    status, reply = run_client.RunClient.of(link).request(path, body) if link else (0, {})
     return reply if status == 200 else None
 
 

@@ -17,7 +17,7 @@ from ...config.patience import read_whole
 from ...daq.record.sharing import discard, write_whole
 from ...daq.record.store import exclusive, is_held
 from ..desktop.state import home
-from .doors import Door
+from .run_client import RunClient
 
 if TYPE_CHECKING:
     from .page import Page
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 ENTRY, LOCK, END, LOG = "entry.json", "lock", "end.json", "log.txt"
 """A run holds its lock for as long as it lives, and leaves its last picture at its end."""
 STARTING_SECONDS = 60
-"""A process that has no door by then will never have one."""
+"""A process that has no server by then will never have one."""
 KEPT_DAYS = 7
 """For so long after its end, a run's last picture can be looked at."""
 Stage = Literal["starting", "alive", "ended", "lost"]
@@ -54,7 +54,7 @@ class Run:
     began: bool = False
     """Whether it has taken its record over. A run that was refused or called off has not."""
     link: str = ""
-    """To its door, with the key."""
+    """To its server, with the key."""
     id: str = field(default_factory=lambda: secrets.token_hex(8))
     host: str = field(default_factory=socket.gethostname)
     started: float = field(default_factory=time.time)
@@ -66,8 +66,8 @@ class Run:
         return self.stage in ("starting", "alive")
 
     @property
-    def door(self) -> Door:
-        return Door.of(self.link)
+    def client(self) -> RunClient:
+        return RunClient.of(self.link)
 
     def whole(self, name: str | None) -> Path | None:
         return Path(self.folder, name).resolve() if name else None

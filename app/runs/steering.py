@@ -26,18 +26,18 @@ class Helm:
             raise InputError(
                 f"{record} can be steered only from the PC and the account that started its test."
             )
-        self._run, self._door, self._by = run, run.door, by
+        self._run, self._client, self._by = run, run.client, by
         self._asks = not yes and bool(sys.stdin and sys.stdin.isatty())  # a script has said what it wants
 
     def _ask(self, action: str, **more: Any) -> Picture:
         body = json.dumps({"action": action, "by": self._by, "terminal": True} | more).encode()
-        status, reply = self._door.knock("/action", body)
+        status, reply = self._client.request("/action", body)
         if status != 200:
             raise InputError(reply["error"])
         return reply
 
     def _picture(self) -> Picture:
-        status, picture = self._door.knock("/state")
+        status, picture = self._client.request("/state")
         run = registry.find(self._run.id)
         if not run or run.record != self._run.record:  # a campaign has gone on to its next specimen
             raise InputError("The test ended first.")

@@ -120,7 +120,7 @@ class Workbench:
         run = await run_in_threadpool(self.keeper.find, request.query_params.get("id", ""))
         if run.stage != "alive":  # another program may have its port by now
             return refusal(409, "No test is running.")
-        status, reply = await run_in_threadpool(run.door.knock, "/action", body, from_this_pc(request))
+        status, reply = await run_in_threadpool(run.client.request, "/action", body, from_this_pc(request))
         return JSONResponse(reply, status)
 
     async def upload(self, request: Request) -> dict[str, str]:

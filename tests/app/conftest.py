@@ -77,7 +77,7 @@ def bench(tmp_path, started):
     yield lambda *more: Bench(folder, *started("open", folder, "--serve", 0, "--no-browser", *more))
     for run in registry.all_runs():
         if run.stage == "alive" and run.folder == str(folder.resolve()):
-            run.door.knock("/action", b'{"action": "stop"}')
+            run.client.request("/action", b'{"action": "stop"}')
 
 
 @pytest.fixture

@@ -106,7 +106,7 @@ def _lost(keeper: Keeper, run: Run) -> RunShown:
 def show_run(keeper: Keeper, id: str, local: bool, path: str = "/state") -> RunShown:
     run = keeper.find(id)
     if run.stage == "alive":
-        status, reply = run.door.knock(path, None, local)
+        status, reply = run.client.request(path, None, local)
         if status == 200:
             return _shown(run, reply)
         if (run := keeper.find(id)).stage == "alive":  # unless it has ended at this very moment

@@ -15,17 +15,17 @@ SILENT = "STALE: the test's program does not answer. A frame may still be moving
 
 
 @dataclass(frozen=True)
-class Door:
+class RunClient:
     host: str
     port: int
     key: str
 
     @classmethod
-    def of(cls, link: str) -> "Door":
+    def of(cls, link: str) -> "RunClient":
         address = urlsplit(link)
         return cls(address.hostname or "", address.port or 0, address.fragment)
 
-    def knock(self, path: str, body: bytes | None = None, local: bool = True) -> tuple[int, dict[str, Any]]:
+    def request(self, path: str, body: bytes | None = None, local: bool = True) -> tuple[int, dict[str, Any]]:
         """The test decides for itself what the network may do, so it is told where a request came from."""
         headers = {"X-Beachmark-Key": self.key} | ({} if local else {"X-Forwarded-For": "network"})
         seconds = CHANGE_SECONDS if body else ANSWER_SECONDS
