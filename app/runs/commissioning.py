@@ -16,7 +16,7 @@ from ...daq.importers.spectrum import read_test
 from ..report.document import Document, Section
 from ..report.figures import COLOURS, Plot
 from ..report.formats.html import render
-from ..terminal import seat
+from ..terminal import front_end
 from ..terminal.output import say, show
 from ..terminal.prompts import ask
 from ..text.document import Block, Grid, Heading, Paragraph, facts
@@ -131,7 +131,7 @@ class _Progress:
 
     def cue(self, words: str | None) -> None:
         """On a page it heads the list, and goes when its moment has passed."""
-        if seat.taken():
+        if front_end.in_use():
             show([Heading(words or "The checks so far"), *self._lines])
         elif words:
             say(words, "bold reverse")
@@ -166,8 +166,8 @@ def commission_rig(
             checks, frame, evidence = asyncio.run(job())
     passed = not inbox.stop_reason and all(check.passed is not False for check in checks)
     outcome = Commissioned(rig.name, rig.simulated, passed, status_of(checks), checks, frame, str(report))
-    if attendant := seat.taken():
-        attendant.verdict = outcome.status
+    if browser := front_end.in_use():
+        browser.verdict = outcome.status
     heading, *blocks = describe(outcome)
     settings = [Heading("Rig file"), Grid([], [["", line] for line in text.splitlines() if line.strip()])]
     section = Section(

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
 
 from ..live.view import View
+from ..terminal.front_end import in_use
 from ..terminal.output import say
-from ..terminal.seat import taken
 from ..text.units import Units
 
 if TYPE_CHECKING:
@@ -47,7 +47,7 @@ class RunOptions:
 @contextlib.contextmanager
 def with_outlets(options: RunOptions) -> Iterator[RunOptions]:
     """Start the page, the publisher and the alerts, which last across all the specimens of one command."""
-    outlets: list[Outlet] = [seat] if (seat := taken()) else []
+    outlets: list[Outlet] = [front_end] if (front_end := in_use()) else []
     with contextlib.ExitStack() as stack:
         if options.notify:
             from ..live.alerts import Alerts

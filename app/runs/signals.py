@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from ...analysis.base import Notice
 from ...control.inbox import OperatorInbox
-from ..terminal.seat import taken
+from ..terminal.front_end import in_use
 
 MAY_SLEEP = Notice(
     "may-sleep",
@@ -28,8 +28,8 @@ def _stop_on_closing(inbox: OperatorInbox) -> contextlib.AbstractContextManager[
 @contextlib.contextmanager
 def stop_on_signals(inbox: OperatorInbox) -> Iterator[None]:
     """Turn Ctrl-C and its kin into an orderly stop. A second one does not cut the unloading short."""
-    if seat := taken():
-        seat.attend(inbox)
+    if front_end := in_use():
+        front_end.connect(inbox)
     names = (
         ("SIGINT", "SIGTERM", "SIGBREAK", "SIGHUP")
         if threading.current_thread() is threading.main_thread()

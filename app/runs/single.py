@@ -23,9 +23,9 @@ from ...daq.record.model import Event
 from ...daq.record.store import being_written, read_record, record_lock, refuse_existing
 from ..live.steering import Steering
 from ..live.view import View
+from ..terminal.front_end import in_use
 from ..terminal.output import say
 from ..terminal.progress import progress
-from ..terminal.seat import taken
 from ..text.document import Paragraph
 from ..text.stops import stop_sentences
 from ..text.units import Units, plural
@@ -47,7 +47,7 @@ def _reachable(view: View, record: Path, options: RunOptions) -> Iterator[None]:
     run = registry.Run(view.test.specimen.id, [], whole, rig, whole, began=True)
     with contextlib.ExitStack() as stack:
         # Another process may be writing this record, and is then the one to be reached. This one will be refused.
-        if not taken() and not being_written(record):
+        if not in_use() and not being_written(record):
             try:
                 stack.enter_context(registry.entered(run, shown))
             except (InputError, OSError) as error:
@@ -72,7 +72,7 @@ def _supervise_once(task: Task, options: RunOptions) -> Event:
         if options.alerts:
             stack.enter_context(options.alerts.watching(view))
         stack.enter_context(stop_on_signals(on.inbox))
-        if not taken():
+        if not in_use():
             stack.enter_context(progress(monitor, Units(options.units), on.speed))
         confirmed = tuple(options.confirmed or ())
         setup = Setup(

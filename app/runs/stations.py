@@ -24,9 +24,9 @@ from ...daq.machine import Machine
 from ...daq.record.model import Event
 from ...sim.machine import SimMachine
 from ...sim.rehearsal import Rehearsal
+from ..terminal.front_end import in_use
 from ..terminal.output import show
 from ..terminal.prompts import TerminalReader, confirm
-from ..terminal.seat import taken
 from ..text.document import Block, Grid, Heading, Paragraph, warnings
 from ..text.plans import doubts, plan
 from ..text.units import Units
@@ -102,7 +102,7 @@ class Task:
 
 
 def _paged(options: RunOptions) -> bool:
-    return options.serve is not None or bool(taken())
+    return options.serve is not None or bool(in_use())
 
 
 def _orders(

@@ -14,7 +14,7 @@ from rich.text import Text
 from ...results.plain_json import to_json
 from ..text.document import Block, Equation, Grid, Heading, Paragraph
 from ..text.formats import RENDERERS
-from .seat import taken
+from .front_end import in_use
 
 
 def console(*, errors: bool = False) -> Console:
@@ -45,8 +45,8 @@ def drawn(blocks: Iterable[Block]) -> Group:
 
 
 def show(blocks: Iterable[Block], *, errors: bool = False) -> None:
-    if seat := taken():
-        return seat.hear(list(blocks))
+    if front_end := in_use():
+        return front_end.hear(list(blocks))
     out = console(errors=errors)
     for index, block in enumerate(blocks):
         if isinstance(block, Heading):
@@ -73,8 +73,8 @@ def show_as(form: str, blocks: Iterable[Block]) -> None:
 
 def say(text: str, style: str = "") -> None:
     """A message beside the result, on standard error."""
-    if seat := taken():
-        return seat.hear([Paragraph(text, warning="red" in style or "yellow" in style)])
+    if front_end := in_use():
+        return front_end.hear([Paragraph(text, warning="red" in style or "yellow" in style)])
     console(errors=True).print(plain(text, style), soft_wrap=True)
 
 

@@ -12,8 +12,8 @@ from ...analysis.base import InputError
 from ...config.units import quantity
 from ...control.inbox import OperatorInbox
 from ...control.script import Ask
+from .front_end import in_use
 from .output import say
-from .seat import taken
 
 
 def _typed_line() -> str | None:
@@ -60,8 +60,8 @@ def _forget_typed_ahead() -> None:
 
 def ask(question: str, other: str | None = None) -> str:
     """The answer: yes, no or, where there is one, what `other` names."""
-    if seat := taken():
-        return seat.ask(question, other)
+    if front_end := in_use():
+        return front_end.ask(question, other)
     _forget_typed_ahead()
     say(f"{question} Type yes{f', {other},' if other else ''} or no:", "bold")
     if (answer := _next_line(lambda: True)) is None:
@@ -102,7 +102,7 @@ class TerminalReader:
             self.inbox.hint = "The simulated microscope shows {:.3f} and {:.3f} mm.".format(
                 *self._microscope()
             )
-        if not taken():
+        if not in_use():
             threading.Thread(target=self._listen, args=(question,), name="reading", daemon=True).start()
 
     def _listen(self, question: Ask) -> None:

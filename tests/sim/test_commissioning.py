@@ -8,9 +8,9 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from beachmark.app.runs import commissioning
-from beachmark.app.terminal import seat
+from beachmark.app.terminal import front_end
 from beachmark.app.text.units import Units
-from beachmark.app.workbench.runs.attendant import Attendant
+from beachmark.app.workbench.runs.browser_front_end import BrowserFrontEnd
 from beachmark.control.commissioning import Check
 from beachmark.control.commissioning.trial import Trial
 from support import KINDS, Rehearsed, cli, codes, emulated, settings, spawn, wait_for
@@ -395,12 +395,12 @@ def test_a_person_at_the_terminal_shows_the_emergency_stop(tmp_path):
 
 
 def test_on_a_page_the_moment_to_act_heads_the_checks_until_it_has_passed(monkeypatch):
-    monkeypatch.setattr(seat, "_taken", attendant := Attendant(Units(), "run"))
+    monkeypatch.setattr(front_end, "_in_use", browser := BrowserFrontEnd(Units(), "run"))
     progress, pages = commissioning._Progress(), []
     progress.told(Check("noise", True, ""))
     for words in ("Press it NOW.", None):
         progress.cue(words)
-        pages.append([(block["kind"], block["text"]) for block in attendant.picture()["said"]])
+        pages.append([(block["kind"], block["text"]) for block in browser.picture()["said"]])
     assert pages == [
         [("heading", heading), ("paragraph", "noise: passed")]
         for heading in ("Press it NOW.", "The checks so far")

@@ -73,7 +73,7 @@ class Keeper:
         )
         run.save()
         # -P keeps the folder's own files from being imported. The addresses stay off the command line.
-        arguments = [sys.executable, "-P", "-m", f"{__package__}.attendant", run.id, system]
+        arguments = [sys.executable, "-P", "-m", f"{__package__}.browser_front_end", run.id, system]
         environment = os.environ | {
             NOTIFY_VARIABLE: as_variable(self._notify),
             HOME_VARIABLE: str(home().resolve()),  # the run works in another directory

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from ..text.document import Block
 
 
-class Seat(Protocol):
+class FrontEnd(Protocol):
     view: "View | None"
     verdict: str | None
     """A word for how the command ended, where its exit status does not say enough."""
@@ -21,18 +21,18 @@ class Seat(Protocol):
         """Wait for "yes" or "no". `other` names a further answer that may be typed."""
         ...
 
-    def attend(self, inbox: "OperatorInbox") -> None:
+    def connect(self, inbox: "OperatorInbox") -> None:
         """From now on, a request to stop goes to this inbox."""
 
 
-_taken: Seat | None = None
+_in_use: FrontEnd | None = None
 
 
-def take(seat: Seat) -> None:
+def use(front_end: FrontEnd) -> None:
     """For the rest of this process."""
-    global _taken
-    _taken = seat
+    global _in_use
+    _in_use = front_end
 
 
-def taken() -> Seat | None:
-    return _taken
+def in_use() -> FrontEnd | None:
+    return _in_use

@@ -17,7 +17,7 @@ from ...cli import main
 from ...live import registry
 from ...live.page import Page, stop_words
 from ...live.web import refusal
-from ...terminal import seat
+from ...terminal import front_end
 from ...text.document import Block, Heading, Paragraph
 from ...text.units import Units
 from ..shown import shown
@@ -33,7 +33,7 @@ class Asked:
     other: str | None
 
 
-class Attendant(Page):
+class BrowserFrontEnd(Page):
     def __init__(self, units: Units, id: str) -> None:
         super().__init__(units)
         self._id = id
@@ -61,7 +61,7 @@ class Attendant(Page):
         finally:
             self._open = None
 
-    def attend(self, inbox: OperatorInbox) -> None:
+    def connect(self, inbox: OperatorInbox) -> None:
         self._inbox = inbox
         if self._stopping:
             inbox.stop(self._stopping)
@@ -104,14 +104,14 @@ class Attendant(Page):
         return JSONResponse({})
 
 
-def _status_of(words: list[str], attendant: Attendant) -> int:
+def _status_of(words: list[str], browser: BrowserFrontEnd) -> int:
     try:
         main(words)
     except SystemExit as ended:
         return ended.code if isinstance(ended.code, int) else 0
     except Exception as error:
         traceback.print_exc()
-        attendant.hear([Paragraph(f"This went wrong unexpectedly: {error!r}.", warning=True)])
+        browser.hear([Paragraph(f"This went wrong unexpectedly: {error!r}.", warning=True)])
         return 1
     return 0
 
@@ -119,9 +119,9 @@ def _status_of(words: list[str], attendant: Attendant) -> int:
 def attend(id: str, units: Units) -> None:
     if not (run := registry.find(id)):
         raise SystemExit(f"There is no run {id}.")
-    seat.take(attendant := Attendant(units, id))
-    with registry.entered(run, attendant):
-        attendant.status = _status_of(run.words, attendant)
+    front_end.use(browser := BrowserFrontEnd(units, id))
+    with registry.entered(run, browser):
+        browser.status = _status_of(run.words, browser)
 
 
 if __name__ == "__main__":
