@@ -26,7 +26,7 @@ from .jobs.series import Picked
 from .options import option_forms
 from .rigs import AtMeters, Clearing, RigRow, Rigs
 from .runs.going_on import StoppedCampaign, in_force, stopped_campaigns
-from .runs.keeper import Keeper
+from .runs.manager import RunManager
 from .runs.orders import Order, Orders
 from .runs.watching import show_run, show_runs
 from .setup import checking, files
@@ -40,9 +40,9 @@ FIRST_PAGE_SECONDS = 3
 
 
 class Workbench:
-    def __init__(self, folder: Folder, units: Units, keeper: Keeper, on_desktop: bool = False) -> None:
+    def __init__(self, folder: Folder, units: Units, manager: RunManager, on_desktop: bool = False) -> None:
         self.on_desktop = on_desktop
-        self.folder, self.units, self.keeper = folder, units, keeper
+        self.folder, self.units, self.manager = folder, units, manager
         self.catalogue, self.tasks = Catalogue(folder, units), Tasks(folder, units)
         self.rigs = Rigs(folder, units)
         self._scan: Task | None = None
@@ -88,13 +88,13 @@ class Workbench:
             return self.catalogue.listing().settings
 
         return {
-            "id": self.keeper.start(
+            "id": self.manager.start(
                 lambda promised: Orders(self.folder, settings, promised).run_for(order)
             ).id
         }
 
     def campaigns(self, _: Request) -> list[StoppedCampaign]:
-        going = {run.series for run in self.keeper.all() if run.active}
+        going = {run.series for run in self.manager.all() if run.active}
         stopped = stopped_campaigns(self.folder, self.catalogue.listing().settings)
         return [each for each in stopped if each.series not in going]
 
@@ -103,21 +103,21 @@ class Workbench:
 
     def runs(self, request: Request) -> dict[str, Any]:
         local = from_this_pc(request)
-        return {"local": local, "runs": show_runs(self.keeper, local), "alarms": self.rigs.alarms_shown()}
+        return {"local": local, "runs": show_runs(self.manager, local), "alarms": self.rigs.alarms_shown()}
 
     def run(self, request: Request) -> Any:
-        return show_run(self.keeper, request.query_params.get("id", ""), from_this_pc(request))
+        return show_run(self.manager, request.query_params.get("id", ""), from_this_pc(request))
 
     def events(self, request: Request) -> dict[str, Any]:
         """Read here, so that the test's own process is not slowed."""
-        if not (record := self.keeper.find(request.query_params.get("id", "")).record):
+        if not (record := self.manager.find(request.query_params.get("id", "")).record):
             raise InputError("That run has no record.")
         return all_events(self.folder.root / self.folder.inside(record))
 
     async def act(self, request: Request) -> Response:
         if not (body := await read_body(request, page.MAX_BODY_BYTES)):
             return refusal(400, "That request is empty or too long.")
-        run = await run_in_threadpool(self.keeper.find, request.query_params.get("id", ""))
+        run = await run_in_threadpool(self.manager.find, request.query_params.get("id", ""))
         if run.stage != "alive":  # another program may have its port by now
             return refusal(409, "No test is running.")
         status, reply = await run_in_threadpool(run.client.request, "/action", body, from_this_pc(request))
@@ -186,7 +186,7 @@ def served(
         alert = stack.enter_context(Alerts(notify).running()).tell if notify else lambda title, body: None
         directory.mkdir(parents=True, exist_ok=True)
         folder = Folder(directory.resolve())
-        bench = Workbench(folder, units, Keeper(folder, units, notify, alert), bool(desktop))
+        bench = Workbench(folder, units, RunManager(folder, units, notify, alert), bool(desktop))
         stack.callback(bench.tasks.close)
         link = stack.enter_context(
             serving(

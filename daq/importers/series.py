@@ -16,7 +16,7 @@ from ...analysis.failure.fracture import RUNAWAY
 from ...config.units import temperature
 from ..assembler import Assembler
 from ..record.model import by_cycle
-from ..record.thinning import LoopKeeper
+from ..record.thinning import LoopThinner
 from .columns import Columns
 from .numbering import Counter, SignalCounter, from_labels
 from .vocabulary import Meaning
@@ -162,7 +162,7 @@ def read_series(columns: Columns, area: float | None) -> Series:
             Notice("counts-from-zero", f"{name}: the file counts cycles from 0, and Beachmark from 1.")
         )
 
-    assembler, keeper = Assembler(area), LoopKeeper()
+    assembler, thinner = Assembler(area), LoopThinner()
     rows, loops, kept, total, last = [], [], [], 0, 0
     ranges = dict.fromkeys(wanted, (np.inf, -np.inf))
     samples: Table = {}
@@ -170,7 +170,7 @@ def read_series(columns: Columns, area: float | None) -> Series:
     def measure(samples: Table, count: int) -> None:
         if len(cycles := assembler.add(samples, count)):
             rows.append(cycles.rows | {"samples": np.diff(cycles.edges)})
-            loops.extend(keeper.add(cycles))
+            loops.extend(thinner.add(cycles))
 
     for chunk in itertools.chain([first], _one_ahead(chunks)):
         samples = {key: chunk[key] for key in (*timed, *wanted)}
@@ -186,13 +186,13 @@ def read_series(columns: Columns, area: float | None) -> Series:
     measure(take(samples, slice(0)), found.count if found else last)
 
     if found and kept and (samples := _recounted(join(kept), signal, found.count) or {}):
-        assembler, keeper, rows, loops, kept = Assembler(area), LoopKeeper(), [], [], [samples]
+        assembler, thinner, rows, loops, kept = Assembler(area), LoopThinner(), [], [], [samples]
         measure(samples, int(samples["cycle"][-1]))
     cycles, columns.tally.used = join(rows), total
     if own and length(cycles) > 1:
         cycles = _without_cut_cycle(cycles)
     sizes, whole = cycles.pop("samples", np.zeros(0)), join(kept)
-    stored = by_cycle([*loops, *keeper.finish()])
+    stored = by_cycle([*loops, *thinner.finish()])
     if whole and loaded_once(whole, cycles):
         cycles, stored = {}, {}
     if found and not kept and len(sizes) > 3 and (sizes[1:-1] > 1.7 * np.median(sizes)).any():

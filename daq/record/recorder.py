@@ -16,7 +16,7 @@ from .journal import Frame, journal_path, read_journal
 from .model import Event, Record, by_cycle
 from .sharing import Held
 from .store import read_record
-from .thinning import LoopKeeper, RowThinner
+from .thinning import LoopThinner, RowThinner
 from .writer import JournalWriter
 
 COMMIT_SECONDS = 0.5
@@ -45,7 +45,7 @@ class Recorder:
                 write_hdf5(Record(meta | {"in_progress": True}), path)
         except OSError as error:
             raise InputError(file_trouble(error, path)) from None
-        self._rows, self._loops = RowThinner(), LoopKeeper()
+        self._rows, self._loops = RowThinner(), LoopThinner()
         self._parts: dict[str, list[Table]] = {name: [] for name in (*TABLES, "trips")}
         self._events: list[Event] = []
         self._committed = self._clock.now()

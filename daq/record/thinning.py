@@ -69,7 +69,7 @@ def _stored(loop: Table) -> Table:
     }
 
 
-class LoopKeeper:
+class LoopThinner:
     """Keeps the first and last hundred loops and, between them, one in each 1 % of the count."""
 
     def __init__(self) -> None:

@@ -16,7 +16,7 @@ from beachmark.app.live.registry import Run
 from beachmark.app.runs import alarms
 from beachmark.app.text.units import Units
 from beachmark.app.workbench.folder import Folder
-from beachmark.app.workbench.runs.keeper import Keeper
+from beachmark.app.workbench.runs.manager import RunManager
 from beachmark.app.workbench.runs.watching import show_run
 from beachmark.config import patience
 from beachmark.config.schema import read_text
@@ -79,12 +79,12 @@ def until_the_first_wait(trouble, monkeypatch):
 
 def a_run(folder):
     (run := Run("P-1", ["run"], "run.toml", folder=str(folder.resolve()))).save()
-    return run, Keeper(Folder(folder.resolve()), Units(), (), lambda *alert: None)
+    return run, RunManager(Folder(folder.resolve()), Units(), (), lambda *alert: None)
 
 
 def entry(folder):
-    run, keeper = a_run(folder)
-    return run.file(registry.ENTRY), lambda: show_run(keeper, run.id, True).stage, "starting"
+    run, manager = a_run(folder)
+    return run.file(registry.ENTRY), lambda: show_run(manager, run.id, True).stage, "starting"
 
 
 def entry_for_the_installer(folder):
@@ -92,9 +92,9 @@ def entry_for_the_installer(folder):
 
 
 def last_picture(folder):
-    run, keeper = a_run(folder)
+    run, manager = a_run(folder)
     run.file(registry.END).write_text('{"cycle": 7}')
-    return run.file(registry.END), lambda: show_run(keeper, run.id, True).test, {"cycle": 7}
+    return run.file(registry.END), lambda: show_run(manager, run.id, True).test, {"cycle": 7}
 
 
 def alarm(folder):

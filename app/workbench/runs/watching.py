@@ -13,7 +13,7 @@ from ...live.registry import Run, Stage
 from ...runs.alarms import alarms
 from ..folder import command
 from ..jobs.rows import stamp_of
-from .keeper import Keeper
+from .manager import RunManager
 
 MAY_BE_MOVING = "Go to the rig. The frame may still be moving."
 NOT_RECORDED = "The record does not say how the frame was left."
@@ -76,21 +76,23 @@ def _has_an_alarm(run: Run) -> bool:
     return any(own & {alarm.rig_file, alarm.record} for alarm in alarms())
 
 
-def _read_from_its_record(keeper: Keeper, run: Run) -> tuple[dict[str, Any] | None, bool]:
+def _read_from_its_record(manager: RunManager, run: Run) -> tuple[dict[str, Any] | None, bool]:
     """How the run ended, if that is recorded, and whether it had a furnace."""
     ending, hot = None, False
     if run.record and run.began:
         with contextlib.suppress(InputError, OSError):
-            path = keeper.folder.root / keeper.folder.inside(run.record)
+            path = manager.folder.root / manager.folder.inside(run.record)
             ending = _ending_in(path, int(run.started), stamp_of(path))
             hot = bool(run.rig) and _is_hot(path, stamp_of(path))
     return ending, hot
 
 
-def _lost(keeper: Keeper, run: Run) -> RunShown:
-    if later := run.successor([other for other in keeper.all() if run.record and other.record == run.record]):
+def _lost(manager: RunManager, run: Run) -> RunShown:
+    if later := run.successor(
+        [other for other in manager.all() if run.record and other.record == run.record]
+    ):
         return _shown(run, {}, "Its program died, and the test has been taken up again since.", later.id)
-    ending, hot = _read_from_its_record(keeper, run)
+    ending, hot = _read_from_its_record(manager, run)
     # The alarm alone decides whether somebody is sent to the rig. Clearing it says nothing of a furnace.
     alarmed, heat = _has_an_alarm(run), [MAY_BE_HOT] if hot else []
     if not ending:
@@ -103,23 +105,23 @@ def _lost(keeper: Keeper, run: Run) -> RunShown:
     return _shown(run, {"ending": ending}, DIED)
 
 
-def show_run(keeper: Keeper, id: str, local: bool, path: str = "/state") -> RunShown:
-    run = keeper.find(id)
+def show_run(manager: RunManager, id: str, local: bool, path: str = "/state") -> RunShown:
+    run = manager.find(id)
     if run.stage == "alive":
         status, reply = run.client.request(path, None, local)
         if status == 200:
             return _shown(run, reply)
-        if (run := keeper.find(id)).stage == "alive":  # unless it has ended at this very moment
+        if (run := manager.find(id)).stage == "alive":  # unless it has ended at this very moment
             return _shown(run, {}, reply["error"])
     if run.stage == "lost":
-        return _lost(keeper, run)
+        return _lost(manager, run)
     return _shown(run, run.last_picture() if run.stage == "ended" else {})
 
 
-def show_runs(keeper: Keeper, local: bool) -> list[RunShown]:
+def show_runs(manager: RunManager, local: bool) -> list[RunShown]:
     """Those that are going, and any that died on a rig, until another has taken its record or its rig over."""
-    runs = keeper.all()
+    runs = manager.all()
     wanted = [
         run for run in runs if run.active or (run.stage == "lost" and run.rig and not run.successor(runs))
     ]
-    return [show_run(keeper, run.id, local, "/brief") for run in wanted]
+    return [show_run(manager, run.id, local, "/brief") for run in wanted]

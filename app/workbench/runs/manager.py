@@ -21,7 +21,7 @@ from ..folder import Folder, word
 PLACES = ("source", "rig", "record", "series", "report")
 
 
-class Keeper:
+class RunManager:
     def __init__(
         self, folder: Folder, units: Units, notify: Sequence[str], alert: Callable[[str, str], None]
     ) -> None:
