@@ -30,8 +30,8 @@ from ...daq.machine import (
 from ..inbox import OperatorInbox
 from ..script import Ending, Note, Observation
 from .causes import Lost, cause_of, ending_of
-from .hindsight import Case
 from .lookout import Lookout, Sight
+from .recent_samples import Case
 from .state import FrameState
 from .supervisor import AskController, Judge, Phase, Supervisor
 from .unloading import Footing
@@ -179,7 +179,7 @@ class Custody:
 
     def _give_order(self) -> None:
         order = self.supervisor.order(self._latest)
-        self._lookout.hindsight.mark(self.supervisor.mode)
+        self._lookout.recent_samples.mark(self.supervisor.mode)
         self._begin_again = self._lookout.guard.watch.stopping = True
         try:
             if isinstance(order, Arrest):
@@ -190,7 +190,7 @@ class Custody:
             self._hear(ending_of(error), setback=True)
 
     def _latest(self) -> Table:
-        return self._lookout.hindsight.latest(HUM_SECONDS)
+        return self._lookout.recent_samples.latest(HUM_SECONDS)
 
     def _arrest(self, arrest: Arrest) -> None:
         if not self._rig:
@@ -295,10 +295,10 @@ class Custody:
                 task.exception()  # or asyncio would complain of an answer that is no longer wanted
 
     async def _judge(self) -> None:
-        supervisor, hindsight = self.supervisor, self._lookout.hindsight
+        supervisor, recent_samples = self.supervisor, self._lookout.recent_samples
         symptom, case = supervisor.findings.symptom, None
         if supervisor.wants_judging:
-            case = hindsight.case(symptom, supervisor.mode, self._lookout.status.unplugged)
+            case = recent_samples.case(symptom, supervisor.mode, self._lookout.status.unplugged)
         found = case and await self._meanwhile(self._clock.aside(lambda: _tried(case)))
         verdict = Verdict(symptom)
         if isinstance(found, Exception):  # the frame must still be unloaded, and the record closed
@@ -308,7 +308,7 @@ class Custody:
             evidence, verdict = found
             if symptom or verdict.reason:
                 self._tell(self._books.judged, evidence, verdict)
-        hindsight.close(case)
+        recent_samples.close(case)
         if supervisor.take(verdict):
             self._give_order()
 

@@ -9,8 +9,8 @@ from ..script import Observation, Status
 from .guard import Guard
 from .guard.trip import Trip
 from .guard.watch import Seen
-from .hindsight import Hindsight
 from .mounting import Mounting
+from .recent_samples import RecentSamples
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Lookout:
     ) -> None:
         """A machine's clock starts again when a test is resumed, and `time_origin` is the test's time then."""
         self.guard, self.status, self.mounting = guard, status, mounting
-        self.hindsight = Hindsight(guard.watch)
+        self.recent_samples = RecentSamples(guard.watch)
         self._assembler, self._time_origin = Assembler(area), time_origin
 
     def _on_the_tests_clock(self, block: Block) -> Block:
@@ -61,7 +61,7 @@ class Lookout:
     def see(self, raw: Block, glance: bool = False) -> Sight:
         block, cycles = self._on_the_tests_clock(self.mounting.from_frame(raw)), Cycles()
         if not glance:
-            self.hindsight.add(block.samples)
+            self.recent_samples.add(block.samples)
             cycles = self._assembler.add(block.samples, block.count)
         if len(cycles) and self.status.label:
             cycles.rows.update(self.status.label(cycles))

@@ -77,7 +77,7 @@ class Case:
         return Evidence(samples, self.mark.time, self.mark.mode, self.symptom, self.ranges["load"])
 
 
-class Hindsight:
+class RecentSamples:
     """It keeps the blocks themselves, and copies nothing until it is asked."""
 
     def __init__(self, watch: Watch) -> None:
