@@ -116,7 +116,7 @@ def _status_of(words: list[str], browser: BrowserFrontEnd) -> int:
     return 0
 
 
-def attend(id: str, units: Units) -> None:
+def serve(id: str, units: Units) -> None:
     if not (run := registry.find(id)):
         raise SystemExit(f"There is no run {id}.")
     front_end.use(browser := BrowserFrontEnd(units, id))
@@ -125,4 +125,4 @@ def attend(id: str, units: Units) -> None:
 
 
 if __name__ == "__main__":
-    attend(sys.argv[1], Units(sys.argv[2]))
+    serve(sys.argv[1], Units(sys.argv[2]))
