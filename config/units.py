@@ -7,6 +7,7 @@ from functools import cache
 from typing import Any
 
 from ..analysis.base import InputError
+from .numbers import read_count, read_number, split_number
 
 # A closed list: in a general registry "cpm" is counts per minute and "mPa" a perfectly good unit.
 _DEFINITIONS = """
@@ -134,7 +135,6 @@ def usual_units(kind: str) -> list[str]:
     return _USUAL[kind].split() if kind in _USUAL else [KINDS[kind][1].split(" ", 1)[1]]
 
 
-_NUMBER = re.compile(r"\s*([-+]?(?:\d[\d_]*\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
 _FACTOR = re.compile(r"\s*([*/]?)\s*([A-Za-z]+|1)\s*(?:\^?\s*\(?(-?\d(?:\.\d+)?|\.5)(?:/(2))?\)?)?\s*")
 
 
@@ -195,20 +195,23 @@ def factor(unit: str, kind: str, *, any_case: bool = False) -> float:
     return float(f"{parsed.to(internal).magnitude:.15g}")
 
 
+def number_in(number: str, unit: str, kind: str) -> float:
+    """The number of a quantity, in its own unit. Single cycles are counted, so 500.000 is asked about."""
+    counted = kind == "cycles" and factor(unit, kind) <= 1
+    return read_count(number) if counted else read_number(number)
+
+
 def quantity(value: Any, kind: str) -> float:
     """Read text such as "10 mm" as a quantity of the given kind, in internal units."""
     example = KINDS[kind][1]
     if not isinstance(value, str):
         raise InputError(f'{value} has no unit. Write it in quotes with its unit, like "{example}".')
-    match = _NUMBER.fullmatch(value.replace("−", "-").replace("–", "-"))
-    if not match:
+    number, unit = split_number(value)
+    if not number or re.match(r"[.,]|(?!1 ?/)\d", unit):  # a unit may be 1/s
         raise InputError(f'"{value}" is not a number with a unit. Write it like "{example}".')
-    number, unit = float(match[1].replace("_", "")), match[2].strip()
-    if re.match(r",\d|\d\d|\.\d", unit):
-        raise InputError(f'"{value}": write the number with a decimal point and no thousands separator.')
     if not unit:
         raise InputError(f'"{value}" has no unit. Write it like "{example}".')
-    result = number * factor(unit, kind)
+    result = number_in(number, unit, kind) * factor(unit, kind)
     if not math.isfinite(result) or abs(result) > 1e15:
         raise InputError(f'"{value}" is too large.')
     return float(f"{result:.15g}")
@@ -216,19 +219,17 @@ def quantity(value: Any, kind: str) -> float:
 
 def unit_in(text: str) -> str:
     """The unit of a quantity that has been read already, as it was typed."""
-    match = _NUMBER.fullmatch(text.replace("−", "-").replace("–", "-"))
-    return " ".join(match[2].split()) if match else ""
+    number, unit = split_number(text)
+    return " ".join(unit.replace("−", "-").replace("–", "-").split()) if number else ""
 
 
 def temperature(value: Any) -> float:
     """Read "25 °C", "77 °F" or "298 K" as degrees Celsius."""
-    match = _NUMBER.fullmatch(str(value).replace("−", "-"))
-    scale = (
-        re.sub(r"°|º|deg|\s", "", unicodedata.normalize("NFC", match[2]).replace("℃", "C")) if match else ""
-    )
-    if not match or scale.upper() not in ("C", "F", "K"):
+    typed, unit = split_number(str(value))
+    scale = re.sub(r"°|º|deg|\s", "", unicodedata.normalize("NFC", unit).replace("℃", "C"))
+    if not typed or scale.upper() not in ("C", "F", "K"):
         raise InputError(f'"{value}" is not a temperature. Write it like "25 °C".')
-    number = float(match[1])
+    number = read_number(typed)
     celsius = {"C": number, "F": (number - 32) / 1.8, "K": number - 273.15}[scale.upper()]
     if celsius < -273.15:
         raise InputError(f'"{value}" is below absolute zero.')

@@ -42,7 +42,7 @@ def test_quantities_as_people_type_them(text, kind, value):
         ("10", "length", "no unit"),
         (0.01, "strain", "no unit"),
         ("10 kN", "length", "not a unit of length"),
-        ("1,5 mm", "length", "decimal point"),
+        ("1,500 mm", "length", "two ways"),
         ("0.2 Hz", "strain rate", "not a unit of strain rate"),
         ("0.4 %/s", "frequency", "not a unit of frequency"),
     ],
