@@ -5,7 +5,9 @@ import shutil
 
 import h5py
 import pytest
+from beachmark import results
 from beachmark.app.report import methods as report
+from beachmark.app.report.parts import results as report_parts
 from beachmark.app.text import fits
 from beachmark.app.text import methods as text
 from beachmark.app.workbench.choices import read_choices
@@ -14,7 +16,6 @@ from beachmark.config import load_rig, testfile
 from beachmark.control import methods as control
 from beachmark.daq import read_record
 from beachmark.results.checks.specimens import RULES
-from beachmark.results.fits import MODELS
 from beachmark.results.reduction import REDUCERS
 from beachmark.sim import build
 from support import ROOT, cli
@@ -108,7 +109,9 @@ def test_an_unfinished_test_of_the_third_release_resumes(third_release, name, la
 def test_each_folder_has_every_method_and_model_in_its_table():
     for table in (control.METHODS, build.METHODS, REDUCERS, RULES, text.METHODS, report.METHODS):
         assert set(table) == set(testfile.METHODS)
-    assert set(fits.MODELS) == set(report.FIT_PLOTS) == set(MODELS)
+    for fit in (getattr(results, name) for name in results.__all__ if re.fullmatch(r"\w+Fit", name)):
+        for function in (fits.describe_constants, report_parts.plots_of_fit):
+            assert function.dispatch(fit) is not function.dispatch(object)
 
 
 def test_nothing_else_asks_which_method_a_test_has():

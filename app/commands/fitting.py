@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from ...results.fit_kinds import FITS
 from .fit_options import Asked
 from .options import (
     Afresh,
@@ -24,10 +25,6 @@ from .options import (
 
 if TYPE_CHECKING:
     from ...results import Fit
-
-MODELS = (
-    "strain-life, paris, walker, forman, nasgro, hartman-schijve, sn, chaboche, corrosion or paris-frequency"
-)
 
 
 class Program(StrEnum):
@@ -51,7 +48,7 @@ def _print_card(result: "Fit", program: Program, system: System) -> None:
 
 
 def fit(
-    model: Annotated[str, Argument(metavar="MODEL", help=MODELS)],
+    model: Annotated[str, Argument(metavar="MODEL", help=", ".join(FITS))],
     files: Annotated[list[Path], Argument(metavar="FILE", help="Records, lab files or typed tables.")],
     asked: Asked,
     shown: Output,

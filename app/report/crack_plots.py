@@ -12,6 +12,7 @@ from ...results.fits.rate_points import OUT_OF_RANGE, RatePoint, rates_of
 from ...results.fits.whole_curve_results import WholeCurveFit
 from ..text.units import Units
 from .figures import COLOURS, MARKERS, Plot
+from .fit_plots import plots_of_fit
 
 
 def length_plots(history: Table, result: CrackResult, units: Units) -> list[Plot]:
@@ -86,6 +87,7 @@ def rate_plots(result: CrackResult, units: Units) -> list[Plot]:
     return [plot.legend(loc="lower right")] if plot else []
 
 
+@plots_of_fit.register
 def law_plots(fit: GrowthFit, units: Units) -> list[Plot]:
     plot = _rate_plot(fit.data, fit.threshold_MPa_sqrt_m, fit.simulated, units)
     if not plot:
@@ -102,6 +104,7 @@ def law_plots(fit: GrowthFit, units: Units) -> list[Plot]:
     return [plot.legend(loc="lower right")]
 
 
+@plots_of_fit.register
 def whole_curve_plots(fit: WholeCurveFit, units: Units) -> list[Plot]:
     """Each point takes the colour of the tested ratio nearest to its own."""
     ratios = np.array([each.ratio for each in fit.thresholds])

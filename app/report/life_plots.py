@@ -12,6 +12,7 @@ from ...results import SpecimenResult, StrainLifeFit
 from ...results.fits.model import numbers
 from ..text.units import Units
 from .figures import COLOURS, Plot
+from .fit_plots import plots_of_fit
 
 MAX_POINTS = 3000
 
@@ -99,6 +100,7 @@ def peak_plots(
     return [plot.legend(loc="best")]
 
 
+@plots_of_fit.register
 def strain_life_plots(fit: StrainLifeFit, units: Units) -> list[Plot]:
     points, curve = fit.data, fit.range_form
     cycles = numbers([p.cycles for p in points])

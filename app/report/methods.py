@@ -13,23 +13,10 @@ from ...results.specimens.crack import crack_history
 from ...results.uncertainty import Budget, Certificates, crack_budgets, life_budgets, tension_budgets
 from ..text.units import Units
 from .checklist import Checks, growth_checks, strain_checks, stress_checks, threshold_checks
-from .crack_plots import law_plots, length_plots, rate_plots, whole_curve_plots
+from .crack_plots import length_plots, rate_plots
 from .figures import Plot
-from .life_plots import loop_plots, peak_plots, strain_life_plots
-from .plasticity_plots import chaboche_plots
-from .sn_plots import sn_plots
-from .study_plots import corrosion_plots, frequency_plots
+from .life_plots import loop_plots, peak_plots
 from .varying_plots import pass_rate_plots, tension_plots
-
-FIT_PLOTS: dict[str, Callable[[Any, Units], list[Plot]]] = {
-    "strain-life": strain_life_plots,
-    **dict.fromkeys(("paris", "walker", "forman"), law_plots),
-    "sn": sn_plots,
-    "corrosion": corrosion_plots,
-    "paris-frequency": frequency_plots,
-    **dict.fromkeys(("nasgro", "hartman-schijve"), whole_curve_plots),
-    "chaboche": chaboche_plots,
-}
 
 
 def _life_plots(record: Record, result: LifeResult, options: ReduceOptions, units: Units) -> list[Plot]:

@@ -7,6 +7,7 @@ from ...results import ChabocheFit
 from ...results.fits.histories import HistoryPoint
 from ..text.units import Units
 from .figures import COLOURS, Plot
+from .fit_plots import plots_of_fit
 
 MOST_TESTS = 4
 MOST_POINTS = 2500
@@ -68,6 +69,7 @@ def _peaks(points: list[HistoryPoint], simulated: bool, units: Units) -> list[Pl
     return [plot.legend(loc="best")] if plot.axes.lines else []
 
 
+@plots_of_fit.register
 def chaboche_plots(fit: ChabocheFit, units: Units) -> list[Plot]:
     points = _chosen(fit)
     loops = [_loops(n, p, p.history, fit.simulated, units) for n, p in enumerate(points, 1) if p.history]

@@ -12,6 +12,7 @@ from ...results.fits.sn_points import SnPoint
 from ...results.fits.sn_results import as_arrays
 from ..text.units import Units
 from .figures import COLOURS, MARKERS, Plot
+from .fit_plots import plots_of_fit
 
 INK = "#222222"
 FAR = 1e30
@@ -95,6 +96,7 @@ def _draw_points(plot: Plot, points: list[SnPoint], kind: str, units: Units, num
         plot.axes.annotate(f"{count}×" * (count > 1), place, (16, 0), arrowprops=arrow, **text)
 
 
+@plots_of_fit.register
 def sn_plots(fit: SnFit | RandomLimitFit, units: Units) -> list[Plot]:
     name = fit.S.removeprefix("the ").partition(", from")[0].partition(" (")[0].replace(" fully reversed", "")
     plot = Plot.new(

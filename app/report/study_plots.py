@@ -7,8 +7,10 @@ from ...results.fits.model import numbers
 from ..text.fits.corrosion import coefficient_scale
 from ..text.units import Units
 from .figures import COLOURS, Plot
+from .fit_plots import plots_of_fit
 
 
+@plots_of_fit.register
 def corrosion_plots(fit: CorrosionFit, units: Units) -> list[Plot]:
     minutes = numbers([p.minutes for p in fit.data])
     y = "Strength in air / strength corroded"
@@ -23,6 +25,7 @@ def corrosion_plots(fit: CorrosionFit, units: Units) -> list[Plot]:
     return [plot.legend()]
 
 
+@plots_of_fit.register
 def frequency_plots(fit: FrequencyFit, units: Units) -> list[Plot]:
     cpm, scale = numbers([p.cpm for p in fit.data]), coefficient_scale(fit, units)
     y = f"C ({units.name('growth rate')}, {units.name('stress intensity')})"

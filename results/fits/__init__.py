@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any, Literal, overload
 
@@ -14,13 +15,13 @@ from ...daq.importers.ledger import Ledger, combined
 from ...daq.importers.options import ImportOptions
 from ...daq.importers.summary import without_summaries
 from ..checks.audit import Failure, Rule, Verdict, audited
-from ..checks.fits import RULES
 from ..files import all_sound, each_file
+from ..fit_kinds import FITS
 from ..options import FitOptions
 from ..readings import with_tried_answers
 from ..series import flag_outliers, ledger_of_results, pooled_warnings
 from ..specimens.common import SpecimenResult
-from . import chaboche, corrosion, growth, sn, strain_life, whole_curve
+from . import chaboche, growth, strain_life
 from .comparing import compare
 from .conditions import mixed_conditions
 from .gathering import Gathered, gather
@@ -29,13 +30,16 @@ from .model import Fit, LeftOut, Model, Part, fit_part, split
 from .sn_results import RandomLimitFit, SnFit
 
 CONSTANTS_HEADING = "# Constants from `beachmark fit"
-MODELS: dict[str, Model[Any]] = {
-    "strain-life": strain_life.MODEL,
-    **growth.MODELS,
-    "sn": sn.MODEL,
-    **corrosion.MODELS,
-    **whole_curve.MODELS,
-    "chaboche": chaboche.MODEL,
+
+
+def _named(package: str, place: str) -> Any:
+    module, _, name = place.partition(".")
+    return getattr(import_module(f"{package}.{module}", __package__), name)
+
+
+MODELS: dict[str, Model[Any]] = {name: _named("..fits", kind.model) for name, kind in FITS.items()}
+RULES: dict[str, Sequence[Rule[Any]]] = {
+    name: _named("..checks", kind.checks) if kind.checks else () for name, kind in FITS.items()
 }
 
 
@@ -111,7 +115,7 @@ def _fit_points(
         ]
         fit = replace(fit, by=by, groups=parts, comparison=compare(model, by, parts))
     sound = Rule("specimens-sound", "No specimen in the fit is doubted.", partial(_specimens_sound, points))
-    return audited(fit, fit, [sound, *RULES.get(name, ())], ledger, blank=math.nan)
+    return audited(fit, fit, [sound, *RULES[name]], ledger, blank=math.nan)
 
 
 def fit_results(model: str, results: Sequence[SpecimenResult], options: FitOptions | None = None) -> Fit:

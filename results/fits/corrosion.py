@@ -177,16 +177,12 @@ def _allows(points: Sequence[Point], options: FitOptions) -> set[str]:
     return {"frequency", "environment"}
 
 
-MODELS = {
-    "corrosion": replace(
-        sn.MODEL, from_table=_lives_from_table, fit=_fit_lives, allows=_allows, compare=None
-    ),
-    "paris-frequency": replace(
-        growth.MODELS["paris"],
-        from_table=_rates_from_table,
-        fit=_fit_rates,
-        holdable=[Holdable("m", low=0.1, high=30, option="exponent")],
-        allows=_allows,
-        compare=None,
-    ),
-}
+LIVES = replace(sn.MODEL, from_table=_lives_from_table, fit=_fit_lives, allows=_allows, compare=None)
+RATES = replace(
+    growth.PARIS,
+    from_table=_rates_from_table,
+    fit=_fit_rates,
+    holdable=[Holdable("m", low=0.1, high=30, option="exponent")],
+    allows=_allows,
+    compare=None,
+)

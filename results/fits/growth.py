@@ -277,16 +277,13 @@ _HOLDABLE: dict[LawKind, list[Holdable]] = {
     "walker": [Holdable("gamma", low=-5, high=5, option="gamma")],
     "forman": [Holdable("K_c", "stress intensity", option="toughness")],
 }
-MODELS = {
-    kind: Model(
-        RatePoint,
-        FROM_RESULT,
-        NO_RATES,
-        from_table,
-        partial(_fit, kind),
-        partial(_allows, kind),
-        _compare,
-        holdable=_HOLDABLE[kind],
+
+
+def _model(kind: LawKind) -> Model[RatePoint]:
+    fit, allows = partial(_fit, kind), partial(_allows, kind)
+    return Model(
+        RatePoint, FROM_RESULT, NO_RATES, from_table, fit, allows, _compare, holdable=_HOLDABLE[kind]
     )
-    for kind in _HOLDABLE
-}
+
+
+PARIS, WALKER, FORMAN = _model("paris"), _model("walker"), _model("forman")

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -208,16 +207,13 @@ _LAWS = {
     "nasgro": _Law(fit_nasgro, NasgroFit.of, "K_c", _NASGRO),
     "hartman-schijve": _Law(fit_hartman_schijve, HartmanSchijveFit.of, "A", _HARTMAN_SCHIJVE),
 }
-MODELS: dict[str, Model[Any]] = {
-    name: Model(
-        RatePoint,
-        FROM_RESULT,
-        NO_RATES,
-        from_table,
-        partial(_fit, law),
-        _allows,
-        needs=NEEDS,
-        holdable=law.holdable,
+
+
+def _model(law: _Law) -> Model[RatePoint]:
+    fit = partial(_fit, law)
+    return Model(
+        RatePoint, FROM_RESULT, NO_RATES, from_table, fit, _allows, needs=NEEDS, holdable=law.holdable
     )
-    for name, law in _LAWS.items()
-}
+
+
+NASGRO, HARTMAN_SCHIJVE = _model(_LAWS["nasgro"]), _model(_LAWS["hartman-schijve"])

@@ -20,10 +20,12 @@ from ...text.plans import plan
 from ...text.remedies import plainly
 from ...text.specimens import result_facts, series_grids, title
 from ...text.units import Units
+from .. import plasticity_plots, sn_plots, study_plots  # noqa: F401, each registers its fits' plots
 from ..checklist import checklist
 from ..document import Section
 from ..figures import Plot
-from ..methods import FIT_PLOTS, METHODS
+from ..fit_plots import plots_of_fit
+from ..methods import METHODS
 from ..varying_plots import varying_plots
 
 
@@ -92,7 +94,7 @@ def series_section(results: Sequence[SpecimenResult], units: Units) -> Section:
 
 
 def fit_plots(fit: Fit, units: Units) -> list[Plot]:
-    return [] if fit.withheld else FIT_PLOTS[fit.model](fit, units)
+    return [] if fit.withheld else plots_of_fit(fit, units)
 
 
 def fit_section(fit: Fit, units: Units, *, with_data: bool = False) -> Section:

@@ -1,39 +1,27 @@
 """Fits in words and tables."""
 
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 from ....results import Fit
+from ....results.fit_kinds import FITS
 from ....results.fits.model import Part
 from ..audits import account, doubts, other_warnings
 from ..document import Block, Grid, Heading, Paragraph
 from ..units import NOTHING, Units
-from . import chaboche, corrosion, growth, sn, strain_life, whole_curve
+from . import chaboche, corrosion, growth, sn, strain_life, whole_curve  # noqa: F401, each registers its words
+from .constants import describe_constants
 
-Describe = Callable[[Any, Units], list[Block]]
-MODELS: dict[str, Describe] = {
-    "strain-life": strain_life.describe,
-    **dict.fromkeys(("paris", "walker", "forman"), growth.describe),
-    "sn": sn.describe,
-    "corrosion": corrosion.describe_lives,
-    "paris-frequency": corrosion.describe_rates,
-    "nasgro": whole_curve.describe_nasgro,
-    "hartman-schijve": whole_curve.describe_hartman_schijve,
-    "chaboche": chaboche.describe,
-}
-"""Each gives equations, and one table of constants."""
-_TITLES = {"sn": "S-N", "nasgro": "NASGRO", "hartman-schijve": "Hartman-Schijve"}
 MOST_COMPARED = 5
 """Constants side by side, which is what fits across a page."""
 
 
-def _side_by_side(describe: Describe, parts: Sequence[Part], title: str, units: Units) -> list[Block]:
+def _side_by_side(parts: Sequence[Part], title: str, units: Units) -> list[Block]:
     """The constants of several fits, a row for each."""
     header: dict[str, str] = {}
     rows: list[tuple[str, dict[str, str]]] = []
     for part in parts:
         if part.fit:
-            table = next(block for block in describe(part.fit, units) if isinstance(block, Grid))
+            table = next(block for block in describe_constants(part.fit, units) if isinstance(block, Grid))
             shown = table.rows[:MOST_COMPARED]
             header |= {name: f"{name} ({unit})" if unit else name for name, _, _, unit in shown}
             cells = {
@@ -48,7 +36,7 @@ def _side_by_side(describe: Describe, parts: Sequence[Part], title: str, units: 
 
 
 def fit_title(fit: Fit) -> str:
-    return f"{_TITLES.get(fit.model, fit.model.capitalize())} fit{' (simulated)' * fit.simulated}"
+    return f"{FITS[fit.model].title} fit{' (simulated)' * fit.simulated}"
 
 
 def describe_fit(fit: Fit, units: Units) -> list[Block]:
@@ -62,10 +50,9 @@ def describe_fit(fit: Fit, units: Units) -> list[Block]:
 
 def fit_blocks(fit: Fit, units: Units) -> list[Block]:
     """What follows its doubts and its name."""
-    describe = MODELS[fit.model]
-    blocks = [] if fit.withheld else describe(fit, units)
+    blocks = [] if fit.withheld else describe_constants(fit, units)
     if parts := fit.groups or fit.specimens:
-        blocks += _side_by_side(describe, parts, fit.by or "specimen", units)
+        blocks += _side_by_side(parts, fit.by or "specimen", units)
     if fit.comparison:
         blocks.append(Paragraph(fit.comparison.sentence))
     reasons: dict[str, list[str]] = {}

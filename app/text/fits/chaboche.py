@@ -3,10 +3,12 @@
 from ....results import ChabocheFit
 from ..document import Block, Equation, Paragraph, constants, held_note
 from ..units import Units, count, plural
+from .constants import describe_constants
 
 _LOWERED = "₁₂₃₄"
 
 
+@describe_constants.register
 def describe(fit: ChabocheFit, units: Units) -> list[Block]:
     stress, plain = (units.value(1.0, "stress"), units.name("stress")), (1.0, "")
     rows = [

@@ -6,8 +6,10 @@ from ....results import CorrosionFit, FrequencyFit
 from ....results.fits.corrosion import in_cpm
 from ..document import Block, Equation, Paragraph, constants, power_latex
 from ..units import Units, count, figure, rounded
+from .constants import describe_constants
 
 
+@describe_constants.register
 def describe_lives(result: CorrosionFit, units: Units) -> list[Block]:
     c, k = (rounded(getattr(result, key), result.intervals[key]) for key in ("coefficient", "exponent"))
     entries = [
@@ -27,6 +29,7 @@ def coefficient_scale(result: FrequencyFit, units: Units) -> float:
     return scaled_coefficient("paris", 1.0, result.m, 1 / sizes[0], 1 / sizes[1])
 
 
+@describe_constants.register
 def describe_rates(result: FrequencyFit, units: Units) -> list[Block]:
     scale, unit = (
         coefficient_scale(result, units),

@@ -5,8 +5,10 @@ from ....config.units import factor
 from ....results import GrowthFit
 from ..document import Block, Equation, Paragraph, constants, power_latex
 from ..units import Units, count, figure, rounded
+from .constants import describe_constants
 
 
+@describe_constants.register
 def describe(result: GrowthFit, units: Units) -> list[Block]:
     law, intervals = result.growth_law, result.intervals
     rate_name, k_name = units.name("growth rate"), units.name("stress intensity")

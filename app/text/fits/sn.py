@@ -6,6 +6,7 @@ from ....results import RandomLimitFit, SnFit
 from ....results.fits.sn_results import SnSeries
 from ..document import Block, Equation, Paragraph, constants
 from ..units import Units, figure, rounded, tally
+from .constants import describe_constants
 
 
 def _about(result: SnSeries, units: Units) -> list[str]:
@@ -84,5 +85,6 @@ def _random_limit(result: RandomLimitFit, units: Units) -> list[Block]:
     return [Equation(f"ln N = {A} − {B}·ln(S − γ) + σ·Z", latex), table, *map(Paragraph, said)]
 
 
+@describe_constants.register
 def describe(result: SnFit | RandomLimitFit, units: Units) -> list[Block]:
     return _line(result, units) if isinstance(result, SnFit) else _random_limit(result, units)

@@ -6,6 +6,7 @@ from ....analysis.life_curves.notch import CyclicCurve
 from ....results import StrainLifeFit
 from ..document import Block, Equation, Paragraph, constants, power_latex
 from ..units import Units, figure, rounded, tally
+from .constants import describe_constants
 
 
 def _describe_derived(result: StrainLifeFit, units: Units) -> list[Block]:
@@ -29,6 +30,7 @@ def _describe_derived(result: StrainLifeFit, units: Units) -> list[Block]:
     ]
 
 
+@describe_constants.register
 def describe(result: StrainLifeFit, units: Units) -> list[Block]:
     def entry(name: str, form: str, key: str) -> tuple[str, float | None, Any, float, str]:
         stress = key.endswith("MPa")

@@ -9,6 +9,7 @@ from ....results import HartmanSchijveFit, NasgroFit
 from ....results.fits.whole_curve_results import WholeCurveFit
 from ..document import Block, Equation, Paragraph, constants, held_note
 from ..units import Units, count, figure
+from .constants import describe_constants
 
 Row = tuple[str, float | None, Any, float, str]
 
@@ -49,6 +50,7 @@ def _summary(fit: WholeCurveFit, *more: str) -> Paragraph:
     return Paragraph(" ".join(filter(None, [scatter, held_note(fit.held), *more])))
 
 
+@describe_constants.register
 def describe_nasgro(fit: NasgroFit, units: Units) -> list[Block]:
     rows = [_coefficient(fit, "C", fit.n, units), *(_plain(fit, key, key) for key in "npq")]
     rows.append(_intensity("K_c", fit.K_c_MPa_sqrt_m, fit.intervals.get("K_c_MPa_sqrt_m"), units))
@@ -71,6 +73,7 @@ def describe_nasgro(fit: NasgroFit, units: Units) -> list[Block]:
     return [equation, table, _summary(fit, opening, rule * (len(fit.thresholds) > 1), whole)]
 
 
+@describe_constants.register
 def describe_hartman_schijve(fit: HartmanSchijveFit, units: Units) -> list[Block]:
     rows = [_coefficient(fit, "D", fit.p, units), _plain(fit, "p", "p")]
     rows.append(_intensity("A", fit.A_MPa_sqrt_m, fit.intervals.get("A_MPa_sqrt_m"), units))
