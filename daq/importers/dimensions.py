@@ -14,6 +14,8 @@ from .questions import typed
 from .vocabulary import KINDS
 
 _DIMENSIONS = ("area", "width", "thickness", "diameter", "gauge_length")
+OVER_THE_GAUGE = "over the gauge length"
+"""In the ledger's note on a column that needed one."""
 _ISO_SYMBOLS = {"a0": "thickness", "b0": "width"}
 """Of a flat tension specimen. Only in a title, because a0 is also a crack's first length."""
 
@@ -22,6 +24,8 @@ _ISO_SYMBOLS = {"a0": "thickness", "b0": "width"}
 class Dimensions:
     area: float | None
     gauge_length: float | None
+    section: dict[str, float]
+    """The diameter, or the width and the thickness, if the area came from them."""
 
 
 def _value(cell: str, unit: str | None, quantity: str) -> float | None:
@@ -33,7 +37,7 @@ def _value(cell: str, unit: str | None, quantity: str) -> float | None:
     return None
 
 
-def _title_entries(columns: Columns) -> list[tuple[str, list[str]]]:
+def title_entries(columns: Columns) -> list[tuple[str, list[str]]]:
     entries = []
     for row in columns.source.titles:
         cells = [cell for cell in row if cell]
@@ -53,7 +57,7 @@ def _title_entries(columns: Columns) -> list[tuple[str, list[str]]]:
 def _dimensions(columns: Columns, notices: list[Notice]) -> dict[str, float | None]:
     """From title lines or from dimension columns."""
     found: dict[str, float | None] = {}
-    for key, cells in _title_entries(columns):
+    for key, cells in title_entries(columns):
         meaning = meaning_of(re.sub(r"^[ab]0\b", lambda symbol: _ISO_SYMBOLS[symbol[0]], key))
         if meaning.quantity in _DIMENSIONS and cells and len(key.split()) <= 3:
             value, _, unit = " ".join(cells[:2]).partition(" ")
@@ -92,7 +96,10 @@ def stated_dimensions(tables: list[Columns], notices: list[Notice]) -> Dimension
         next(filter(None, (found.get(quantity) for found in stated)), None) for quantity in _DIMENSIONS
     )
     flat, round_ = width and thickness and width * thickness, diameter and math.pi / 4 * diameter**2
-    return Dimensions(area or flat or round_, gauge_length)
+    sizes = {} if area else {"width": width, "thickness": thickness} if flat else {"diameter": diameter}
+    return Dimensions(
+        area or flat or round_, gauge_length, {key: size for key, size in sizes.items() if size}
+    )
 
 
 def strain_from_extension(table: Columns, gauge_length: float | None, notices: list[Notice]) -> None:
@@ -107,7 +114,7 @@ def strain_from_extension(table: Columns, gauge_length: float | None, notices: l
             notices.append(Notice("no-gauge-length", message))
             return
         scale = units.factor(meaning.unit or "mm", "length", any_case=True) * meaning.scale / gauge_length
-        how = f"an extension in {meaning.unit}, over the gauge length of {gauge_length:g} mm"
+        how = f"an extension in {meaning.unit}, {OVER_THE_GAUGE} of {gauge_length:g} mm"
         strain = quantity.replace("extension", "strain")
         table.meanings[index] = replace(meaning, quantity=strain, unit="mm/mm", scale=scale, how=how)
 
@@ -129,7 +136,7 @@ def stated_specimen(columns: Columns) -> str | None:
 
 
 def titled_specimen(columns: Columns) -> str | None:
-    entries = _title_entries(columns)
+    entries = title_entries(columns)
     return next((cells[0] for key, cells in entries if cells and _names_specimen(key)), None)
 
 

@@ -15,6 +15,7 @@ from ...config.testfile import parse_test
 from ..record.model import Event, Record, by_cycle, new_meta
 from .cells import number
 from .columns import Columns
+from .conditions import stated_conditions
 from .crack import LENGTHS, crack_quantities, read_crack_table
 from .dimensions import stated_dimensions, stated_specimen, strain_from_extension, titled_specimen
 from .files import open_tables
@@ -88,6 +89,7 @@ def assemble(
     # An export of a simulated record stays marked as simulated.
     simulated = any("simulated" in row[-1:] for table in read for row in table.source.sample[:1])
     names = dict.fromkeys(Path(table.source.name).name for table in read)
+    meta = stated_conditions(read) | meta
     return Record(meta | {"simulated": simulated, "source_files": "\n".join(names)}, tables, events)
 
 
@@ -187,6 +189,8 @@ def _fatigue_record(tables: list[Columns], options: ImportOptions, fallback_name
     method = test.method if test and not options.control else method
     meta = new_meta(name, method, False, test_file=options.test_file, area_mm2=area, modulus_MPa=modulus)
     meta |= kind_attributes(kind)
+    if area == stated.area:
+        meta |= {f"{key}_mm": size for key, size in stated.section.items()}
     if any(table.unitless for table in usable):
         record_tables = {
             name: {key: column for key, column in table.items() if not key.startswith("position")}

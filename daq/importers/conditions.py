@@ -1,0 +1,77 @@
+"""The material and the conditions of a test, where a laboratory's file states them."""
+
+import contextlib
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from ...analysis.base import InputError
+from ...config import units
+from ...config.numbers import read_number, split_number
+from .cells import is_missing
+from .columns import Columns
+from .crack import LENGTHS
+from .dimensions import title_entries
+from .vocabulary import split_unit
+
+_NAMES = {
+    "material": r"material|alloy|grade|werkstoff|mat[ée]riau|alliage",
+    "heat": r"(heat|cast|charge|schmelze|coul[ée]e)( ?(no\.?|number|id))?",
+    "orientation": r"orientation|orientierung",
+    "environment": r"environment|medium|umgebung|environnement",
+    "temperature_C": r"(test )?temp(\.|erature?|érature)?|prüftemperatur",
+    "frequency_Hz": r"(test )?freq(\.|uency|uenz)?|fréquence",
+    "load_ratio": r"r|r[ -]ratio|load ratio",
+}
+"""By the record's attribute. Only a whole heading counts, so that "Heat treatment" is no heat."""
+FEWEST_ALIKE = 3
+"""Rows. A column states a condition if all its rows agree, and in fewer they would by chance."""
+
+
+def condition_named(heading: str) -> tuple[str | None, str | None]:
+    """The attribute that a heading stands for, if any, and the heading's unit."""
+    bracketed = re.fullmatch(r"(.*?)\s*[(\[](.*)[)\]]\s*", heading)
+    name, unit = bracketed.groups() if bracketed else split_unit(heading)
+    name = " ".join(name.replace("_", " ").split())
+    return next(
+        (key for key, words in _NAMES.items() if re.fullmatch(words, name, re.IGNORECASE)), None
+    ), unit
+
+
+def with_heading_unit(cell: str, unit: str | None) -> str:
+    number, own_unit = split_number(cell)
+    return f"{number} {unit}" if number and unit and not own_unit else cell
+
+
+def condition_value(key: str, text: str) -> str | float | None:
+    """None for a value that lacks its unit, or cannot be read."""
+    with contextlib.suppress(InputError):
+        if key == "temperature_C":
+            return units.temperature(text)
+        if key == "frequency_Hz":
+            return units.quantity(text, "frequency")
+        return read_number(text) if key == "load_ratio" else text
+    return None
+
+
+def _statements(table: Columns) -> Iterator[tuple[str, str]]:
+    """Names with their values, from the title lines and from columns that never change."""
+    yield from ((key, " ".join(cells[:2])) for key, cells in title_entries(table) if cells)
+    for index, heading in enumerate(table.source.headers):
+        if condition_named(heading)[0]:
+            cells = [cell for cell in table.cells(index) if not is_missing(cell)]
+            if len(cells) >= FEWEST_ALIKE and len(set(cells)) == 1:
+                yield heading, cells[0]
+
+
+def stated_conditions(tables: list[Columns]) -> dict[str, Any]:
+    """By the record's attributes. A table of several specimens is not read to its end here, so it states none."""
+    found: dict[str, Any] = {}
+    for table in tables:
+        if table.has("specimen") and table.has(*LENGTHS):
+            continue
+        for heading, cell in _statements(table):
+            key, unit = condition_named(heading)
+            if key and (value := condition_value(key, with_heading_unit(cell, unit))) not in (None, ""):
+                found.setdefault(key, value)
+    return found
