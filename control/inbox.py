@@ -1,6 +1,5 @@
 """Where the operator's requests meet the test. Any thread may call it."""
 
-import getpass
 import math
 import queue
 from collections.abc import Callable
@@ -32,14 +31,6 @@ class Change:
     by: str
     cycles: Table | None = None
     """Those so far, if the stop rule has to go through them again."""
-
-
-def account() -> str:
-    """Who is logged in at this PC."""
-    try:
-        return getpass.getuser()
-    except (OSError, KeyError, ImportError):
-        return "the operator"
 
 
 class OperatorInbox:

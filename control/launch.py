@@ -16,11 +16,12 @@ from ..config.testfile import Test, parse_test
 from ..daq.clock import CLOCK, Clock
 from ..daq.importers.spectrum import with_spectrum
 from ..daq.machine import Machine, MachineInfo
+from ..daq.record.entries import account
 from ..daq.record.hdf5 import load_library
 from ..daq.record.model import Event, Record, new_meta
 from ..daq.record.recorder import Recorder, reopened
 from ..daq.record.store import record_lock, refuse_existing
-from .inbox import OperatorInbox, account
+from .inbox import OperatorInbox
 from .methods import build_method
 from .monitor import Monitor
 from .running.pulse import Watcher

@@ -32,9 +32,12 @@ def _job_text(job: Path) -> str:
 
 
 def _add_job(record: Path, text: str) -> None:
-    from ...daq.record.store import add_entry
+    from ...daq.record.entries import account, new_entry
+    from ...daq.record.store import add_events
 
-    add_entry(record, "job", "Job details were added", {"job_file": text})
+    now = new_entry([], account(), {})
+    data = {"job_file": text, "time": now.time, "by": now.by}
+    add_events(record, lambda _: [("job", "Job details were added", data)])
 
 
 def describe(

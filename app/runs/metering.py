@@ -13,12 +13,13 @@ from rich.live import Live
 from ...analysis.base import InputError
 from ...config.rig import load_rig
 from ...config.specimen import CHANNEL_KINDS
-from ...control.inbox import OperatorInbox, account
+from ...control.inbox import OperatorInbox
 from ...daq.drivers.link import WireLog
 from ...daq.drivers.locks import rig_lock
 from ...daq.drivers.meters import SHOWN_SECONDS, ZERO_SECONDS, Meters
 from ...daq.drivers.probe import probe
 from ...daq.drivers.zeros import LARGEST, read_zeros, write_zeros
+from ...daq.record.entries import account
 from ..terminal.output import console, drawn, print_json, say, show
 from ..terminal.prompts import confirm
 from ..text.document import Heading

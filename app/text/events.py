@@ -36,7 +36,7 @@ def event_words(event: Event) -> str:
 
 def _time_of_day(event: Event) -> str:
     """In this PC's time zone. It is named each time, because summer time may end during a test."""
-    clock = event.data.get("time" if event.kind == "examination" else "clock")
+    clock = event.data.get("clock") or event.data.get("time")
     try:
         return f"{datetime.fromisoformat(clock or '').astimezone():%Y-%m-%d %H:%M:%S %z}"
     except ValueError:

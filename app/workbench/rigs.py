@@ -9,11 +9,11 @@ from pathlib import Path
 from ...analysis.base import InputError
 from ...config.rig import Rig, parse_rig
 from ...config.schema import read_text
-from ...control.inbox import account
 from ...daq.drivers.locks import in_use
 from ...daq.drivers.meters import Meters
 from ...daq.drivers.registry import check_drivers
 from ...daq.drivers.zeros import read_zeros, write_zeros
+from ...daq.record.entries import account
 from ..runs import alarms
 from ..runs.certificate import commissioning_words
 from ..text.meters import Panel, panel_of

@@ -1,17 +1,25 @@
 """What a person saw on the specimen, added to its record."""
 
-from dataclasses import asdict, dataclass, field
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, replace
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 from ...analysis.base import InputError
+from .adding import add_entries
+from .entries import (
+    INVALID,
+    LONGEST_TEXT,
+    Changes,
+    examination_changes,
+    new_entry,
+)
 from .model import Record
-from .store import add_entry
+from .store import read_record
 
 Found = Literal["broken", "cracked", "intact"]
 Location = Literal["gauge", "knife-edge", "shoulder", "grip", "other"]
-LONGEST_TEXT = 2000
 PLACES = {
     "gauge": "in the gauge length",
     "knife-edge": "at a knife edge",
@@ -22,7 +30,7 @@ PLACES = {
 
 
 def _now() -> str:
-    return datetime.now(UTC).isoformat(timespec="seconds")
+    return datetime.now(UTC).isoformat(timespec="milliseconds")
 
 
 @dataclass(frozen=True)
@@ -53,25 +61,33 @@ class Examination:
 
 
 def examination_of(record: Record) -> Examination | None:
-    return record.examination and Examination(**record.examination.data)
+    seen: Any = record.examination
+    return seen and Examination(**seen.data)
 
 
-def _check(seen: Examination) -> None:
-    if seen.found not in get_args(Found) or seen.location not in (None, *get_args(Location)):
+def checked_examination(typed: Mapping[str, str | None], earlier: Examination | None, valid: bool) -> Changes:
+    """The changes that these fields of an `Examination` amount to. `valid` takes an "invalid" back."""
+    found, location, invalid = (typed.get(key) for key in ("found", "location", "invalid"))
+    state = found or (earlier and earlier.found)
+    if state not in get_args(Found) or location not in (None, *get_args(Location)):
         raise InputError(
-            "Say whether the specimen is broken, cracked or intact, and choose one of the locations."
+            "Say whether the specimen is broken, cracked or intact (--found), and choose one of the locations."
         )
-    if not seen.by.strip():
+    if not (typed.get("by") or "").strip():
         raise InputError("Give the name of the person who examined the specimen.")
-    if seen.invalid is not None and not seen.invalid.strip():
+    if invalid is not None and not invalid.strip():
         raise InputError("Give the reason why the test is invalid.")
-    if seen.found == "intact" and seen.location:
+    if invalid and valid:
+        raise InputError("A test cannot be both valid and invalid. Say one of the two.")
+    if state == "intact" and location:
         raise InputError("An intact specimen has no place of failure. Leave the location out.")
-    if any(len(text or "") > LONGEST_TEXT for text in (seen.by, seen.invalid, seen.note)):
+    if any(len(text or "") > LONGEST_TEXT for text in typed.values()):
         raise InputError(f"A name, a reason or a note has at most {LONGEST_TEXT:,} characters.")
+    return examination_changes(typed) | ({INVALID: None} if valid else {})
 
 
-def examine(path: str | Path, seen: Examination) -> Record:
-    """Add an entry, and return the record with it. If this is interrupted, the record stays as it was."""
-    _check(seen)
-    return add_entry(Path(path), "examination", str(seen), asdict(seen))
+def examine(path: str | Path, seen: Examination, *, valid: bool = False) -> Record:
+    """Add an entry, and return the record with it. It changes only what it names, and `valid` takes an "invalid" back."""
+    changes = checked_examination(asdict(seen), None, valid)
+    add_entries(Path(path), [replace(new_entry([], seen.by, changes), time=seen.time)])
+    return read_record(path)

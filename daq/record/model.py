@@ -12,6 +12,7 @@ import numpy as np
 
 from ...analysis.base import InputError, Notice, Table, join, length, run_starts, take
 from ...config.testfile import Test, parse_test
+from .entries import Entry, entries_in, examination_in, fold
 
 FORMAT = "beachmark-record"
 FORMAT_VERSION = 1
@@ -127,10 +128,22 @@ class Record:
         return test
 
     @property
+    def entries(self) -> list[Entry]:
+        """What people have said about the specimen, the earliest first."""
+        return entries_in(self.events)
+
+    @property
     def examination(self) -> Event | None:
-        """The latest, unless the test has run on since."""
-        marks = [event for event in self.events if event.kind in ("start", "resume", "examination")]
-        return marks[-1] if marks and marks[-1].kind == "examination" else None
+        """What the examinations add up to. What was seen before the test last ran on does not count."""
+        starts = [place for place, event in enumerate(self.events) if event.kind in ("start", "resume")]
+        seen: Any = examination_in(fold(self.entries), entries_in(self.events[: max(starts, default=0)]))
+        if not seen:
+            return None
+        time, words = (
+            max((event.time for event in self.events), default=0.0),
+            "{by} found the specimen {found}.",
+        )
+        return Event(time, self.last_cycle, "examination", words.format_map(seen), seen)
 
     @property
     def ending(self) -> Event | None:

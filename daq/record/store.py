@@ -2,7 +2,7 @@
 
 import contextlib
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +19,8 @@ FRESH_SECONDS = 3
 """A live journal grows twice a second."""
 LOCK_SECONDS = 0.2
 """Long enough for a reader that is only trying the lock to let go of it."""
+TURN_SECONDS = 5.0
+"""Long enough for somebody else to finish adding an entry to a large record."""
 FURTHER_LOOKS = (0.005, 0.015)
 """Seconds before each. Another reader who is trying a lock has it for an instant, and its owner has it throughout."""
 
@@ -149,17 +151,22 @@ def write_record(record: Record, path: str | Path) -> None:
         write_hdf5(record, path)
 
 
-def add_entry(path: Path, kind: str, message: str, data: dict[str, Any]) -> Record:
-    """Add an event after the test, and return the record with it. If this is interrupted, nothing changes."""
-    read_record(path)  # before a lock file is made beside something that is no record
-    with record_lock(path):
-        record, journal = read_record(path), journal_path(path)
+def add_events(path: Path, make: Callable[[Record], Sequence[tuple[str, str, Any]]]) -> None:
+    """Add events after the test. `make` gives the kind, message and data of each, and nobody else writes meanwhile.
+
+    If this is interrupted, each event is there whole or not at all.
+    """
+    if not is_record(path):
+        read_record(path)  # to refuse it, before a lock file is made beside it
+    journal = journal_path(path)
+    with record_lock(path, LOCK_SECONDS if journal.exists() else TURN_SECONDS):
+        record = read_record(path, put_off_loops=True)
         if record.meta.get("in_progress"):
             raise InputError(f"{path}: {record.notices[0].message}")
         time = max((event.time for event in record.events), default=0.0)
-        event = Event(time, record.last_cycle, kind, message, data)
-        if journal.exists() and read_journal(journal):
-            append_to_journal(journal, event)
-        else:
-            append_event(path, event)
-    return read_record(path)
+        for kind, message, data in make(record):
+            event = Event(time, record.last_cycle, kind, message, data)
+            if journal.exists() and read_journal(journal):
+                append_to_journal(journal, event)
+            else:
+                append_event(path, event)
