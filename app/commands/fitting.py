@@ -65,10 +65,10 @@ def fit(
 ) -> None:
     """Fit a curve to a series, with confidence intervals."""
     from ...results.fits import CONSTANTS_HEADING, constants_file, fit_files
+    from ..filenames import write_output
     from ..text.fits import describe_fit, fit_title
     from ..text.units import Units
     from .deciding import as_decided
-    from .filenames import write_output
 
     files = expand(files)
     result = fit_files(model.lower(), files, as_decided(asked, files, model.lower(), afresh).options)

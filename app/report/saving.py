@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ...config.paths import check_name
 from ...daq.record.sharing import write_whole
-from ..commands.filenames import safe_name, write_output
+from ..filenames import safe_name, write_output
 from .document import Document, Section
 from .formats import html, pdf, workbook
 

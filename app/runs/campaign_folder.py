@@ -8,7 +8,7 @@ from ...config.campaign import Campaign
 from ...daq.record.journal import journal_path
 from ...daq.record.model import Record
 from ...daq.record.store import read_record
-from ..commands.filenames import safe_name
+from ..filenames import safe_name
 
 SEEDS_IN_A_SERIES = 1000
 """Far more specimens than a series has, so that two series share no seed."""

@@ -3,7 +3,7 @@
 from pathlib import PureWindowsPath
 
 import pytest
-from beachmark.app.commands.filenames import safe_name
+from beachmark.app.filenames import safe_name
 from beachmark.app.workbench.uploads import file_name
 from beachmark.config.paths import windows_problem
 from hypothesis import given

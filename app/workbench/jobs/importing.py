@@ -22,8 +22,8 @@ from ....daq.record.store import write_record
 from ....results import FitOptions, ReduceOptions, reduce_record
 from ....results.fits import MODELS
 from ....results.fits.gathering import typed_model, typed_table
-from ...commands.filenames import safe_name
 from ...commands.options import LabFile
+from ...filenames import safe_name
 from ...text.audits import rows_in_words
 from ...text.methods import METHODS
 from ...text.remedies import without_options

@@ -13,7 +13,7 @@ from ....daq.record.store import read_record
 from ....results import fit_files
 from ....results.files import names_a_record
 from ....results.fits import constants_file
-from ...commands.filenames import safe_name
+from ...filenames import safe_name
 from ...report.building import Report, build_report
 from ...report.saving import save_plots, write_report
 from ...report.tested import papers_for

@@ -17,7 +17,7 @@ from ....config.testfile import parse_test
 from ....control.launch import resumable_test
 from ....daq.record.model import Record
 from ....daq.record.store import read_record
-from ...commands.filenames import safe_name
+from ...filenames import safe_name
 from ...live.registry import Run
 from ...runs.rehearsing import rehearsed_on
 from ..catalogue import Settings

@@ -14,7 +14,7 @@ from ....config.job import JOB_FILE
 from ....config.schema import MAX_FILE_BYTES, lookup, parse_toml, plain_text, read_text
 from ....daq.record.sharing import write_whole
 from ....daq.record.store import read_record
-from ...commands.filenames import safe_name
+from ...filenames import safe_name
 from ...runs.starters import template
 from ..choices import FILE as CHOICES
 from ..folder import REHEARSALS, Folder

@@ -5,10 +5,10 @@ import unicodedata
 from collections.abc import Callable
 from pathlib import Path
 
-from ...analysis.base import InputError
-from ...config.paths import DEVICE, check_name
-from ...config.text import read_head
-from ...daq.record.sharing import write_whole
+from ..analysis.base import InputError
+from ..config.paths import DEVICE, check_name
+from ..config.text import read_head
+from ..daq.record.sharing import write_whole
 
 LARGEST_REPORT = 100 << 20
 """Bytes that are read of a file to tell whether it is a report."""
