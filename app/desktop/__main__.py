@@ -6,7 +6,7 @@ import threading
 import traceback
 from typing import TYPE_CHECKING
 
-from .state import home
+from ..home import home
 
 if TYPE_CHECKING:
     from .window import Window

@@ -17,12 +17,13 @@ from ...analysis.base import InputError
 from ...config.paths import check_name
 from ...daq.record.sharing import write_whole
 from ...daq.record.store import is_held
+from ..home import home
 from ..live import registry, run_client
 from ..text.units import Units
 from ..workbench.folder import Folder, message_of
 from ..workbench.guard import route
 from ..workbench.server import served
-from .state import State, home, read_state, state_file
+from .state import State, read_state, state_file
 
 if TYPE_CHECKING:
     from .window import Window

@@ -1,16 +1,10 @@
 """What one start leaves for the next, in the account's own folder. This loads nothing heavy."""
 
 import json
-import os
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-HOME_VARIABLE = "BEACHMARK_HOME"
-
-
-def home() -> Path:
-    """Beachmark's folder in this account."""
-    return Path(os.environ.get(HOME_VARIABLE) or Path.home() / ".beachmark")
+from ..home import home
 
 
 @dataclass(frozen=True)

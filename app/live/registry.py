@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from ...config.patience import read_whole
 from ...daq.record.sharing import discard, write_whole
 from ...daq.record.store import exclusive, is_held
-from ..desktop.state import home
+from ..home import home
 from .run_client import RunClient
 
 if TYPE_CHECKING:

@@ -25,7 +25,7 @@ from ...daq.drivers.locks import being_driven, key_of
 from ...daq.drivers.meters import Meters
 from ...daq.record.sharing import move, remove, write_whole
 from ...daq.record.store import add_entry, exclusive, is_held
-from ..desktop.state import home
+from ..home import home
 from ..terminal.output import say
 
 MOVING = words(FrameState(Motion.MAY_BE_MOVING))

@@ -31,7 +31,7 @@ from ...daq.clock import CLOCK
 from ...daq.drivers.locks import wait_until_free, watcher_lock
 from ...daq.drivers.takeover import TakenRig
 from ...daq.record.model import Event
-from ..desktop.state import home
+from ..home import home
 from ..text.stops import stop_sentences
 from .alarms import conclude, rescuing
 from .detaching import detached

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ....analysis.base import InputError
-from ...desktop.state import HOME_VARIABLE, home
+from ...home import HOME_VARIABLE, home
 from ...live import registry
 from ...live.registry import Run
 from ...runs.detaching import detached
