@@ -7,9 +7,10 @@ from typing import Annotated
 
 import typer
 
-from .commands import alarms, checking, data, fitting, rigs, testing, workbench
+from .commands import alarms, checking, data, fitting, rigs, testing
 from .commands.groups import GroupedHelp, with_groups
 from .commands.options import COMMAND_LINE
+from .open_command import open_
 
 app = typer.Typer(
     add_completion=False,
@@ -42,7 +43,7 @@ def _about(
 
 
 for _command in (
-    workbench.open_,
+    open_,
     testing.demo,
     testing.new,
     checking.check,

@@ -5,9 +5,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ..runs.variables import HEARTBEAT_VARIABLE, as_variable
-from .options import System, UnitSystem
-from .testing import LOOPBACK, Heartbeat, Host, Notify
+from .commands.options import System, UnitSystem
+from .commands.testing import LOOPBACK, Heartbeat, Host, Notify
+from .runs.variables import HEARTBEAT_VARIABLE, as_variable
 
 
 def open_(
@@ -29,15 +29,15 @@ def open_(
     import time
     import webbrowser
 
-    from ...control.inbox import OperatorInbox
-    from ..runs.signals import stop_on_signals
-    from ..terminal.output import say
-    from ..text.units import Units
-    from ..workbench.server import served
+    from ..control.inbox import OperatorInbox
+    from .runs.signals import stop_on_signals
+    from .terminal.output import say
+    from .text.units import Units
+    from .workbench.server import served
 
     inbox, beating = OperatorInbox(), contextlib.nullcontext()
     if heartbeat:
-        from ..live import heartbeat as heart
+        from .live import heartbeat as heart
 
         beating = heart.Heartbeat(heartbeat).running()
         os.environ[HEARTBEAT_VARIABLE] = as_variable(heartbeat)  # its tests beat on when it has been closed
