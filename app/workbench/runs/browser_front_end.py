@@ -1,9 +1,7 @@
-"""A run's process: an ordinary command, whose operator sits at the workbench instead of a terminal."""
+"""The front end of a command whose operator sits at the workbench instead of a terminal."""
 
 import contextlib
 import queue
-import sys
-import traceback
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
@@ -13,11 +11,9 @@ from starlette.responses import JSONResponse, Response
 
 from ....control.inbox import OperatorInbox
 from ....daq.record.store import being_written
-from ...cli import main
 from ...live import registry
 from ...live.page import Page, stop_words
 from ...live.web import refusal
-from ...terminal import front_end
 from ...text.document import Block, Heading, Paragraph
 from ...text.units import Units
 from ..shown import shown
@@ -102,27 +98,3 @@ class BrowserFrontEnd(Page):
         self._open = None
         self._answers.put(str(given["answer"]).strip()[:100])
         return JSONResponse({})
-
-
-def _status_of(words: list[str], browser: BrowserFrontEnd) -> int:
-    try:
-        main(words)
-    except SystemExit as ended:
-        return ended.code if isinstance(ended.code, int) else 0
-    except Exception as error:
-        traceback.print_exc()
-        browser.hear([Paragraph(f"This went wrong unexpectedly: {error!r}.", warning=True)])
-        return 1
-    return 0
-
-
-def serve(id: str, units: Units) -> None:
-    if not (run := registry.find(id)):
-        raise SystemExit(f"There is no run {id}.")
-    front_end.use(browser := BrowserFrontEnd(units, id))
-    with registry.entered(run, browser):
-        browser.status = _status_of(run.words, browser)
-
-
-if __name__ == "__main__":
-    serve(sys.argv[1], Units(sys.argv[2]))

@@ -18,6 +18,7 @@ from ...runs.variables import NOTIFY_VARIABLE, as_variable
 from ...text.units import Units
 from ..folder import Folder, word
 
+RUN_PROCESS = "beachmark.app.run_process"
 PLACES = ("source", "rig", "record", "series", "report")
 
 
@@ -73,7 +74,7 @@ class RunManager:
         )
         run.save()
         # -P keeps the folder's own files from being imported. The addresses stay off the command line.
-        arguments = [sys.executable, "-P", "-m", f"{__package__}.browser_front_end", run.id, system]
+        arguments = [sys.executable, "-P", "-m", RUN_PROCESS, run.id, system]
         environment = os.environ | {
             NOTIFY_VARIABLE: as_variable(self._notify),
             HOME_VARIABLE: str(home().resolve()),  # the run works in another directory
