@@ -1,16 +1,16 @@
 """Where the operator sits, if not at the terminal: a command then talks to a page instead."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 if TYPE_CHECKING:
     from ...control.inbox import OperatorInbox
-    from ..live.view import View
     from ..text.document import Block
 
 
 class FrontEnd(Protocol):
-    view: "View | None"
+    view: Any
+    """The running test, which `app/runs` hands it as it does to every other display."""
     verdict: str | None
     """A word for how the command ended, where its exit status does not say enough."""
 
