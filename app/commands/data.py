@@ -33,11 +33,11 @@ def _job_text(job: Path) -> str:
 
 def _add_job(record: Path, text: str) -> None:
     from ...daq.record.entries import account, new_entry
-    from ...daq.record.store import add_events
+    from ...daq.record.store import add_event
 
     now = new_entry([], account(), {})
     data = {"job_file": text, "time": now.time, "by": now.by}
-    add_events(record, lambda _: [("job", "Job details were added", data)])
+    add_event(record, "job", "Job details were added", data)
 
 
 def describe(

@@ -24,7 +24,7 @@ from ...control.safety.words import words
 from ...daq.drivers.locks import being_driven, key_of
 from ...daq.drivers.meters import Meters
 from ...daq.record.sharing import move, remove, write_whole
-from ...daq.record.store import add_entry, exclusive, is_held
+from ...daq.record.store import add_event, exclusive, is_held
 from ..home import home
 from ..terminal.output import say
 
@@ -145,7 +145,7 @@ def clear(alarm: Alarm, by: str) -> None:
     with contextlib.suppress(InputError, OSError):
         data = {"by": by, "clock": datetime.now().astimezone().isoformat("T", "seconds")}
         if alarm.record:
-            add_entry(Path(alarm.record), "note", f"{by} saw the frame at rest, and cleared the alarm.", data)
+            add_event(Path(alarm.record), "note", f"{by} saw the frame at rest, and cleared the alarm.", data)
 
 
 def conclude(alarm: Alarm, frame: FrameState, cause: str) -> None:

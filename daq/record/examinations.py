@@ -87,7 +87,7 @@ def checked_examination(typed: Mapping[str, str | None], earlier: Examination | 
 
 
 def examine(path: str | Path, seen: Examination, *, valid: bool = False) -> Record:
-    """Add an entry, and return the record with it. It changes only what it names, and `valid` takes an "invalid" back."""
+    """Add an entry, and return the record with it. It changes only what it names. `valid` takes an "invalid" back."""
     changes = checked_examination(asdict(seen), None, valid)
     add_entries(Path(path), [replace(new_entry([], seen.by, changes), time=seen.time)])
     return read_record(path)

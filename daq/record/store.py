@@ -170,3 +170,7 @@ def add_events(path: Path, make: Callable[[Record], Sequence[tuple[str, str, Any
                 append_to_journal(journal, event)
             else:
                 append_event(path, event)
+
+
+def add_event(path: Path, kind: str, message: str, data: Any) -> None:
+    add_events(path, lambda record: [(kind, message, data)])

@@ -16,7 +16,7 @@ from beachmark.app.workbench.folder import Folder
 from beachmark.app.workbench.runs.manager import RunManager
 from beachmark.app.workbench.runs.watching import show_run, show_runs
 from beachmark.config.rig import load_rig
-from beachmark.daq.record.store import add_entry, read_record
+from beachmark.daq.record.store import add_event, read_record
 from support import call, cli, settings, simulate, wait_for
 
 
@@ -93,13 +93,13 @@ def test_a_lost_run_shows_what_its_record_says_until_a_later_run_takes_over(tmp_
     assert "may still be moving. Its program died" in told()  # that ending is of the run before
     with mock.patch("beachmark.app.workbench.runs.watching._is_hot", return_value=True):
         assert "A furnace may still be on" in told()
-    add_entry(record, "resume", "Resumed", {})
+    add_event(record, "resume", "Resumed", {})
     assert "may still be moving" in told()
-    add_entry(record, "stop", "It died.", {"outcome": "interrupted", "cause": "died", "fault": True})
+    add_event(record, "stop", "It died.", {"outcome": "interrupted", "cause": "died", "fault": True})
     assert "may still be moving" in told()
     alarms.lift(alarm)
     assert told().endswith("up to then. The record does not say how the frame was left.")
-    add_entry(record, "frame", "The frame is at rest.", {"state": "unloaded"})
+    add_event(record, "frame", "The frame is at rest.", {"state": "unloaded"})
     assert told() == "Its program died. The record holds all up to then. The frame is at rest."
 
     later = Run("P-1", [], str(record), None, str(record), began=True, started=lost.started + 1)
