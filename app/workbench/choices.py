@@ -6,11 +6,11 @@ from typing import Literal
 import tomli_w
 from pydantic import Field
 
+from ...config.comments import with_comments_of
 from ...config.schema import Section, parse_toml, read_text, validate
 from ...daq.importers.options import Answers
 from ...daq.record.sharing import write_whole
 from .folder import Folder
-from .setup.comments import with_comments_of
 
 FILE = "workbench.toml"
 _HEADING = "# What has been decided about this folder's data. The workbench and the commands read it.\n"

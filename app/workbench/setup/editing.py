@@ -12,8 +12,8 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
 from ....config.changes import with_point
+from ....config.comments import with_comments_of
 from ....config.schema import choice_key
-from .comments import with_comments_of
 from .fields import Field, grouped
 
 Values = dict[str, Any]
