@@ -15,6 +15,9 @@ LONGEST_PATH = 248
 SHARING_VIOLATIONS = (32, 33)
 """Windows's codes for a file, or a part of one, that another program has locked."""
 
+EXCEL_LOCK = "~$"
+"""Begins the name of the file that Excel keeps beside a workbook that is open."""
+
 
 def windows_problem(path: PurePath) -> str | None:
     """Why Windows would refuse this path, or would quietly use another."""

@@ -126,10 +126,10 @@ def choice_key(text: Any) -> str:
     return re.sub(r"[\s_-]+", "-", str(text).strip().lower())
 
 
-def read_text(path: Path) -> str:
-    data = read_head(path, MAX_FILE_BYTES + 1)
-    if len(data) > MAX_FILE_BYTES:
-        raise InputError(f"{path}: larger than 1 MB, so it is no settings file. Check the name.")
+def read_text(path: Path, most: int = MAX_FILE_BYTES) -> str:
+    data = read_head(path, most + 1)
+    if len(data) > most:
+        raise InputError(f"{path}: larger than {most >> 20} MB, so it is no settings file. Check the name.")
     return data.decode(detect_encoding(data), errors="replace")
 
 
@@ -208,6 +208,10 @@ def _unknown_key(model: type[BaseModel], path: list[str]) -> str:
     if close:
         return f'is not a known key. Did you mean "{known[close[0]]}"?'
     return f"is not a known key. The keys here are: {', '.join(here.model_fields)}."
+
+
+def plain_error(error: ValidationError) -> str:
+    return error.errors()[0]["msg"].removeprefix("Value error, ")
 
 
 def _explain(model: type[BaseModel], error: Any) -> Problem:

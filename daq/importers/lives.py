@@ -1,5 +1,6 @@
 """A typed table with a row for each specimen."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -162,7 +163,9 @@ def condition_columns(table: Columns, group: str | None) -> dict[str, int]:
     return found | ({"group": table.find(group)} if group else {})
 
 
-def read_lives(table: Columns, quantities: list[str], group: str | None = None) -> Table:
+def read_lives(
+    table: Columns, quantities: list[str], group: str | None = None, unchecked: Sequence[str] = ()
+) -> Table:
     """`cycles`, `outcome`, `specimen` (a name for messages), `group`, and the quantities that are there."""
     texts, outcome = condition_columns(table, group), _outcome_column(table)
     if table.require("life in cycles", "cycles"):
@@ -170,7 +173,9 @@ def read_lives(table: Columns, quantities: list[str], group: str | None = None) 
         table.lenient.add("cycles")  # its text decides, since a life may carry a mark
     others = {} if outcome else table.unrecognised()
     others = {f"#{index}": index for index in others.values() if index not in texts.values()}
-    rows = table.read("cycles", *quantities, *filter(None, [outcome]), "specimen", texts=texts | others)
+    rows = table.read(
+        "cycles", *quantities, *unchecked, *filter(None, [outcome]), "specimen", texts=texts | others
+    )
     lines = rows["line"]
     rows["cycles"], bounded = _lives(table, rows)
     _check_values(table, rows, quantities)

@@ -56,7 +56,8 @@ def _as_text(rows: list[list[Any]]) -> tuple[bytes, bool]:
     return out.getvalue().encode(errors="replace"), numeric
 
 
-def workbook_tables(path: Path, decimal: str | None, sheet: str | None) -> list[Source]:
+def sheet_texts(path: Path, sheet: str | None) -> dict[str, tuple[bytes, bool]]:
+    """The sheet that is named, or all visible ones, as `_as_text` gives them."""
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     try:
@@ -70,7 +71,7 @@ def workbook_tables(path: Path, decimal: str | None, sheet: str | None) -> list[
                 raise InputError(
                     f'{path}: there is no sheet "{sheet}". It has: {", ".join(book.sheet_names)}.'
                 )
-            texts = {
+            return {
                 name: _as_text(book.get_sheet_by_name(name).to_python(skip_empty_area=False))
                 for name in ([sheet] if sheet else shown)
             }
@@ -78,9 +79,12 @@ def workbook_tables(path: Path, decimal: str | None, sheet: str | None) -> list[
         raise
     except Exception as error:  # zip, XML and the reader each have their own
         raise InputError(f"{path}: not a readable workbook ({error}). Save it again, or as CSV.") from None
+
+
+def workbook_tables(path: Path, decimal: str | None, sheet: str | None) -> list[Source]:
     tables: list[Source] = []
     errors = []
-    for name, (text, numeric) in texts.items():
+    for name, (text, numeric) in sheet_texts(path, sheet).items():
         mark = decimal or ("." if numeric else None)
         try:
             tables.append(DelimitedTable.open(f"{path}, {name}", lambda text=text: [text], mark, "\t"))

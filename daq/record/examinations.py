@@ -83,6 +83,10 @@ def checked_examination(typed: Mapping[str, str | None], earlier: Examination | 
         raise InputError("An intact specimen has no place of failure. Leave the location out.")
     if any(len(text or "") > LONGEST_TEXT for text in typed.values()):
         raise InputError(f"A name, a reason or a note has at most {LONGEST_TEXT:,} characters.")
+    if not (found or location or invalid or typed.get("note") or valid):
+        raise InputError(
+            "This says nothing new. Say what you found (--found), where, or why the test is invalid."
+        )
     return examination_changes(typed) | ({INVALID: None} if valid else {})
 
 

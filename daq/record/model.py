@@ -171,6 +171,19 @@ class Record:
         """Whether it stopped for a reason that the signals do not show, and nobody has examined it since."""
         return bool(self.ending and self.ending.data.get("suspected")) and not self.examination
 
+    @property
+    def can_go_on(self) -> bool:
+        """At least under other stops or limits. Whether the specimen broke is for its examiner to say."""
+        stop, seen = self.ending, self.examination
+        parted = stop and (stop.data.get("cause") == "fracture" or stop.data.get("parted"))
+        broke = seen.data["found"] == "broken" if seen else parted
+        return bool(self.state and self.test) and not (broke or self.running)
+
+    @property
+    def can_resume(self) -> bool:
+        """Whether it can go on as it is."""
+        return self.can_go_on and (not self.ending or self.ending.data["outcome"] == "interrupted")
+
     def loop(self, cycle: int | None) -> Table:
         """One stored loop. It is empty if that cycle's was not kept."""
         table = self._loops
