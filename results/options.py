@@ -1,60 +1,270 @@
-"""Choices that change how a record is reduced, or a series fitted."""
+"""The one model of options. Each line here gives a Python argument, a flag, a form's field and a key of a decision.
 
-from dataclasses import dataclass, field
-from typing import Literal
+Nothing heavy is loaded here, because `--help` reads it. `typed_options.py` turns what is typed into these values.
+"""
 
-from ..analysis.cracks.measured_growth import RateMethod
-from ..analysis.failure.criteria import Kind, Reference
-from ..analysis.life_curves.mean_stress import MeanStressRule
-from ..config.curves import SavedCurve
-from ..daq.importers.options import ImportOptions
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+from .fit_kinds import fits_taking
+
+if TYPE_CHECKING:
+    from ..analysis.cracks.measured_growth import RateMethod
+    from ..analysis.failure.criteria import Kind, Reference
+    from ..analysis.life_curves.mean_stress import MeanStressRule
+    from ..config.curves import SavedCurve
+    from ..daq.importers.options import ImportOptions
 
 Curve = Literal["line", "knee", "random-limit", "supported"]
+Part = Literal["lab", "reduce", "fit"]
+"""Whose field an option is: `ImportOptions`, `ReduceOptions` or `FitOptions`."""
+Topic = Literal["life_rule", "rate_method", "fit_range", "curve", "dependent_variable"]
+"""Of a decision that a folder can keep."""
+Typed = Mapping[str, str | Sequence[str]]
+"""Options by name, as they were typed. One that takes several values has a list, or semicolons between them."""
+
+
+@dataclass(frozen=True)
+class Option:
+    help: str
+    holds: str
+    """The name of its reader in `typed_options.py`."""
+    pattern: str = ""
+    """What to type, for --help."""
+    choices: tuple[str, ...] = ()
+    repeats: bool = False
+    words: int = 1
+    methods: tuple[str, ...] = ()
+    """The methods of test that it bears on, unless it bears on all."""
+    suits: str = ""
+    """What it applies to, in words, unless that is a kind of fit or everything."""
+    topic: Topic | None = None
+    other_flag: str | None = None
+    name: str = ""
+    part: Part = "lab"
+    stored_as: str = ""
+    """Its field, where that has another name."""
+
+    @property
+    def flag(self) -> str:
+        return "--" + self.name.replace("_", "-")
+
+    @property
+    def field(self) -> str:
+        return self.stored_as or self.name
+
+    @property
+    def fits(self) -> tuple[str, ...]:
+        return fits_taking(self.name)
+
+
+def _option(default: Any, help: str, holds: str = "text", pattern: str = "", **more: Any) -> Any:
+    return field(default=default, metadata={"option": Option(help, holds, pattern, **more)})
+
+
+class Usual(str):
+    """A default that a folder's decision may replace, unlike the same word from a caller."""
+
+
+def _no_lab_options() -> ImportOptions:
+    from ..daq.importers.options import ImportOptions
+
+    return ImportOptions()
+
+
+_LIFE_RULE = {"methods": ("lcf",), "suits": "a test in strain or position control", "topic": "life_rule"}
+_CRACKS = {"methods": ("growth", "threshold"), "suits": "a crack test"}
+_STRESSED = {"methods": ("lcf", "sn", "tensile"), "suits": "a specimen without a measured crack"}
+_FILE = "a laboratory's own file"
+
+_LAB = {
+    "test": Option("Describes a lab file's specimen.", "test", "TEST.toml"),
+    "control": Option(
+        "The channel in control, instead of finding it.",
+        "text",
+        choices=("strain", "load", "position"),
+        suits="a laboratory's peaks, loops or time series",
+    ),
+    "area": Option('Cross-section, like "78.5 mm^2".', "area", "AREA", **_STRESSED),
+    "modulus": Option('Elastic modulus, like "206 GPa".', "modulus", "E", **_STRESSED),
+    "gauge_length": Option(
+        'For an extension that is given in mm, like "25 mm".',
+        "length",
+        "LENGTH",
+        suits=f"{_FILE} that has an extension and no strain",
+    ),
+    "column": Option(
+        "What a column holds.",
+        "text",
+        "HEADER=QUANTITY[:UNIT]",
+        repeats=True,
+        suits=_FILE,
+        stored_as="columns",
+    ),
+    "decimal": Option("The file's decimal mark.", "decimal mark", choices=("point", "comma"), suits=_FILE),
+    "encoding": Option("The file's encoding, like cp949.", "text", "NAME", suits="a laboratory's text file"),
+    "sheet": Option("The one sheet of a workbook to read.", "text", "NAME", suits="a workbook"),
+}
+"""The fields of `ImportOptions`, which belongs to the importer."""
 
 
 @dataclass(frozen=True)
 class ReduceOptions:
-    """Whatever is None comes from the record's test file, or is the method's default."""
+    """Whatever is None comes from the folder's decisions or the record's test file, or is the method's default."""
 
-    criterion: Kind | None = None
-    drop_to: float | None = None
-    reference: Reference | None = None
-    rate: RateMethod | None = None
-    initial_length: float | None = None
-    """Measured on the broken specimen, in mm, like `final_length`."""
-    final_length: float | None = None
-    lab: ImportOptions = field(default_factory=ImportOptions)
-    method: Literal["tensile"] | None = None
-    """For a laboratory's file that is no fatigue test."""
-    damage: SavedCurve | None = None
-    """The curve against which a damage sum is wanted."""
+    criterion: Kind | None = _option(
+        None,
+        "What counts as failure.",
+        choices=("load-drop", "peak-ratio", "stiffness", "auto"),
+        **_LIFE_RULE,
+    )
+    drop_to: float | None = _option(
+        None, "The share of the reference fallen TO.", "fraction", "80%", **_LIFE_RULE
+    )
+    reference: Reference | None = _option(
+        None, "What the load drop is measured from.", "reference", "highest|stable|trend|CYCLE", **_LIFE_RULE
+    )
+    rate: RateMethod | None = _option(
+        None, "How growth rates are taken.", choices=("secant", "seven-point"), topic="rate_method", **_CRACKS
+    )
+    initial_length: float | None = _option(
+        None, "Pre-crack length on the broken specimen.", "length", "LENGTH", **_CRACKS
+    )
+    final_length: float | None = _option(
+        None, "Final crack length on the broken specimen.", "length", "LENGTH", **_CRACKS
+    )
+    lab: ImportOptions = field(default_factory=_no_lab_options)
+    method: Literal["tensile"] | None = _option(
+        None, "For a file that is no fatigue test.", choices=("tensile",)
+    )
+    damage: SavedCurve | None = _option(
+        None,
+        "Give the damage sum against this saved curve.",
+        "curve",
+        "CURVE.toml",
+        methods=("lcf", "sn"),
+        suits="a fatigue test without a measured crack",
+    )
+    no_decisions: bool = _option(False, "Do not use what the folder's workbench.toml has decided.", "flag")
+    within: Path | None = None
+    """No folder above this one is asked what it has decided."""
 
 
 @dataclass(frozen=True)
 class FitOptions:
-    """Each field is the option of `beachmark fit` with that name, in N, mm, MPa and MPa√m."""
+    """Each field is the option of `beachmark fit` with that name, in N, mm, MPa, MPa√m and m/cycle."""
 
     reduce: ReduceOptions = field(default_factory=ReduceOptions)
-    dependent: Literal["life", "strain"] = "life"
-    by: str | None = None
-    rates: tuple[float, float] | None = None
-    """The range of growth rates to fit, in m/cycle."""
-    gamma: float | None = None
-    toughness: float | None = None
-    exponent: float | None = None
-    survival: float = 0.95
-    confidence: float = 0.95
-    initiation: bool = False
-    hot_spot: tuple[tuple[str, float], ...] = ()
+    dependent: Literal["life", "strain"] = _option(
+        Usual("life"),
+        "The dependent variable. By default it is the life.",
+        choices=("life", "strain"),
+        topic="dependent_variable",
+    )
+    by: str | None = _option(
+        None, "Also fit and compare the groups of a column or tag.", "text", "NAME", other_flag="--group"
+    )
+    rates: tuple[float, float] | None = _option(
+        None, "Rates to fit, in m/cycle.", "rates", "LOW HIGH", words=2, topic="fit_range"
+    )
+    gamma: float | None = _option(None, "Walker's exponent, instead of fitting it.", "gamma", "GAMMA")
+    toughness: float | None = _option(None, "Forman's K_c, instead of fitting it.", "stress intensity", "K_c")
+    exponent: float | None = _option(None, "A fixed m, instead of fitting it.", "exponent", "m")
+    survival: float = _option(0.95, "Survival probability of the design curve.", "fraction", "95%")
+    confidence: float = _option(0.95, "Confidence of the design curve.", "fraction", "95%")
+    initiation: bool = _option(False, "Fit the lives to crack initiation.", "flag")
+    hot_spot: tuple[tuple[str, float], ...] = _option(
+        (), 'Load into stress, like "plug=40 MPa/kN".', "hot spot", "[GROUP=]FACTOR", repeats=True
+    )
     """Each group's factor in MPa/N. The group "" stands for all."""
-    mean_stress: MeanStressRule | None = None
-    ratio: float | None = None
-    tensile_strength: float | None = None
-    residual_stress: float | None = None
-    curve: Curve | None = None
-    """Of an S-N fit. None is a line, but in a report the curve that the data support."""
-    leave_out: tuple[tuple[str, str], ...] = ()
-    """Each a specimen, a file or FILE:SPECIMEN, and the reason."""
-    fix: tuple[tuple[str, str | float], ...] = ()
-    """Constants to hold: a name and a value with its unit, or a JSON key and a number."""
-    backstresses: int = 2
+    mean_stress: MeanStressRule | None = _option(
+        None, "Correct to R = -1.", choices=("goodman", "gerber", "swt", "modified-goodman")
+    )
+    ratio: float | None = _option(
+        None, "A table's load ratio.", "load ratio", "R", suits="a typed table that has no column of ratios"
+    )
+    tensile_strength: float | None = _option(None, "For a mean-stress correction.", "stress", "STRESS")
+    residual_stress: float | None = _option(None, "For modified-goodman.", "signed stress", "STRESS")
+    curve: Curve | None = _option(
+        None,
+        "By default a line; in a report and in the workbench, what the data support.",
+        choices=("line", "knee", "random-limit", "supported"),
+        topic="curve",
+    )
+    leave_out: tuple[tuple[str, str], ...] = _option(
+        (),
+        "Leave a specimen or a file out this once, and say why.",
+        "name and reason",
+        "NAME=REASON",
+        repeats=True,
+    )
+    """Each a specimen's name or id, a file or FILE:SPECIMEN, and the reason."""
+    fix: tuple[tuple[str, str | float], ...] = _option(
+        (), 'Hold a constant, like "K_c=60 MPa*m^0.5" or "Q=0".', "name and value", "NAME=VALUE", repeats=True
+    )
+    """A name and a value with its unit, or a JSON key and a number."""
+    backstresses: int = _option(
+        2, "The number of backstresses, from 1 to 4. By default there are 2.", "count", "N"
+    )
+    typed: Typed = field(default_factory=dict, compare=False, repr=False)
+    """What a person typed to give all of these, if they came from a command or a form."""
+
+
+def _declared(owner: type, part: Part) -> Iterator[Option]:
+    for each in fields(owner):
+        if option := each.metadata.get("option"):
+            yield replace(option, name=each.name, part=part)
+
+
+OPTIONS = {
+    option.name: option
+    for option in (
+        *_declared(FitOptions, "fit"),
+        *_declared(ReduceOptions, "reduce"),
+        *(replace(option, name=name) for name, option in _LAB.items()),
+    )
+}
+_HEADINGS = {"lab": "What a laboratory's file leaves out", "reduce": "How each specimen is reduced"}
+
+
+def heading_of(option: Option) -> str:
+    """Under which --help and the forms list it."""
+    if option.part != "fit":
+        return _HEADINGS[option.part]
+    if option.fits == OPTIONS["by"].fits:
+        return "For any model"
+    *others, last = option.fits
+    return f"For {', '.join(others)} and {last}" if others else f"For {last}"
+
+
+def value_in(options: FitOptions, option: Option) -> Any:
+    return getattr(
+        {"fit": options, "reduce": options.reduce, "lab": options.reduce.lab}[option.part], option.field
+    )
+
+
+def with_values(options: FitOptions, values: Mapping[str, Any]) -> FitOptions:
+    """`values` are by the options' names."""
+
+    def of(part: Part) -> dict[str, Any]:
+        return {OPTIONS[name].field: value for name, value in values.items() if OPTIONS[name].part == part}
+
+    reduce = replace(options.reduce, lab=replace(options.reduce.lab, **of("lab")), **of("reduce"))
+    return replace(options, reduce=reduce, **of("fit"))
+
+
+def given_in(options: FitOptions) -> list[str]:
+    """The names of the options that were typed, or that differ from their defaults."""
+
+    def is_given(option: Option) -> bool:
+        value, usual = value_in(options, option), value_in(defaults, option)
+        if isinstance(usual, Usual):
+            return not isinstance(value, Usual)
+        return value not in (usual, None, [])
+
+    defaults = FitOptions()
+    return [name for name, option in OPTIONS.items() if name in options.typed or is_given(option)]
