@@ -1,0 +1,169 @@
+"""A folder's workbench.toml: its decisions, what its tables' columns hold, and the entries that no record can carry."""
+
+from collections.abc import Callable, Iterator
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import tomli_w
+from pydantic import BeforeValidator, Field
+
+from ...analysis.base import InputError
+from ...config.comments import with_comments_of
+from ...config.schema import Section, parse_toml, read_text, validate
+from ...daq.importers.options import Answers
+from ...daq.record.entries import LEFT_OUT, Entry, short_hash
+from ...daq.record.sharing import write_whole
+from ...daq.record.store import TURN_SECONDS, exclusive
+from ..options import Topic
+from .facts import read_changes
+
+FILE = "workbench.toml"
+LARGEST = 16 << 20
+"""Bytes, which hold some 60,000 entries."""
+_HEADING = "# What has been decided about this folder's data. The workbench and the commands read it.\n"
+
+AnyText = Annotated[
+    str, BeforeValidator(lambda value: value.isoformat() if isinstance(value, datetime) else str(value))
+]
+"""A person may leave the quotes off a number or a time."""
+
+
+class Layout(Section):
+    """The answers that were given for tables with these headings."""
+
+    headings: list[str]
+    columns: dict[str, str] = Field(default_factory=dict)
+    """For each heading that was asked about, QUANTITY[:UNIT] as for --column."""
+    decimal: Literal["point", "comma"] | None = None
+
+    @property
+    def options(self) -> tuple[str, ...]:
+        return tuple(f"{name}={meaning}" for name, meaning in self.columns.items())
+
+
+class Exclusion(Section):
+    """A short way to write an entry that leaves a specimen out. The first releases wrote only these."""
+
+    file: str
+    specimen: str
+    reason: str
+
+
+def _dotted(changes: Any) -> Any:
+    """TOML makes a table of a key like specimen.area, unless the key is in quotes."""
+    if not isinstance(changes, dict):
+        return changes
+    flat = {key: value for key, value in changes.items() if not isinstance(value, dict)}
+    tables = {name: table for name, table in changes.items() if isinstance(table, dict)}
+    return flat | {f"{name}.{key}": value for name, table in tables.items() for key, value in table.items()}
+
+
+class FolderEntry(Section):
+    """An entry about a laboratory's file, which Beachmark never changes. By hand, `file` and `changes` are enough."""
+
+    file: str
+    """From this folder."""
+    specimen: AnyText = ""
+    """Its name in the file. Without one, the entry is about all that the file holds."""
+    specimen_id: str = ""
+    sha256: str = ""
+    """The start of the file's checksum, by which it is known after it has been moved."""
+    changes: Annotated[dict[str, AnyText], BeforeValidator(_dotted)] = Field(default_factory=dict)
+    """An empty text takes a value away."""
+    reason: str = ""
+    by: str = ""
+    time: AnyText = ""
+    id: str = ""
+    undoes: str = ""
+
+    def entry(self) -> Entry:
+        """One that a person wrote is checked as if it had been typed into the table."""
+        changes = {key: value or None for key, value in self.changes.items()}
+        own = self.id or short_hash(self.model_dump(), digits=8)
+        return Entry(
+            own,
+            self.time,
+            self.by,
+            changes if self.id else read_changes(changes.items()),
+            self.reason,
+            self.undoes or None,
+        )
+
+
+class Decision(Section):
+    options: dict[str, AnyText]
+    """As they are typed on the command line, by their names."""
+    reason: str = ""
+
+
+class Choices(Section):
+    version: Literal[1] = 1
+    layouts: list[Layout] = Field(default_factory=list)
+    left_out: list[Exclusion] = Field(default_factory=list)
+    decisions: dict[Topic, Decision] = Field(default_factory=dict)
+    entries: list[FolderEntry] = Field(default_factory=list)
+
+    def answers(self) -> tuple[Answers, ...]:
+        marks = {"point": ".", "comma": ",", None: None}
+        return tuple(
+            Answers(tuple(each.headings), each.options, marks[each.decimal]) for each in self.layouts
+        )
+
+    def layout(self, headings: list[str]) -> Layout | None:
+        return next((layout for layout in self.layouts if layout.headings == headings), None)
+
+    def remembering(self, layouts: list[Layout]) -> "Choices":
+        kept = [old for old in self.layouts if all(old.headings != new.headings for new in layouts)]
+        answered = [layout for layout in layouts if layout.columns or layout.decimal]
+        return self.model_copy(update={"layouts": kept + answered})
+
+    def all_entries(self) -> Iterator[FolderEntry]:
+        for each in self.left_out:
+            yield FolderEntry(file=each.file, specimen=each.specimen, changes={LEFT_OUT: each.reason})
+        yield from self.entries
+
+
+def _text(folder: Path) -> str:
+    path = folder / FILE
+    if path.is_symlink() and not path.resolve().is_relative_to(folder.resolve()):
+        raise InputError(f"{path} is a link out of its folder. Copy the file in.")
+    return read_text(path, LARGEST) if path.exists() else ""
+
+
+def _problems(choices: Choices) -> list[tuple[str, str]]:
+    found = []
+    for number, each in enumerate(choices.entries, 1):
+        try:
+            each.entry()
+        except InputError as error:
+            found.append(("entries", f"in entry {number}, {error}"))
+    return found
+
+
+def read_choices(folder: Path) -> Choices:
+    text, source = _text(folder), str(folder / FILE)
+    has_keys = any(line.strip() and not line.lstrip().startswith("#") for line in text.splitlines())
+    return (
+        validate(Choices, parse_toml(text, source), source, text, check=_problems) if has_keys else Choices()
+    )
+
+
+def _as_toml(choices: Choices) -> str:
+    data = choices.model_dump(exclude_none=True)
+    data["entries"] = [{key: value for key, value in each.items() if value} for each in data["entries"]]
+    return tomli_w.dumps({key: value for key, value in data.items() if value})
+
+
+def change_choices(folder: Path, change: Callable[[Choices], Choices]) -> None:
+    """Nobody else writes between the reading and the writing, and a person's comments stay."""
+    busy = f"{folder / FILE} is being written by another Beachmark process. Try again."
+    with exclusive(folder / f"{FILE}.lock", busy, TURN_SECONDS):
+        if (changed := change(old := read_choices(folder))) == old:
+            return
+        text = with_comments_of(_text(folder) or _HEADING, _as_toml(changed))
+        if len(text.encode(errors="replace")) > LARGEST:
+            raise InputError(
+                f"{folder / FILE} is full. Bring the laboratory's files in, so that records keep their entries."
+            )
+        write_whole(folder / FILE, text)
