@@ -1,4 +1,4 @@
-"""From the files that a user names to records and results, on all cores."""
+"""From the files that a user names to their specimens' results, on all cores."""
 
 import multiprocessing
 import os
@@ -12,15 +12,17 @@ from typing import TypeVar
 
 from ..analysis.base import InputError
 from ..daq.importers.options import ImportOptions
-from ..daq.importers.records import import_files
-from ..daq.importers.summary import without_summaries
 from ..daq.record.model import Record
-from ..daq.record.store import is_record, read_record
-from .options import ReduceOptions
+from .options import FitOptions, ReduceOptions
 from .readings import with_tried_answers
 from .reduction import reduce_record
 from .series import flag_outliers
 from .specimens.common import SpecimenResult
+from .study.applying import refuse_for_the_data
+from .study.members import Together, read_together
+from .study.opening import Study, open_study
+from .study.reading import Reading, read_measured, tables_of
+from .study.sources import Source
 
 PARALLEL_BYTES = 8 << 20  # below this, starting processes takes longer than the work
 Item = TypeVar("Item")
@@ -32,29 +34,6 @@ ON_FILE: ContextVar[Callable[[int, int, str], None] | None] = ContextVar("on fil
 class BadFile:
     file: str
     error: str
-
-
-def names_a_record(path: Path) -> bool:
-    """A damaged record too, so that it is refused as a record and not as a table."""
-    return is_record(path) or path.suffix.lower() in (".h5", ".hdf5")
-
-
-def load(path: Path, options: ReduceOptions) -> list[Record]:
-    """The record in a file, or the records that a laboratory's file gives."""
-    if names_a_record(path):
-        return [read_record(path)]
-    return import_files([path], options.lab)
-
-
-def reduce_file(path: str | Path, options: ReduceOptions | None = None) -> list[SpecimenResult]:
-    """One result for each specimen in a record or a laboratory's file."""
-    options = options or ReduceOptions()
-
-    def reduced(lab: ImportOptions) -> list[SpecimenResult]:
-        answered = replace(options, lab=lab)
-        return reduce_records(load(Path(path), answered), path, answered)
-
-    return with_tried_answers(reduced, all_sound, options.lab, [Path(path)])
 
 
 def all_sound(results: Sequence[SpecimenResult]) -> bool:
@@ -70,37 +49,97 @@ def reduce_records(
         raise InputError(f"{path}: {error}") from None
 
 
-def _attempt(job: Callable[[Path], Item], path: Path) -> Item | InputError:
+def attempt(read: Callable[[Source], Reading], source: Source) -> Reading:
     try:
-        return job(path)
+        return read(source)
     except InputError as error:
-        return error
+        return Reading(error=error)
     except Exception as error:  # one file must not lose the others' results, whatever is wrong with it
-        return InputError(f"{path}: could not be read ({error!r}).")
+        return Reading(error=InputError(f"{source.path}: could not be read ({error!r})."))
 
 
-def each_file(job: Callable[[Path], Item], paths: Sequence[Path]) -> list[Item | InputError]:
-    """Do a job for each file. A bad file gives its error in its place."""
+def each_source(job: Callable[[Source], Item], sources: Sequence[Source]) -> list[Item]:
     if tell := ON_FILE.get():
         found = []
-        for done, path in enumerate(paths):
-            tell(done, len(paths), path.name)
-            found.append(_attempt(job, path))
+        for done, source in enumerate(sources):
+            tell(done, len(sources), source.path.name)
+            found.append(job(source))
         return found
-    size = sum(path.stat().st_size for path in paths if path.is_file())
-    workers = min(len(paths), os.cpu_count() or 1, 61)  # Windows waits on at most 61 processes
+    size = sum(path.stat().st_size for source in sources for path in source.paths if path.is_file())
+    workers = min(len(sources), os.cpu_count() or 1, 61)  # Windows waits on at most 61 processes
     if workers < 2 or size < PARALLEL_BYTES:
-        return [_attempt(job, path) for path in paths]
+        return list(map(job, sources))
     with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")) as pool:
-        return list(pool.map(partial(_attempt, job), paths))
+        return list(pool.map(job, sources))
+
+
+def trying_answers(
+    read: Callable[[Source], Reading], passes: Callable[[Reading], bool], source: Source
+) -> Reading:
+    """If the reading stops to ask, its message ends with the answers under which it `passes`."""
+
+    def answered(lab: ImportOptions) -> Reading:
+        return read(replace(source, options=replace(source.options, lab=lab)))
+
+    return with_tried_answers(answered, passes, source.options.lab, source.paths)
+
+
+def read_study(study: Study, read: Callable[[Source], Reading]) -> Together[Reading]:
+    """A source that cannot be read has its error. An option that bears on none of the others is refused."""
+    together = read_together(study.sources, partial(each_source, partial(attempt, read)))
+    readings = [reading for reading in together.found if reading]
+    if not any(reading.failure for reading in readings):  # it may have been meant for the one that failed
+        specimens = sum(len(reading.members) for reading in readings) - len(together.copies)
+        refuse_for_the_data(study.given, {name for each in readings for name in each.takes}, specimens)
+    return together
+
+
+def _measured(source: Source) -> Reading:
+    return read_measured(source, tables_of(source)).without_records()
+
+
+def _reduced(source: Source) -> Reading:
+    return trying_answers(_measured, lambda reading: all_sound(reading.whole().results), source)
+
+
+def _outcomes(study: Study) -> list[SpecimenResult | tuple[Source, InputError]]:
+    together, found = read_study(study, _reduced), list[SpecimenResult | tuple[Source, InputError]]()
+    for number, (source, reading) in enumerate(zip(together.sources, together.found, strict=True)):
+        if reading and reading.failure:
+            found.append((source, reading.failure))
+            continue
+        for result in reading.results if reading else ():
+            is_copy = (number, result.id) in together.copies
+            copy = [together.notice((number, result.id))] if is_copy else []
+            found.append(replace(result, warnings=(*result.warnings, *copy)))
+    return found
+
+
+def _study(paths: Sequence[str | Path], options: ReduceOptions | None) -> Study:
+    return open_study(paths, FitOptions(options or ReduceOptions()), pair_all=False)
+
+
+def reduce_file(path: str | Path, options: ReduceOptions | None = None) -> list[SpecimenResult]:
+    """One result for each specimen in a record or a laboratory's file, by the decisions of its folder."""
+    results = []
+    for outcome in _outcomes(_study([path], options)):
+        if isinstance(outcome, tuple):
+            raise outcome[1]
+        results.append(outcome)
+    return results
+
+
+def reduce_study(study: Study) -> list[SpecimenResult | BadFile]:
+    outcomes = _outcomes(study)
+    flagged = iter(flag_outliers([each for each in outcomes if not isinstance(each, tuple)]))
+    return [
+        BadFile(str(each[0].path), str(each[1])) if isinstance(each, tuple) else next(flagged)
+        for each in outcomes
+    ]
 
 
 def reduce_files(
     paths: Sequence[str | Path], options: ReduceOptions | None = None
 ) -> list[SpecimenResult | BadFile]:
-    """The results of a series, in order. A bad file loses none of the others."""
-    files, entries = without_summaries([Path(path) for path in paths]), []
-    for path, found in zip(files, each_file(partial(reduce_file, options=options), files), strict=True):
-        entries += found if isinstance(found, list) else [BadFile(str(path), str(found))]
-    flagged = iter(flag_outliers([entry for entry in entries if not isinstance(entry, BadFile)]))
-    return [entry if isinstance(entry, BadFile) else next(flagged) for entry in entries]
+    """The results of files and folders, in order. A bad file loses none of the others."""
+    return reduce_study(_study(paths, options))

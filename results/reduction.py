@@ -11,18 +11,23 @@ from ..analysis.cycles.noise import noise_notices, noise_shares
 from ..analysis.failure.criteria import ends_of, settled
 from ..daq.importers.kinds import kind_of
 from ..daq.importers.ledger import ledger_of
+from ..daq.record.entries import Facts
 from ..daq.record.examinations import examination_of
 from ..daq.record.model import Record
 from .checks import examinations, unseen
 from .checks.audit import audited
 from .checks.specimens import RULES
 from .options import ReduceOptions
-from .specimens.common import Frame, Job, Reduced, Specimen, SpecimenResult, Stop
+from .specimens.common import Frame, Job, Reduced, Specimen, SpecimenResult, Stop, given_area
 from .specimens.crack import crack_result
 from .specimens.strain_life import life_result
 from .specimens.stress_life import stress_result
 from .specimens.tension import tensile_result
 from .specimens.varying import damage_sum, varying
+from .study.correcting import CorrectedRecord, corrected
+from .study.facts import FACTS, corrections_in, left_out, tags_of
+from .study.identity import id_of
+from .study.stated import stated_tags
 
 REDUCERS: dict[str, Callable[[Job], SpecimenResult]] = {
     "lcf": life_result,
@@ -54,11 +59,10 @@ def _frame(record: Record) -> Frame | None:
     return Frame(last.data.get("state", "unloaded" if unloaded else "unknown"), last.message)
 
 
-def _specimen(record: Record, options: ReduceOptions, method: str, kind: TestKind) -> Specimen:
+def _specimen(record: CorrectedRecord, options: ReduceOptions, method: str, kind: TestKind) -> Specimen:
     meta, ending, test = record.meta, record.ending, options.lab.test or record.test
-    tags = {key: meta[key] for key in ("environment", "temperature_C", "Kt") if key in meta}
-    if test:
-        tags |= {"material": test.specimen.material, "frequency_Hz": test.hertz or None} | test.specimen.tags
+    facts, seen = record.facts, examination_of(record)
+    tags = tags_of(stated_tags(record, test), facts)
     frame = _frame(record)
     suspected = tuple(ending.data.get("suspected", ())) if ending else ()
     return Specimen(
@@ -68,21 +72,39 @@ def _specimen(record: Record, options: ReduceOptions, method: str, kind: TestKin
         control_reason=kind.reason,
         variable_amplitude=kind.variable,
         simulated=bool(meta["simulated"]),
-        area_mm2=options.lab.area or meta.get("area_mm2"),
+        area_mm2=given_area(options) or meta.get("area_mm2"),
         measured_temperature_C=_temperatures(record.cycles),
         noise=noise_shares(record.cycles),
         stop=ending
         and Stop(ending.data["cause"], ending.cycle, ending.message, frame and frame.message, suspected),
         frame=frame,
         suspected=suspected,
-        examination=examination_of(record),
-        tags={key: value for key, value in tags.items() if value is not None},
+        examination=seen,
+        tags={key: each.value for key, each in tags.items()},
+        tag_values=tags,
+        left_out=left_out(facts, seen),
+        corrections=corrections_in(facts),
     )
 
 
+def _correction_notices(facts: Facts) -> list[Notice]:
+    """One for each entry that the result depends on."""
+    keys: dict[str, list[str]] = {}
+    for key in corrections_in(facts):
+        keys.setdefault(facts[key].entry.id, []).append(key)
+    notices = []
+    for own in keys.values():
+        entry = facts[own[0]].entry
+        changes = " and ".join(f"the {FACTS[key].label.lower()} to {facts[key].value}" for key in own)
+        reason = f" The reason was: {entry.reason.rstrip('.')}." if entry.reason else ""
+        notices.append(Notice("corrected", f"{entry.by or 'Somebody'} corrected {changes}.{reason}"))
+    return notices
+
+
 def reduce_record(record: Record, options: ReduceOptions | None = None) -> SpecimenResult:
-    """A `LifeResult`, `StressResult` or `CrackResult`, according to the record's method."""
-    options = options or ReduceOptions()
+    """A `LifeResult`, `StressResult` or `CrackResult`, according to the record's method and its entries."""
+    options, own = options or ReduceOptions(), id_of(record)
+    record = corrected(record)
     method, kind = kind_of(record, options.lab)
     method = options.method or method
     recorded = [
@@ -92,10 +114,11 @@ def reduce_record(record: Record, options: ReduceOptions | None = None) -> Speci
         record,
         options,
         kind,
-        _specimen(record, options, method, kind),
+        replace(_specimen(record, options, method, kind), id=own),
         record.last_cycle,
         record.notices + recorded,
     )
+    job.notices.extend(_correction_notices(record.facts))
     if kind.variable and record.imported:
         job.warn("variable-amplitude", VARIABLE)
     result = REDUCERS[method](job)

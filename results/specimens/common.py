@@ -17,7 +17,10 @@ from ..checks.audit import Audit
 from ..counting import Cycle
 from ..damage import Damage
 from ..options import ReduceOptions
-from ..plain_json import inline, optional
+from ..plain_json import inline, internal, optional
+from ..study.correcting import for_another_area
+from ..study.facts import Value
+from ..study.rows import Level
 
 Outcome = Literal["failed", "run-out", "completed", "interrupted", "running"]
 
@@ -92,12 +95,20 @@ class Specimen:
     stop: Stop | None
     frame: Frame | None = None
     tags: dict[str, str | int | float]
-    """The test file's tags, with its material and conditions."""
+    """Its columns in the table of specimens: the material, the conditions and the user's own."""
+    tag_values: dict[str, Value] = internal(default_factory=dict)
+    """The same, each with where it was stated."""
+    id: str = ""
+    """It comes from the data, so two files of the same data have the same one."""
+    left_out: str | None = None
+    """Why a person has left it out of all fits."""
+    corrections: dict[str, str] = field(default_factory=dict)
+    """By key, the facts that a person has corrected."""
     file: str | None = optional()
     suspected: Sequence[str] = ()
     """The possible causes of a stop that the signals do not explain."""
     examination: Examination | None = None
-    """The latest."""
+    """What all examinations add up to."""
     measured_temperature_C: tuple[float, float] | None = optional()
     """The lowest and the highest while it cycled."""
 
@@ -134,22 +145,28 @@ class SpecimenResult(Specimen):
         """Where the load was in control."""
         return None
 
+    @property
+    def level(self) -> Level | None:
+        loop = self.typical_loop
+        if loop and loop.strain_range:
+            return Level("Δε", "strain", [loop.strain_range])
+        return Level("Δσ", "stress", [loop.stress_range_MPa]) if loop and loop.stress_range_MPa else None
+
     def warns(self, code: str) -> bool:
         return any(warning.code == code for warning in self.warnings)
 
 
+def given_area(options: ReduceOptions) -> float | None:
+    test = options.lab.test
+    return options.lab.area or (test.specimen.area if test and not test.crack_gauge else None)
+
+
 def with_stresses(record: Record, options: ReduceOptions) -> Table:
     """The cycle table, with its stresses from the area that the user gives, if any."""
-    cycles, test = record.cycles, options.lab.test
-    area = options.lab.area or (test.specimen.area if test else None)
+    cycles, area = record.cycles, given_area(options)
     if not area or "load_max" not in cycles or not record.meta.get("area_mm2", "stress_max" not in cycles):
         return cycles
-    scale = record.meta.get("area_mm2", np.nan) / area
-    scaled = {k: v * scale for k, v in cycles.items() if k.startswith("modulus_") or k == "loop_energy"}
-    stresses = {
-        f"stress_{end}": cycles[f"load_{end}"] / area for end in ("max", "min") if f"load_{end}" in cycles
-    }
-    return cycles | scaled | stresses
+    return for_another_area(cycles, record.meta.get("area_mm2", np.nan) / area, area)
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ from ...config.residual import ResidualStress
 from ...daq.record.model import Record
 from ..options import ReduceOptions
 from ..plain_json import internal, optional
+from ..study.rows import Level
 from .common import Job, SpecimenResult
 from .crack_checks import e647_checks
 
@@ -102,6 +103,11 @@ class CrackResult(SpecimenResult):
     def load_ratio(self) -> float | None:
         """At constant K_max the ratio changes by design, so a test counts with its first."""
         return self.rates[0].ratio if self.rates else None
+
+    @property
+    def level(self) -> Level | None:
+        spans = [rate.delta_K_MPa_sqrt_m for rate in self.rates]
+        return Level("ΔK", "stress intensity", [min(spans), max(spans)]) if spans else None
 
 
 def crack_test(record: Record, options: ReduceOptions) -> CrackTest:

@@ -12,6 +12,7 @@ from ...analysis.failure.fracture import LOST, NOTHING_LEFT, fracture_cycle
 from ...analysis.failure.half_life import loop_at
 from ...analysis.failure.tracker import SMALL_PEAK, find_life
 from ...config.sn import Initiation, SnTest, StressStop
+from ..study.rows import Level
 from .common import Job
 from .strain_life import (
     COMPRESSION,
@@ -54,6 +55,13 @@ class StressResult(LifeResult):
     @property
     def load_ratio(self) -> float | None:
         return self.loading and self.loading.ratio
+
+    @property
+    def level(self) -> Level | None:
+        loading = self.loading
+        if loading and loading.stress_range_MPa:
+            return Level("Δσ", "stress", [loading.stress_range_MPa])
+        return Level("ΔP", "load", [loading.load_range_N]) if loading and loading.load_range_N else None
 
 
 def _usual_peaks(cycles: Table, channel: str) -> tuple[float, float]:

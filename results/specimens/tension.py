@@ -7,6 +7,7 @@ import numpy as np
 from ...analysis.base import Array, InputError, length
 from ...analysis.tension import Tension, let_go_at, tensile_properties
 from ..plain_json import internal
+from ..study.rows import Level
 from .common import Job, SpecimenResult
 from .strain_life import NO_CYCLES
 from .true_values import true_columns
@@ -36,6 +37,11 @@ class TensileResult(SpecimenResult):
     mid_test: None = None
     hardening: None = None
     behaviour: None = None
+
+    @property
+    def level(self) -> Level | None:
+        highest = self.tensile_strength_MPa or self.highest_stress_MPa
+        return Level("σ", "stress", [highest]) if highest else None
 
 
 def _engineering(job: Job) -> tuple[Array, Array]:

@@ -1,0 +1,70 @@
+"""Which of a folder's entries are about which of a file's specimens."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ...analysis.base import Notice
+from ...daq.importers.typed_rows import ROW_DIGITS
+from ...daq.record.entries import LEFT_OUT, Entry, fold, merged, value_of
+from .homes import Placed
+from .sources import Source
+
+
+@dataclass(frozen=True)
+class InFile:
+    id: str
+    name: str
+    line: int | None = None
+
+    @property
+    def with_line(self) -> str:
+        return f"{self.name} (line {self.line})"
+
+
+def called(specimens: Sequence[InFile]) -> list[str]:
+    """What an entry calls each of them."""
+    names = [each.name for each in specimens]
+    twice = {
+        name for name, previous in zip(sorted(names)[1:], sorted(names), strict=False) if name == previous
+    }
+    return [each.with_line if each.name in twice and each.line else each.name for each in specimens]
+
+
+class _Index:
+    def __init__(self, specimens: Sequence[InFile]) -> None:
+        self._by_data = {each.id[-ROW_DIGITS:]: each for each in specimens}
+        self._by_name: dict[str, list[InFile]] = {}
+        for each in specimens:
+            for name in dict.fromkeys((each.name, each.with_line, f"line {each.line}")):
+                self._by_name.setdefault(name, []).append(each)
+
+    def meant_by(self, placed: Placed) -> list[InFile]:
+        """Its data decide. If they have been edited since, a name that no other specimen has is enough."""
+        entry = placed.entry
+        if own := self._by_data.get(entry.specimen_id[-ROW_DIGITS:]):
+            return [own]
+        named = self._by_name.get(entry.specimen, []) if placed.of_this_file else []
+        if not entry.specimen_id:  # a person wrote it, or one of the first releases
+            return named
+        by_its_line = re.search(r"\bline \d+\)?$", entry.specimen)
+        return named if len(named) == 1 and not by_its_line else []
+
+
+def entries_by_id(source: Source, specimens: Sequence[InFile]) -> tuple[dict[str, list[Entry]], list[Notice]]:
+    """What has been said outside the file about each specimen, and a warning for each leave-out that fits none."""
+    index, own = _Index(specimens), {each.id: list[Entry]() for each in specimens}
+    astray: dict[str, list[Entry]] = {}
+    for placed in source.said:
+        entry, name = placed.entry.entry(), placed.entry.specimen
+        meant = index.meant_by(placed) if name else specimens if placed.of_this_file else []
+        for each in meant:
+            own[each.id].append(entry)
+        if placed.of_this_file and not meant:
+            astray.setdefault(name, []).append(entry)
+    notices = [
+        Notice("not-left-out", f'"{name}" was to be left out, but {source.path} no longer has that specimen.')
+        for name, entries in astray.items()
+        if value_of(fold(entries), LEFT_OUT)
+    ]
+    return {id: merged(entries, source.lent.get(id, ())) for id, entries in own.items()}, notices

@@ -1,0 +1,40 @@
+"""Telling a table that a person typed from a machine's data."""
+
+from ...daq.importers.cells import number
+from ...daq.importers.columns import Columns
+from ...daq.importers.crack import LENGTHS
+from ...daq.importers.records import is_series, lists_lives
+
+
+def is_machine_data(table: Columns) -> bool:
+    """As against a table that a person typed, of lives or of growth rates."""
+    if table.has(*LENGTHS) and not lists_lives(table):
+        return not (table.has("rate") and table.has("delta_K") and not table.has("cycles"))
+    peaks = table.has("load_max", "stress_max") and table.has("load_min", "stress_min")
+    series = (table.has("time", "label") or is_series(table)) and table.has("load", "stress")
+    series |= table.has("load", "stress") and table.has("strain") and not table.has("cycles")
+    if lists_lives(table) or not (series or peaks):
+        return False
+    if series or not table.has("cycles"):
+        return True
+    first, second, *_ = (
+        number(cell, table.source.decimal) for cell in [*table.cells(table.first("cycles")), "", ""]
+    )
+    return first is not None and second == first + 1
+
+
+def typed_model(tables: list[Columns]) -> str | None:
+    """The model that suits a table which a person typed; None for a machine's data."""
+    if any(map(is_machine_data, tables)):
+        return None
+    if any(table.has("rate") and table.has("delta_K") for table in tables):
+        return "paris"
+    if not any(map(lists_lives, tables)):
+        return None
+    held = {(meaning.quantity or "").partition("_")[0] for table in tables for meaning in table.meanings}
+    return "strain-life" if held & {"elastic", "plastic"} or held >= {"strain", "stress"} else "sn"
+
+
+def typed_table(tables: list[Columns]) -> Columns:
+    """The one sheet of a workbook that a fit reads."""
+    return next((table for table in tables if table.has("cycles", "rate")), tables[0])
