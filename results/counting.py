@@ -14,6 +14,7 @@ from ..daq.importers.options import ImportOptions
 from ..daq.record.model import Record
 from ..daq.record.store import is_record, read_record
 from .plain_json import internal
+from .study.correcting import corrected
 
 _KINDS = {"strain": "strain", "stress": "stress", "load": "load", "position": "length"}
 
@@ -127,7 +128,7 @@ def count_file(
     """Cycles no larger than `gate` are left out. With `repeating`, the history is one pass among many."""
     path, options, notices, simulated = Path(path), options or ImportOptions(), [], False
     if is_record(path):
-        record = read_record(path)
+        record = corrected(read_record(path))
         if not length(record.cycles) and not length(record.tables.get("samples", {})):
             raise InputError(f"{path}: the record has no cycles to count.")
         try:

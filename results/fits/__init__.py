@@ -12,21 +12,25 @@ import tomli_w
 
 from ...analysis.base import InputError, Notice
 from ...daq.importers.ledger import Ledger, combined
-from ...daq.importers.options import ImportOptions
-from ...daq.importers.summary import without_summaries
 from ..checks.audit import Failure, Rule, Verdict, audited
-from ..files import all_sound, each_file
+from ..files import all_sound, read_study, trying_answers
 from ..fit_kinds import FITS
-from ..options import FitOptions
-from ..readings import with_tried_answers
+from ..options import FitOptions, given_in
 from ..series import flag_outliers, ledger_of_results, pooled_warnings
 from ..specimens.common import SpecimenResult
+from ..study.applying import refuse_for_the_fits
+from ..study.members import Together
+from ..study.opening import Study, open_study
+from ..study.reading import Reading, each_once
+from ..study.sources import Source
+from ..typed_options import refusal
 from . import chaboche, growth, strain_life
+from .choosing import without_left_out
 from .comparing import compare
 from .conditions import mixed_conditions
-from .gathering import Gathered, gather
+from .gathering import gather
 from .holding import held_values
-from .model import Fit, LeftOut, Model, Part, fit_part, split
+from .model import Fit, Model, Part, fit_part, split
 from .sn_results import RandomLimitFit, SnFit
 
 CONSTANTS_HEADING = "# Constants from `beachmark fit"
@@ -43,35 +47,13 @@ RULES: dict[str, Sequence[Rule[Any]]] = {
 }
 
 
-def _gather(name: str, options: FitOptions, keep_records: bool, path: Path) -> Gathered:
-    def gathered(lab: ImportOptions) -> Gathered:
-        return gather(MODELS[name], replace(options, reduce=replace(options.reduce, lab=lab)), path)
-
-    def passes(found: Gathered) -> bool:
-        if found.results:  # one specimen may be too little to fit
+def gather_source(name: str, options: FitOptions, keep_records: bool, source: Source) -> Reading:
+    def passes(found: Reading) -> bool:
+        if found.whole().results:  # one specimen may be too little to fit
             return all_sound(found.results)
         return not _fit_points(name, found.points, options, [], found.ledger).doubtful
 
-    found = with_tried_answers(gathered, passes, options.reduce.lab, [path])
-    return found if keep_records else replace(found, records=[])
-
-
-def _as_the_user_chose(
-    points: list[Any], options: FitOptions, notices: list[Notice]
-) -> tuple[list[Any], list[LeftOut]]:
-    """The points that stay, and the specimens that --leave-out names."""
-    left_out = []
-    for name, reason in options.leave_out:
-        named = [point for point in points if name in point.names or Path(name).as_posix() in point.names]
-        if not named:
-            notices.append(Notice("not-left-out", f'"{name}" was to be left out, but is not in this series.'))
-        specimens = dict.fromkeys(point.specimen for point in named)
-        left_out += [LeftOut(specimen, reason.rstrip(". ")) for specimen in specimens]
-        gone = set(map(id, named))
-        points = [point for point in points if id(point) not in gone]
-    if left_out and not points:
-        raise InputError("Every specimen has been left out, so there is nothing to fit.")
-    return points, left_out
+    return trying_answers(partial(gather, MODELS[name], options, keep_records), passes, source)
 
 
 def _specimens_sound(points: list[Any], fit: Fit) -> Verdict:
@@ -92,7 +74,7 @@ def _fit_points(
     options = replace(
         options, **{c.option: held[c.name] for c in model.holdable if c.option and c.name in held}
     )
-    points, left_out = _as_the_user_chose(points, options, notices)
+    points, left_out = without_left_out(points, options.leave_out, notices)
     origins = {bool(point.simulated) for point in points}
     if len(origins) > 1:
         notices.append(Notice("mixed-origin", "Simulated and measured data are fitted together."))
@@ -118,10 +100,26 @@ def _fit_points(
     return audited(fit, fit, [sound, *RULES[name]], ledger, blank=math.nan)
 
 
+def _refuse_unsuited(model: str, given: Sequence[str], options: FitOptions) -> None:
+    """A slip is told before any file is read."""
+    if model not in MODELS:
+        raise InputError(f'"{model}" is no model. Choose one of: {", ".join(MODELS)}.')
+    held = held_values(options.fix, MODELS[model].holdable)
+    refuse_for_the_fits(given, options, [model])
+    for constant in MODELS[model].holdable:
+        if constant.name in held and constant.option in given:
+            raise refusal(constant.option or "", f"{constant.name} is held as well (--fix). Give it once.")
+
+
 def fit_results(model: str, results: Sequence[SpecimenResult], options: FitOptions | None = None) -> Fit:
-    """Fit specimens that have been reduced already."""
+    """Fit specimens that have been reduced already. One that is given twice counts once. No folder is asked."""
     options = options or FitOptions()
-    points = [point for result in results for point in MODELS[model].points_of(result, options)]
+    _refuse_unsuited(model, given_in(options), options)
+    distinct: dict[str, SpecimenResult] = {}
+    for number, result in enumerate(results):
+        if result.id not in distinct or result.left_out:
+            distinct[result.id or str(number)] = replace(result, id=result.id or str(number))
+    points = [point for result in distinct.values() for point in MODELS[model].points_of(result, options)]
     return _fit_points(model, points, options, [], ledger_of_results(results))
 
 
@@ -147,37 +145,51 @@ def fit_files(
 @overload
 def fit_files(model: str, paths: Paths, options: FitOptions | None = None) -> Fit: ...
 def fit_files(model: str, paths: Paths, options: FitOptions | None = None) -> Fit:
-    """Fit records, laboratory files or typed tables. Files that cannot be read are in the fit's `errors`."""
-    options = options or FitOptions()
-    return fit_gathered(model, gather_files(model, paths, options), options)
+    """Fit records, laboratory files, typed tables or folders. Files that cannot be read are in the fit's `errors`."""
+    study = open_study(paths, options, [model])
+    return fit_together(model, gather_study(model, study), study.options)
 
 
-def gather_files(
-    model: str, paths: Paths, options: FitOptions, *, keep_records: bool = False
-) -> list[Gathered | InputError]:
-    if model not in MODELS:
-        raise InputError(f'"{model}" is no model. Choose one of: {", ".join(MODELS)}.')
-    held_values(options.fix, MODELS[model].holdable)  # a slip is told before the files are read
-    files = without_summaries(list({Path(path).resolve(): Path(path) for path in paths}.values()))
-    return each_file(partial(_gather, model, options, keep_records), files)
+def gather_study(model: str, study: Study, *, keep_records: bool = False) -> Together[Reading]:
+    _refuse_unsuited(model, study.given, study.options)
+    return read_study(study, partial(gather_source, model, study.options, keep_records))
 
 
-def fit_gathered(model: str, gathered: Sequence[Gathered | InputError], options: FitOptions) -> Fit:
-    errors = [str(entry) for entry in gathered if isinstance(entry, InputError)]
-    read = [entry for entry in gathered if not isinstance(entry, InputError)]
+def _same_names(read: Sequence[Reading]) -> list[Notice]:
+    """A typed row has no data by which it could be known as a specimen that is also there as a record."""
+    members = [member for reading in read for member in reading.members if not member.left_out]
+    measured = {member.specimen for member in members if member.result}
+    if not (both := [member for member in members if member.row and member.specimen in measured]):
+        return []
+    others = f" and {len(both) - 1} more" if len(both) > 1 else ""
+    message = (
+        f"{both[0].specimen}{others} in {both[0].file} may be counted twice, because measured data have the same "
+        "name. Fit the table or the measured data, and not both."
+    )
+    return [Notice("same-name", message)]
+
+
+def fit_readings(
+    model: str, readings: Sequence[Reading], options: FitOptions, notices: Sequence[Notice]
+) -> Fit:
+    """Of sources that have their points, and hold no specimen twice."""
+    errors = [str(reading.failure) for reading in readings if reading.failure]
+    read = [reading for reading in readings if not reading.failure]
     if not read:
         raise InputError("\n".join(filter(None, [MODELS[model].needs, *errors])))
+    points = [point for reading in read for point in reading.points]
+    notices = [*notices, *_same_names(read), *(notice for reading in read for notice in reading.notices)]
     try:
-        points, notices = (
-            [p for entry in read for p in entry.points],
-            [n for entry in read for n in entry.notices],
-        )
-        fit = _fit_points(model, points, options, notices, combined([entry.ledger for entry in read]))
+        fit = _fit_points(model, points, options, notices, combined([reading.ledger for reading in read]))
     except InputError as error:
         raise InputError("\n".join([*errors, str(error)])) from None
-    results = flag_outliers([result for entry in read for result in entry.results])
+    results = flag_outliers([result for reading in read for result in reading.results if not result.left_out])
     pooled = [notice for notice in pooled_warnings(results) if MODELS[model].heeded(notice.code)]
     return replace(fit, warnings=(*fit.warnings, *pooled), errors=errors)
+
+
+def fit_together(model: str, together: Together[Reading], options: FitOptions) -> Fit:
+    return fit_readings(model, each_once(together), options, together.notices())
 
 
 def constants_file(fit: Fit) -> str:

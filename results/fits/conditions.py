@@ -1,11 +1,13 @@
 """Conditions that vary within a series, which one curve would hide."""
 
 import re
+from collections.abc import Mapping
 from typing import Any
 
 from ...analysis.base import Notice
 
 _NAMES = {"ratio": "R", "temperature": "temperature", "frequency": "frequency"}
+NOT_GIVEN = "not given"
 SAME_RATIO = 0.03
 """Measured ratios of one series differ by about this; planned ones by 0.05 or more."""
 SAME_TEMPERATURE = 10.0
@@ -17,6 +19,17 @@ SAME_FREQUENCY = 1.25
 def as_number(value: Any) -> float | None:
     match = re.match(r"\s*[-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?", str(value).replace("−", "-"))
     return float(match[0].replace(",", ".")) if match else None
+
+
+def conditions_in(tags: Mapping[str, Any]) -> dict[str, Any]:
+    """Those that change a curve, by the names that a typed table has for them."""
+    keys = {"material": "material", "environment": "environment", "temperature": "temperature_C"}
+    keys |= {"frequency": "frequency_Hz", "ratio": "load_ratio"}
+    return {name: tags[key] for name, key in keys.items() if key in tags}
+
+
+def frequency_in(tags: Mapping[str, Any]) -> float | None:
+    return float(tags.get("frequency_Hz", 0)) or None
 
 
 def ratio_tolerance(ratio: float) -> float:
@@ -74,5 +87,5 @@ def mixed_conditions(
         notices.append(Notice("mixed-ratios" if name == "ratio" else "mixed-conditions", message))
         names.append(_NAMES.get(name, name))
         for group, each in zip(groups, conditions, strict=True):
-            group.append(labels.get(each.get(name), "not given"))
+            group.append(labels.get(each.get(name), NOT_GIVEN))
     return notices, ", ".join(names) or None, [", ".join(group) for group in groups]

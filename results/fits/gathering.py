@@ -1,35 +1,24 @@
 """The points that a fit is made from, out of records, laboratory files and typed tables."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ...analysis.base import InputError, Notice, Table, finite
-from ...daq.importers.cells import number
 from ...daq.importers.columns import Columns
-from ...daq.importers.crack import LENGTHS
-from ...daq.importers.ledger import Ledger, combined
-from ...daq.importers.records import identify, is_series, lists_lives, records_of
-from ...daq.record.model import Record
-from ..files import load, names_a_record
+from ...daq.importers.ledger import combined
+from ...daq.record.entries import fold
 from ..options import FitOptions
-from ..reduction import reduce_record
 from ..series import ledger_of_results
-from ..specimens.common import SpecimenResult
+from ..study.facts import NAME, same_column, tag_named, tag_words
+from ..study.reading import Member, Reading, read_measured, read_typed, reduced_record, tables_of
+from ..study.sources import Source
+from ..study.stated import THE_FILE
+from ..study.typed_tables import is_machine_data, typed_table
+from .conditions import NOT_GIVEN, conditions_in, frequency_in
 from .model import Model, Point
-
-
-@dataclass(frozen=True)
-class Gathered:
-    points: list[Any]
-    results: list[SpecimenResult] = field(default_factory=list)
-    """What the points came from, unless that was a typed table."""
-    notices: list[Notice] = field(default_factory=list)
-    ledger: Ledger = field(default_factory=Ledger)
-    records: list[Record] = field(default_factory=list)
-    """One for each result."""
 
 
 def row_points(rows: Table) -> list[Point]:
@@ -38,31 +27,15 @@ def row_points(rows: Table) -> list[Point]:
     return [
         Point(
             specimen=specimen,
+            line=int(line),
             group=group,
             conditions=conditions,
             frequency_Hz=finite(hertz) if hertz > 0 else None,
         )
-        for specimen, group, conditions, hertz in zip(
-            rows["specimen"], rows["group"], rows["conditions"], frequencies, strict=True
+        for specimen, line, group, conditions, hertz in zip(
+            rows["specimen"], rows["line"], rows["group"], rows["conditions"], frequencies, strict=True
         )
     ]
-
-
-def is_machine_data(table: Columns) -> bool:
-    """As against a table that a person typed, of lives or of growth rates."""
-    if table.has(*LENGTHS) and not lists_lives(table):
-        return not (table.has("rate") and table.has("delta_K") and not table.has("cycles"))
-    peaks = table.has("load_max", "stress_max") and table.has("load_min", "stress_min")
-    series = (table.has("time", "label") or is_series(table)) and table.has("load", "stress")
-    series |= table.has("load", "stress") and table.has("strain") and not table.has("cycles")
-    if lists_lives(table) or not (series or peaks):
-        return False
-    if series or not table.has("cycles"):
-        return True
-    first, second, *_ = (
-        number(cell, table.source.decimal) for cell in [*table.cells(table.first("cycles")), "", ""]
-    )
-    return first is not None and second == first + 1
 
 
 def _groups_in(tables: list[Columns], by: str | None) -> dict[str, dict[str, Any]]:
@@ -84,51 +57,95 @@ def _groups_in(tables: list[Columns], by: str | None) -> dict[str, dict[str, Any
     return found
 
 
-def typed_model(tables: list[Columns]) -> str | None:
-    """The model that suits a table which a person typed; None for a machine's data."""
-    if any(map(is_machine_data, tables)):
-        return None
-    if any(table.has("rate") and table.has("delta_K") for table in tables):
-        return "paris"
-    if not any(map(lists_lives, tables)):
-        return None
-    held = {(meaning.quantity or "").partition("_")[0] for table in tables for meaning in table.meanings}
-    return "strain-life" if held & {"elastic", "plastic"} or held >= {"strain", "stress"} else "sn"
-
-
-def typed_table(tables: list[Columns]) -> Columns:
-    """The one sheet of a workbook that a fit reads."""
-    return next((table for table in tables if table.has("cycles", "rate")), tables[0])
-
-
-def gather(model: Model, options: FitOptions, path: Path) -> Gathered:
-    lab = options.reduce.lab
-    if names_a_record(path):
-        records, groups = load(path, options.reduce), {}
-    else:
-        tables = identify([path], lab)
-        if not any(map(is_machine_data, tables)):
-            table = typed_table(tables)
-            points, others = (
-                model.from_table(table, options),
-                [t.source.name for t in tables if t is not table],
-            )
-            unread = [
-                Notice("table-ignored", f"{name} was not read. Name the sheet to read (--sheet).")
-                for name in others
-            ]
-            points = [replace(point, file=str(path)) for point in points]
-            ledger = combined([each.ledger() for each in tables])
-            return Gathered(points, notices=[*table.notices(), *unread], ledger=ledger)
-        records, groups = records_of(tables, lab, [path]), _groups_in(tables, options.by)
+def _is_a_column(table: Columns, name: str) -> bool:
     try:
-        results = [reduce_record(record, options.reduce) for record in records]
-        results = [
-            replace(result, file=str(path), tags=groups.get(result.specimen, {}) | result.tags)
-            for result in results
-        ]
-        pairs = zip(results, records, strict=True)
-        points = [point for result, record in pairs for point in model.points_of(result, options, record)]
-        return Gathered(points, results, ledger=ledger_of_results(results), records=records)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        table.find(name)
+    except InputError:
+        return False
+    return True
+
+
+def _as_entered(point: Point, member: Member, by: str | None) -> Point:
+    """A typed row's point, with what has been said about its specimen. The table's own cells keep their words."""
+    said = {key: each.value for key, each in member.tags.items() if each.source != THE_FILE}
+    tags = {key: each.value for key, each in member.tags.items()}
+    cleared = [key for key, each in fold(member.entries).items() if each.value is None]
+    conditions = {
+        name: value
+        for name, value in point.conditions.items()
+        if not any(same_column(name, key) for key in cleared)
+    }
+    group = point.group
+    if by and (not group or tag_named(said, by) is not None or any(same_column(by, key) for key in cleared)):
+        tag = tag_named(tags | {NAME: member.specimen}, by)
+        group = NOT_GIVEN if tag is None else tag_words(tag)
+    nameless = member.row and not member.row.name and member.specimen == Path(member.file).stem
+    return replace(
+        point,
+        specimen=point.specimen if nameless else member.specimen,
+        id=member.id,
+        file=member.file,
+        group=group,
+        conditions=conditions | conditions_in(said),
+        frequency_Hz=frequency_in(said) or point.frequency_Hz,
+        set_aside=member.left_out,
+    )
+
+
+def _from_typed(model: Model[Any], options: FitOptions, source: Source, tables: list[Columns]) -> Reading:
+    table, by = typed_table(tables), options.by
+    in_the_table = bool(by) and _is_a_column(table, by or "")
+    points = model.from_table(table, options if in_the_table else replace(options, by=None))
+    reading = read_typed(source, table, of_rates=table.has("rate") and table.has("delta_K"))
+    for_it = [{key: each.value for key, each in member.tags.items()} for member in reading.members]
+    if by and not in_the_table and all(tag_named(tags, by) is None for tags in for_it):
+        table.find(by)  # which refuses it, and lists the columns
+    by_line = {line: member for member in reading.members if member.row for line in member.row.lines}
+    if strays := [point.line for point in points if point.line not in by_line]:
+        raise InputError(
+            f"{table.source.name}, line {strays[0]}: this row has no life. Give it one, or remove it."
+        )
+    points = [_as_entered(point, by_line[point.line or 0], by) for point in points]
+    unread = [
+        Notice("table-ignored", f"{each.source.name} was not read. Name the sheet to read (--sheet).")
+        for each in tables
+        if each is not table
+    ]
+    notices, ledger = (
+        [*table.notices(), *unread, *reading.notices],
+        combined([each.ledger() for each in tables]),
+    )
+    return replace(reading, points=points, notices=notices, ledger=ledger)
+
+
+def with_points(model: Model[Any], options: FitOptions, reading: Reading) -> Reading:
+    """Of specimens that have been reduced."""
+    points = []
+    for member in reading.members:
+        try:
+            points += model.points_of(member.result, options, member.record) if member.result else []
+        except InputError as error:
+            return replace(reading, error=InputError(f"{member.file}: {error}"))
+    return replace(reading, points=points, ledger=ledger_of_results(reading.results))
+
+
+def with_groups_of(tables: list[Columns], by: str | None, reading: Reading) -> Reading:
+    groups = _groups_in(tables, by)
+
+    def grouped(member: Member) -> Member:
+        if not member.result or member.called not in groups:
+            return member
+        return replace(member, result=replace(member.result, tags=groups[member.called] | member.result.tags))
+
+    return replace(reading, members=list(map(grouped, reading.members)))
+
+
+def gather(model: Model[Any], options: FitOptions, keep_records: bool, source: Source) -> Reading:
+    """A source with its points."""
+    options, tables = replace(options, reduce=source.options), tables_of(source)
+    if tables and not any(map(is_machine_data, tables)):
+        return _from_typed(model, options, source, tables)
+    needs_records = keep_records or model.from_record or tables
+    reading = read_measured(source, tables) if needs_records else reduced_record(source)
+    reading = with_points(model, options, with_groups_of(tables, options.by, reading))
+    return reading if keep_records else reading.without_records()

@@ -15,6 +15,8 @@ from ..checks.audit import Audit, Weight
 from ..options import FitOptions
 from ..plain_json import inline, internal, optional
 from ..specimens.common import SpecimenResult
+from ..study.facts import NAME, tag_named, tag_words
+from .conditions import conditions_in, frequency_in
 from .holding import Holdable
 
 
@@ -32,12 +34,26 @@ class Point:
     file: str | None = internal(default=None)
     doubt: str | None = internal(default=None)
     """Why its specimen's result is doubtful."""
+    id: str = internal(default="")
+    """Of its specimen."""
+    line: int | None = internal(default=None)
+    """In a typed table."""
+    set_aside: str | None = internal(default=None)
+    """Why a person has left its specimen out."""
 
     @property
     def names(self) -> tuple[str, ...]:
-        """By which a user may leave it out. Two files can hold specimens of one name."""
+        """By which a user may leave its specimen out."""
         file = self.file and Path(self.file).as_posix()
-        return (self.specimen, file, f"{file}:{self.specimen}") if file else (self.specimen,)
+        return (
+            self.specimen,
+            self.id,
+            *([f"{file}:{self.specimen}", f"{file}:line {self.line}"] if file else []),
+        )
+
+    @property
+    def whereabouts(self) -> str:
+        return f"{self.file}, line {self.line}" if self.line else str(self.file)
 
 
 @dataclass(frozen=True)
@@ -139,21 +155,20 @@ class Model(Generic[AnyPoint]):
         self, result: SpecimenResult, options: FitOptions, record: Record | None = None
     ) -> list[AnyPoint]:
         failures = [check for check in result.audit.failures() if self.heeded(check.name)]
-        tags = result.tags
-        conditions = {"material": tags.get("material"), "environment": tags.get("environment")}
-        conditions |= {"temperature": tags.get("temperature_C"), "frequency": tags.get("frequency_Hz")}
-        conditions["ratio"] = result.load_ratio
+        measured = {} if result.load_ratio is None else {"ratio": result.load_ratio}
         blank = self.point(
             specimen=result.specimen,
+            id=result.id,
             file=result.file,
             simulated=result.simulated,
-            group=_group_of(result, options.by),
-            conditions={name: value for name, value in conditions.items() if value is not None},
-            frequency_Hz=float(tags.get("frequency_Hz", 0)) or None,
+            conditions=measured | conditions_in(result.tags),
+            frequency_Hz=frequency_in(result.tags),
             doubt=next((check.message for check in failures), None),
+            set_aside=result.left_out,
         )
-        if result.examination and result.examination.unfit:
-            return [replace(blank, left_out=result.examination.unfit)]
+        if result.left_out:
+            return [blank]
+        blank = replace(blank, group=_group_of(result, options.by))
         if unfit := [check for check in failures if check.weight >= Weight.UNFIT]:
             return [replace(blank, left_out=f"its result is doubtful. {unfit[0].message.rstrip('.')}")]
         if self.from_record:
@@ -170,15 +185,13 @@ class Model(Generic[AnyPoint]):
 def _group_of(result: SpecimenResult, by: str | None) -> str:
     if by is None:
         return ""
-    tags = {key.lower(): value for key, value in (result.tags | {"specimen": result.specimen}).items()}
-    if by.lower() in ("r", "ratio") and by.lower() not in tags and result.load_ratio is not None:
-        return f"{round(result.load_ratio, 2):zg}"
-    for key in (by.lower(), f"{by.lower()}_hz", f"{by.lower()}_c"):
-        if key in tags:
-            return f"{tags[key]:g}" if isinstance(tags[key], float) else str(tags[key])
+    measured = {} if result.load_ratio is None else {"load_ratio": float(round(result.load_ratio, 2))}
+    for tags in (result.tags, {NAME: result.specimen, **measured}):
+        if (tag := tag_named(tags, by)) is not None:
+            return tag_words(tag)
     raise InputError(
-        f'"{result.specimen}" has no "{by}" to group by; it has {", ".join(tags)}. '
-        f'Add tags = {{ {by} = "…" }} under [specimen].'
+        f'"{result.specimen}" has no "{by}" to group by; it has {", ".join([*result.tags, "specimen"])}. '
+        "Give it one in the table of specimens (`beachmark tag`)."
     )
 
 

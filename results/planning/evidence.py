@@ -128,8 +128,8 @@ def usable(begun: Sequence[Begun]) -> list[Begun]:
     """The finished specimens that a fit would take."""
 
     def sound(each: Begun) -> bool:
-        seen, failures = each.result.examination, each.result.audit.failures()
-        return not (seen and seen.unfit) and all(check.weight < Weight.UNFIT for check in failures)
+        failures = each.result.audit.failures()
+        return not each.result.left_out and all(check.weight < Weight.UNFIT for check in failures)
 
     return [each for each in begun if each.ended and each.cycles and sound(each)]
 
