@@ -1,24 +1,35 @@
 """A laboratory's files into a record, with an account of how they were read."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..analysis.base import InputError, Notice, length
+from ..daq.importers.columns import Columns
 from ..daq.importers.kinds import kind_of
 from ..daq.importers.ledger import ledger_of
 from ..daq.importers.options import ImportOptions
-from ..daq.importers.records import import_files
+from ..daq.importers.records import identify, records_of
 from ..daq.record.checksums import note_sources
+from ..daq.record.entries import merged
 from ..daq.record.model import Record
 from ..daq.record.store import refuse_existing, write_record
 from .checks.audit import Audit
 from .files import all_sound
+from .options import FitOptions, given_in
 from .plain_json import optional
 from .readings import with_tried_answers
 from .reduction import reduce_record
 from .specimens.common import SpecimenResult
+from .study.applying import options_of_files, options_of_specimen, refuse_for_the_data
+from .study.bringing_in import earlier_imports, with_history
+from .study.homes import Homes
+from .study.sources import source_of
+
+BROUGHT_IN_BEFORE = (
+    "This specimen was brought in before, as {}. "
+    "The new record has its entries, and takes its place in a fit of both."
+)
 
 
 @dataclass(frozen=True)
@@ -96,15 +107,36 @@ def summarise_import(record: Record, path: Path) -> ImportSummary:
     )
 
 
-def import_record(paths: Sequence[Path], output: Path, options: ImportOptions) -> ImportSummary:
+def import_record(paths: Sequence[Path], output: Path, asked: FitOptions) -> ImportSummary:
+    """The record takes with it all that has been said about its specimen, in the files' folder or in the output's."""
     refuse_existing(output)
-    record, *others = with_tried_answers(partial(import_files, paths), _pass_the_checks, options, paths)
+    source = source_of(paths, asked.reduce, Homes())
+    options = source.options.lab
+
+    def read(lab: ImportOptions) -> tuple[list[Columns], list[Record]]:
+        tables = identify(paths, lab)
+        return tables, records_of(tables, lab, paths)
+
+    if source.trouble:
+        raise InputError(source.trouble)
+    tables, (record, *others) = with_tried_answers(
+        read, lambda found: _pass_the_checks(found[1]), options, paths
+    )
     if others:
         raise InputError(
             f"{paths[0]} holds {len(others) + 1} specimens, and a record holds one. Pick one (--specimen "
             f"'{record.meta['specimen']}'). The whole table can be reduced and fitted as it is."
         )
-    output.parent.mkdir(parents=True, exist_ok=True)
+    refuse_for_the_data(
+        given_in(asked), options_of_files(source, tables) | options_of_specimen(record, None), 1
+    )
     note_sources(record, paths)
+    earlier = earlier_imports(record, output.parent)
+    entries = merged(*(each.entries for each in earlier.values()))
+    latest = max((each.meta["created"] for each in earlier.values()), default="")
+    record = with_history(record, source, asked.reduce.lab, entries, latest)
+    output.parent.mkdir(parents=True, exist_ok=True)
     write_record(record, output)
-    return summarise_import(record, output)
+    summary = summarise_import(record, output)
+    again = [Notice("same-data", BROUGHT_IN_BEFORE.format(path)) for path in earlier]
+    return replace(summary, warnings=[*summary.warnings, *again])

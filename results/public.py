@@ -28,3 +28,5 @@ from .specimens.crack import CrackResult, Rate
 from .specimens.strain_life import LifeResult
 from .specimens.stress_life import Loading, StressResult
 from .specimens.tension import TensileResult
+from .study.rows import SpecimenRow
+from .study.table import list_specimens

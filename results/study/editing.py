@@ -1,0 +1,238 @@
+"""Making entries. All of them are checked before any is written, and each goes to every copy of its specimen."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ...analysis.base import InputError
+from ...daq.record.adding import add_entries
+from ...daq.record.entries import (
+    EXAMINED,
+    INVALID,
+    LEFT_OUT,
+    LONGEST_TEXT,
+    Changes,
+    Entry,
+    fold,
+    merged,
+    new_entry,
+    standing,
+    value_of,
+)
+from ..files import attempt
+from .correcting import BadCorrection
+from .facts import FACTS, NAME, READING, is_about_the_file, same_column
+from .folder_file import FILE, Choices, FolderEntry, change_choices
+from .homes import SHA_DIGITS, around
+from .listing import read_any
+from .memory import digest_of
+from .opening import is_running
+from .rows import SpecimenRow
+from .sources import Source, names_a_record
+from .table import Holder, SpecimenTable, errors_in, open_table, picked, whereabouts
+
+MOST_LISTED = 8
+_ONE_SPECIMENS = (NAME, "reduction.initial_length", "reduction.final_length")
+
+
+@dataclass(frozen=True)
+class Author:
+    by: str
+    reason: str = ""
+    folders: Sequence[Path] = ()
+    """Those that were named. A file with no workbench.toml around it gets one there, or else beside it."""
+
+    def entry(self, earlier: Sequence[Entry], changes: Changes, undoes: str | None = None) -> Entry:
+        by, reason = (" ".join(text.split()) for text in (self.by, self.reason))
+        if not by:
+            raise InputError("Give your name (--by).")
+        if max(len(by), len(reason)) > LONGEST_TEXT:
+            raise InputError(f"A name or a reason has at most {LONGEST_TEXT:,} characters.")
+        return new_entry(earlier, by, changes, reason, undoes)
+
+
+def _is_so_already(row: SpecimenRow, key: str, value: str | None) -> bool:
+    if key == LEFT_OUT:
+        return row.left_out == (value and value.rstrip(". "))
+    if key == NAME and value:
+        return row.specimen == value
+    facts = fold(row.entries)
+    if value is None and key not in facts:
+        return not any(same_column(key, tag) for tag in row.tags)
+    return key in facts and facts[key].value == value
+
+
+def needed(row: SpecimenRow, changes: Changes, by: str) -> dict[str, str | None]:
+    """The changes that are news. So a thing that is asked for twice is done once."""
+    if any(key.startswith(EXAMINED) for key in changes) and LEFT_OUT not in changes:
+        last = standing(row.entries)[-1:]  # a second look that confirms the first is worth keeping
+        return {} if last and (last[0].by, last[0].changes) == (by, changes) else dict(changes)
+    news = {key: value for key, value in changes.items() if not _is_so_already(row, key, value)}
+    return news | ({INVALID: None} if INVALID in changes and LEFT_OUT in news else {})
+
+
+def _try_out(holder: Holder, entry: Entry) -> None:
+    """Refuse a correction that does not suit its specimen, or after which it could not be reduced."""
+    source, row = holder.source, holder.row
+    if not any(key in FACTS and FACTS[key].kind == "correction" for key in entry.changes):
+        return
+    if row.line:
+        raise InputError(
+            f"{whereabouts(row)} is a row of a typed table, which has no loads or dimensions to correct. "
+            "Correct the table itself."
+        )
+    reading = attempt(read_any, replace(source, lent={**source.lent, row.id: [*row.entries, entry]}))
+    error = reading.error or next((member.error for member in reading.members if member.id == row.id), None)
+    if error and (isinstance(error, BadCorrection) or not row.error):
+        raise error
+
+
+def _home_of(source: Source, author: Author) -> Path:
+    if known := around(source.path.parent, FILE, source.options.within):
+        return known[0].parent
+    own, named = (
+        Path(os.path.abspath(source.path.parent)),
+        (Path(os.path.abspath(each)) for each in author.folders),
+    )
+    return next((folder for folder in named if own.is_relative_to(folder)), own)
+
+
+def _for_the_folder(entry: Entry, source: Source, row: SpecimenRow | None, home: Path) -> FolderEntry:
+    return FolderEntry(
+        file=Path(os.path.relpath(source.path, home)).as_posix(),
+        specimen=row.called if row else "",
+        specimen_id=row.id if row else "",
+        sha256=digest_of(source.path)[:SHA_DIGITS],
+        changes={key: value or "" for key, value in entry.changes.items()},
+        reason=entry.reason,
+        by=entry.by,
+        time=entry.time,
+        id=entry.id,
+        undoes=entry.undoes or "",
+    )
+
+
+def _write_to_folders(due: Mapping[Path, Sequence[FolderEntry]]) -> None:
+    for home, entries in due.items():
+
+        def added(choices: Choices, entries: Sequence[FolderEntry] = entries) -> Choices:
+            return choices.model_copy(update={"entries": [*choices.entries, *entries]})
+
+        change_choices(home, added)
+
+
+def _write(table: SpecimenTable, entries: Mapping[str, Entry], author: Author) -> None:
+    """A record is also given what it lacked from its copies, so that it can travel alone."""
+    due: dict[Path, list[FolderEntry]] = {}
+    for id, entry in entries.items():
+        holders = table.holders[id]
+        records = [holder for holder in holders if names_a_record(holder.source.path)]
+        for holder in records:
+            by_hand = {each.entry.entry().id for each in holder.source.said}
+            earlier = [each for each in holder.row.entries if each.id not in by_hand]
+            add_entries(holder.source.path, [*earlier, entry])
+        for holder in () if records else holders:
+            home = _home_of(holder.source, author)
+            due.setdefault(home, []).append(_for_the_folder(entry, holder.source, holder.row, home))
+    _write_to_folders(due)
+
+
+def _refuse_running(table: SpecimenTable, id: str) -> None:
+    if running := [holder.source.path for holder in table.holders[id] if is_running(holder.source.path)]:
+        raise InputError(f"{running[0]} is being written by a running test. Wait until it has ended.")
+
+
+def _refuse_shared(changes: Mapping[str, Changes], id: str) -> None:
+    for key, value in changes[id].items():
+        if key in _ONE_SPECIMENS and value and sum(own.get(key) == value for own in changes.values()) > 1:
+            label = FACTS[key].label.lower()
+            raise InputError(
+                f"One {label} cannot be given to several specimens at once. Pick one (--specimen)."
+            )
+
+
+def make_entries(table: SpecimenTable, changes: Mapping[str, Changes], author: Author) -> dict[str, Entry]:
+    """`changes` and the entries that were made are by the rows' ids. Those of one call share their id."""
+    rows = {id: table.holders[id][0].row for id in changes}
+    blank = author.entry([entry for row in rows.values() for entry in row.entries], {})
+    entries = {}
+    for id, row in rows.items():
+        if is_about_the_file(changes[id]):
+            raise InputError("How a file is read is corrected for the whole file, apart from other facts.")
+        _refuse_shared(changes, id)
+        if news := needed(row, changes[id], blank.by):
+            _refuse_running(table, id)
+            entries[id] = replace(blank, changes=news)
+            _try_out(table.holders[id][0], entries[id])
+    _write(table, entries, author)
+    return entries
+
+
+def say_how_to_read(
+    source: Source, changes: Changes, author: Author, undoes: str | None = None
+) -> Entry | None:
+    """An entry about a laboratory's file as a whole. Its keys are those that begin with `READING`."""
+    if names_a_record(source.path):
+        raise InputError(
+            f"{source.path} is a record, and its data have been read already. Bring the laboratory's file in again, "
+            "and the new record takes this one's place."
+        )
+    if not digest_of(source.path):
+        raise InputError(f"{source.path} cannot be read. Check its name.")
+    if strays := [key for key in changes if not key.startswith(READING)]:
+        raise InputError(
+            f'How a file is read is corrected for the whole file. Correct "{strays[0]}" by itself.'
+        )
+    facts, home, changes = fold(source.file_entries), _home_of(source, author), dict(changes)
+    if test := changes.get(READING + "test"):
+        changes[READING + "test"] = Path(os.path.relpath(test, home)).as_posix()
+    news = {key: value for key, value in changes.items() if value_of(facts, key) != value}
+    if not news and not undoes:
+        return None
+    entry = author.entry(source.file_entries, news, undoes)
+    _write_to_folders({home: [_for_the_folder(entry, source, None, home)]})
+    return entry
+
+
+def undo(table: SpecimenTable, rows: Sequence[SpecimenRow], id: str, author: Author) -> list[SpecimenRow]:
+    """Take the entry with this id back, for each of these rows for which it stands. Gives those rows."""
+    rows = [row for row in rows if any(entry.id == id for entry in standing(row.entries))]
+    entry = author.entry([entry for row in rows for entry in row.entries], {}, id)
+    sources = {row.id: table.holders[row.id][0].source for row in rows}
+    whole = {own.path: own for own in sources.values() if any(each.id == id for each in own.file_entries)}
+    for row in rows:
+        _refuse_running(table, row.id)
+    for source in whole.values():
+        say_how_to_read(source, {}, author, id)
+    _write(table, {own: entry for own, source in sources.items() if source.path not in whole}, author)
+    return rows
+
+
+def undo_in(
+    places: Sequence[Path], names: Sequence[str], id: str | None, author: Author
+) -> tuple[Entry, str]:
+    """Without an `id`, the latest entry that is no undoing, so that undoing again goes further back.
+
+    Gives that entry, and the names of what it was about. A file that its entry has made unreadable counts too.
+    """
+    _, table = open_table(places)
+    rows, unreadable = picked(table, names), [] if names else [source for source, _ in table.failed]
+    histories = [*(row.entries for row in rows), *(source.file_entries for source in unreadable)]
+    if id:
+        known = [entry for history in histories for entry in history if entry.id == id]
+    else:
+        known = [entry for entry in merged(*map(standing, histories)) if not entry.undoes]
+    if not known:
+        nothing = f'There is no entry "{id}" here' if id else "There is no entry left to undo"
+        raise InputError(
+            "\n".join(
+                [*errors_in(table), f"{nothing}. Look at the history (`beachmark specimens --history`)."]
+            )
+        )
+    about = [row.specimen for row in undo(table, rows, known[-1].id, author)]
+    for source in unreadable:
+        if known[-1] in standing(source.file_entries):
+            say_how_to_read(source, {}, author, known[-1].id)
+            about.append(str(source.path))
+    return known[-1], ", ".join(about) if len(about) <= MOST_LISTED else f"{len(about):,} specimens"
