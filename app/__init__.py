@@ -4,9 +4,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .scripting import FitOptions, ReduceOptions, fit_files, predict_file, reduce_file
+    from .scripting import FitOptions, ReduceOptions, fit_files, list_specimens, predict_file, reduce_file
 
-__all__ = ["FitOptions", "ReduceOptions", "fit_files", "predict_file", "reduce_file"]
+__all__ = ["FitOptions", "ReduceOptions", "fit_files", "list_specimens", "predict_file", "reduce_file"]
 
 
 def __getattr__(name: str) -> Any:

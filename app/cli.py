@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from .commands import alarms, checking, data, fitting, rigs, testing
+from .commands import alarms, checking, data, fitting, rigs, specimens, testing
 from .commands.groups import GroupedHelp, with_groups
 from .commands.options import COMMAND_LINE
 from .open_command import open_
@@ -53,7 +53,14 @@ for _command in (
     testing.campaign,
     data.import_,
     data.describe,
+    specimens.specimens,
+    specimens.tag,
+    specimens.join,
+    specimens.correct,
     data.examine,
+    specimens.leave_out,
+    specimens.put_back,
+    specimens.undo,
     data.reduce,
     data.count,
     fitting.fit,
@@ -67,7 +74,7 @@ for _command in (
     rigs.emulate,
     rigs.watch,
 ):
-    app.command(_command.__name__.rstrip("_"), cls=GroupedHelp)(with_groups(_command))
+    app.command(_command.__name__.rstrip("_").replace("_", "-"), cls=GroupedHelp)(with_groups(_command))
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -13,6 +13,11 @@ def reduce_file(path: str | Path, options: ReduceOptions | None = None) -> list[
     return to_json(results.reduce_file(path, options))
 
 
+def list_specimens(paths: Sequence[str | Path], options: ReduceOptions | None = None) -> list[dict[str, Any]]:
+    """One row for each specimen in these files and folders."""
+    return to_json(results.list_specimens(paths, options))
+
+
 def fit_files(model: str, paths: Sequence[str | Path], options: FitOptions | None = None) -> dict[str, Any]:
     """Files that cannot be read are in `errors`."""
     return to_json(results.fit_files(model, paths, options))

@@ -7,16 +7,14 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from .fit_options import Asked
 from .options import (
-    Afresh,
     Files,
     Format,
     JobFile,
-    LabFile,
+    LabTyped,
     Output,
     Plots,
-    Reduction,
+    ReduceTyped,
     TextFormat,
     complain,
     expand,
@@ -54,7 +52,7 @@ def describe(
 def import_(
     files: Annotated[list[Path], Argument(metavar="FILE", help="One specimen's files.")],
     output: Annotated[Path, Option("--output", "-o", metavar="RUN.h5", help="The new record.")],
-    lab: LabFile,
+    typed: LabTyped,
     shown: Output,
     specimen: Annotated[
         str | None, Option(metavar="NAME", help="Names it, or picks it from a table.")
@@ -62,11 +60,20 @@ def import_(
     job: JobFile = None,
 ) -> None:
     """Make a record from a laboratory's files. Says how each column was read."""
+    from dataclasses import replace
+
+    from ...config.schema import Name
     from ...results.imports import import_record
+    from ...results.typed_options import checked
     from ..text.imports import describe_import
+    from .deciding import options_of
 
     details = job and _job_text(job)
-    summary = import_record(expand(files), output, lab.read(specimen))
+    options = options_of(typed)
+    lab = replace(
+        options.reduce.lab, specimen=None if specimen is None else checked(Name, specimen, "--specimen")
+    )
+    summary = import_record(expand(files), output, replace(options, reduce=replace(options.reduce, lab=lab)))
     if details:
         _add_job(output, details)
     shown.print(summary, partial(describe_import, summary))
@@ -88,44 +95,56 @@ class Location(StrEnum):
 
 def examine(
     record: Annotated[Path, Argument(metavar="RUN.h5", help="The record.")],
-    found: Annotated[Found, Option(case_sensitive=False, help="The state of the specimen.")],
     by: Annotated[str, Option(metavar="NAME", help="Who examined it.")],
     shown: Output,
+    found: Annotated[
+        Found | None,
+        Option(case_sensitive=False, help="The state of the specimen. The first examination needs it."),
+    ] = None,
     location: Annotated[
         Location | None, Option(case_sensitive=False, help="Where it broke or cracked.")
     ] = None,
     invalid: Annotated[str | None, Option(metavar="REASON", help="Why the test does not count.")] = None,
     note: Annotated[str | None, Option(metavar="TEXT", help="Anything else that was seen.")] = None,
+    valid: Annotated[bool, Option("--valid", help="Take an earlier --invalid back.")] = False,
 ) -> None:
-    """Add what you saw on the specimen to its record. The measured data do not change."""
-    from ...daq.record import examinations
-    from ...results.imports import reduced_if_possible
+    """Add what you saw on the specimen to its record. A later examination changes only what it names."""
+    from ...analysis.base import InputError
+    from ...daq.record.examinations import checked_examination, examination_of
+    from ...daq.record.store import read_record
+    from ...results import reduce_file
+    from ...results.study.editing import make_entries
     from ..text import specimens
     from ..text.document import Paragraph
+    from .specimens import author_of, rows_to_change
 
-    seen = examinations.Examination(found.value, by, location.value if location else None, invalid, note)
-    result = reduced_if_possible(examinations.examine(record, seen))
-    shown.print(
-        result or seen, partial(specimens.describe, result) if result else lambda _: [Paragraph(str(seen))]
+    typed = {"found": found and found.value, "location": location and location.value, "invalid": invalid}
+    changes = checked_examination(
+        typed | {"by": by, "note": note}, examination_of(read_record(record)), valid
     )
+    table, (row,) = rows_to_change([record], ())
+    make_entries(table, {row.id: changes}, author_of([], by, ""))
+    try:
+        (result,) = reduce_file(record)
+    except InputError:  # such as a crack test whose specimen has yet to be described
+        seen = examination_of(read_record(record))
+        return shown.print(seen, lambda _: [Paragraph(str(seen))])
+    shown.print(result, partial(specimens.describe, result))
 
 
 def reduce(
     files: Files,
-    reduction: Reduction,
-    lab: LabFile,
+    typed: ReduceTyped,
     shown: Output,
     form: TextFormat = Format.TEXT,
-    afresh: Afresh = False,
 ) -> None:
     """Give each specimen's life, half-life loop or growth rates."""
-    from ...results import BadFile, reduce_files
+    from ...results import BadFile
+    from ...results.files import reduce_study
     from ..text.specimens import describe_all
-    from .deciding import as_decided
+    from .deciding import study_of
 
-    files = expand(files)
-    decided = as_decided(Asked(reduction=reduction, lab=lab), files, None, afresh)
-    entries = reduce_files(files, decided.options.reduce)
+    entries = reduce_study(study_of(files, typed, pair_all=False))
     if results := [entry for entry in entries if not isinstance(entry, BadFile)]:
         shown.print(entries, partial(describe_all, results), form)
     complain([entry.error for entry in entries if isinstance(entry, BadFile)])
@@ -133,7 +152,7 @@ def reduce(
 
 def count(
     file: Annotated[Path, Argument(metavar="FILE", help="A record, or a laboratory's own file.")],
-    lab: LabFile,
+    typed: LabTyped,
     shown: Output,
     gate: Annotated[
         str | None,
@@ -149,8 +168,9 @@ def count(
     from ...results import count_file
     from ..text import varying
     from ..text.units import Units
+    from .deciding import options_of
 
-    result = count_file(file, lab.read(), gate, repeating=repeating)
+    result = count_file(file, options_of(typed).reduce.lab, gate, repeating=repeating)
     if plots:
         from ..report.document import Section
         from ..report.saving import save_plots
@@ -171,12 +191,13 @@ def export(
     record: Annotated[Path, Argument(metavar="RUN.h5", help="The record.")],
     output: Annotated[Path, Option("--output", "-o", metavar="DIR", help="The folder to write into.")],
 ) -> None:
-    """Write a record's tables as CSV."""
+    """Write a record's tables as CSV. Its stresses follow any correction."""
     from ...daq.record.export import export_record
     from ...daq.record.store import read_record
+    from ...results.study.correcting import corrected
     from ..terminal.output import say
 
-    opened = read_record(record)
+    opened = corrected(read_record(record))
     for notice in opened.notices:
         say(f"Warning: {notice.message}", "yellow")
     for path in export_record(opened, output):

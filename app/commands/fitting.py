@@ -8,10 +8,9 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from ...results.fit_kinds import FITS
-from .fit_options import Asked
 from .options import (
-    Afresh,
     Files,
+    FitTyped,
     Format,
     JobFile,
     Output,
@@ -20,7 +19,6 @@ from .options import (
     TextFormat,
     UnitSystem,
     complain,
-    expand,
 )
 
 if TYPE_CHECKING:
@@ -49,8 +47,10 @@ def _print_card(result: "Fit", program: Program, system: System) -> None:
 
 def fit(
     model: Annotated[str, Argument(metavar="MODEL", help=", ".join(FITS))],
-    files: Annotated[list[Path], Argument(metavar="FILE", help="Records, lab files or typed tables.")],
-    asked: Asked,
+    files: Annotated[
+        list[Path], Argument(metavar="FILE", help="Records, lab files, typed tables or folders.")
+    ],
+    typed: FitTyped,
     shown: Output,
     output: Annotated[
         Path | None, Option("--output", "-o", metavar="FILE.toml", help="Save the constants.")
@@ -61,17 +61,16 @@ def fit(
         Program | None,
         Option(case_sensitive=False, help="Print chaboche's constants as this program's input."),
     ] = None,
-    afresh: Afresh = False,
 ) -> None:
     """Fit a curve to a series, with confidence intervals."""
-    from ...results.fits import CONSTANTS_HEADING, constants_file, fit_files
+    from ...results.fits import CONSTANTS_HEADING, constants_file, fit_together, gather_study
     from ..filenames import write_output
     from ..text.fits import describe_fit, fit_title
     from ..text.units import Units
-    from .deciding import as_decided
+    from .deciding import study_of
 
-    files = expand(files)
-    result = fit_files(model.lower(), files, as_decided(asked, files, model.lower(), afresh).options)
+    study = study_of(files, typed, [model := model.lower()])
+    result = fit_together(model, gather_study(model, study), study.options)
     if output:
         write_output(
             output, constants_file(result).encode(), lambda old: CONSTANTS_HEADING.encode() in old[:1000]
@@ -92,14 +91,13 @@ def fit(
 def report(
     files: Files,
     output: Annotated[Path, Option("--output", "-o", metavar="OUT.pdf", help="A .pdf, .xlsx or .html file.")],
-    asked: Asked,
+    typed: FitTyped,
     plots: Plots = None,
     units: UnitSystem = System.SI,
     model: Annotated[
         str | None, Option("--model", metavar="MODEL", help="Fit this, instead of each method's usual model.")
     ] = None,
     job: JobFile = None,
-    afresh: Afresh = False,
 ) -> None:
     """Write the test report of a specimen or a series, as a PDF, a workbook or a web page."""
     from ..report.building import build_report
@@ -107,14 +105,14 @@ def report(
     from ..report.tested import papers_for
     from ..terminal.output import say
     from ..text.units import Units
-    from .deciding import as_decided
+    from .deciding import study_of
 
-    files, model = expand(files), (model or "").lower()
-    decided = as_decided(asked, files, model, afresh)
-    papers = papers_for(files, decided, job)
+    model = (model or "").lower()
+    study = study_of(files, typed, [model] if model else FITS)
+    papers = papers_for(study, job)
     for folder in dict.fromkeys(each.folder for each in papers.folder_jobs.values()):
         say(f"Using the job details in {folder / 'job.toml'}.")
-    built = build_report(files, decided.options, Units(units), model, papers)
+    built = build_report(study, Units(units), model, papers)
     for note in (*built.notes, *write_report(built.document, output)):
         say(f"Warning: {note}", "yellow")
     saved = f", and {len(save_plots(built.results, plots))} plot files in {plots}" if plots else ""

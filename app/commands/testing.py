@@ -115,7 +115,7 @@ def _run_options(where: Where, watching: Watching, units: str) -> "AbstractConte
 
 
 def _conclude(stop: "Event", record: Path, shown: Output) -> None:
-    from ...results import reduce_file
+    from ...results import ReduceOptions, reduce_file
     from ...results.plain_json import to_json
     from ..runs.rehearsing import TRUTH, describe_truth
     from ..runs.single import exit_status
@@ -127,7 +127,7 @@ def _conclude(stop: "Event", record: Path, shown: Output) -> None:
         first, *rest = stop_sentences(stop)
         say(first, "bold red")
         say("\n".join(rest), "bold")
-    (result,) = reduce_file(record)
+    (result,) = reduce_file(record, ReduceOptions(no_decisions=True))
     if truth := stop.data.get(TRUTH):
         shown.print(
             to_json(result) | {TRUTH: truth},

@@ -15,6 +15,7 @@ from starlette.responses import JSONResponse, Response
 
 from ...analysis.base import InputError
 from ...control import inbox
+from ...daq.record.entries import account
 from ...results.plain_json import to_json
 from ..text.units import Units
 from .events import all_events
@@ -34,7 +35,7 @@ def _one_line(text: Any, longest: int) -> str:
 
 def _named(given: dict[str, Any], local: bool) -> str:
     """Who asks, for the record."""
-    return (_one_line(given.get("by") or "", 100) or inbox.account()) if local else "somebody on the network"
+    return (_one_line(given.get("by") or "", 100) or account()) if local else "somebody on the network"
 
 
 def stop_words(given: dict[str, Any], local: bool) -> str:

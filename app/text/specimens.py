@@ -7,6 +7,7 @@ from ...results.series import ledger_of_results, pooled_warnings
 from .audits import account, doubts, other_warnings
 from .document import Block, Grid, Heading, Paragraph, facts
 from .methods import METHODS
+from .stops import outcome_words
 from .units import Units, count
 from .varying import varying_facts
 
@@ -15,13 +16,6 @@ MOST_DOUBTS = 5
 
 def title(result: SpecimenResult) -> str:
     return f"{result.specimen}{' (simulated)' if result.simulated else ''}"
-
-
-def outcome_words(outcome: str, cause: str | None) -> str:
-    """ "Failed" would read as an error, though it is what a fatigue test is run for."""
-    if outcome != "failed":
-        return outcome
-    return "broke" if cause == "fracture" else "reached the criterion"
 
 
 def how_it_ended(result: SpecimenResult) -> str:
@@ -48,6 +42,7 @@ def result_facts(result: SpecimenResult, units: Units) -> Grid:
         *words.facts(result, units),
         ("stopped", stop and stop.message),
         ("frame", stop and stop.frame),
+        ("left out of fits", result.left_out),
         ("examined", result.examination and f"{result.examination} ({result.examination.time[:10]})"),
     )
 

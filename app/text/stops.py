@@ -3,6 +3,13 @@
 from ...daq.record.model import Event
 
 
+def outcome_words(outcome: str, cause: str | None) -> str:
+    """ "Failed" would read as an error, though it is what a fatigue test is run for."""
+    if outcome != "failed":
+        return outcome
+    return "broke" if cause == "fracture" else "reached the criterion"
+
+
 def stop_sentences(stop: Event) -> list[str]:
     """If the frame needs a person, the first says what to do."""
     why = stop.message.removeprefix("Stopped") if stop.message.startswith("Stopped ") else f": {stop.message}"

@@ -18,8 +18,6 @@ class Words:
     """From its result, like the rest."""
     row: Callable[[Any, Units], dict[str, str]]
     """Its line in the table of a series."""
-    level: Callable[[Any, Units], str | None]
-    """How hard it was loaded, in a few characters."""
     heading: Callable[[Any], Facts] | None = None
     """In place of the name, where the data had to show what the test was."""
     details: Callable[[Any, Units], list[Block]] = lambda result, units: []
@@ -32,7 +30,6 @@ METHODS = {
         strain_life.plan,
         strain_life.facts,
         strain_life.row,
-        strain_life.level,
         strain_life.control_facts,
     ),
     "sn": Words(
@@ -40,10 +37,9 @@ METHODS = {
         stress_life.plan,
         stress_life.facts,
         stress_life.row,
-        stress_life.level,
         strain_life.control_facts,
     ),
-    "growth": Words("crack growth", crack.plan, crack.facts, crack.row, crack.level, details=crack.rate_grid),
-    "threshold": Words("threshold", crack.plan, crack.facts, crack.row, crack.level, details=crack.rate_grid),
-    "tensile": Words("tension", tension.plan, tension.facts, tension.row, tension.level),
+    "growth": Words("crack growth", crack.plan, crack.facts, crack.row, details=crack.rate_grid),
+    "threshold": Words("threshold", crack.plan, crack.facts, crack.row, details=crack.rate_grid),
+    "tensile": Words("tension", tension.plan, tension.facts, tension.row),
 }

@@ -112,8 +112,3 @@ def rate_grid(result: CrackResult, units: Units) -> list[Block]:
         if rows
         else []
     )
-
-
-def level(result: CrackResult, units: Units) -> str | None:
-    spans = [rate.delta_K_MPa_sqrt_m for rate in result.rates]
-    return f"ΔK {units.between((min(spans), max(spans)), 'stress intensity', 3)}" if spans else None

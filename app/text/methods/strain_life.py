@@ -70,10 +70,3 @@ def row(result: LifeResult, units: Units) -> dict[str, str]:
         "Δε_p (%)": units.number(loop and loop.plastic_strain_range, "strain"),
         "response": result.behaviour or NOTHING,
     }
-
-
-def level(result: LifeResult, units: Units) -> str | None:
-    loop = result.typical_loop
-    if loop and loop.strain_range:
-        return f"Δε {units.text(loop.strain_range, 'strain', 3)}"
-    return f"Δσ {units.text(loop.stress_range_MPa, 'stress', 3)}" if loop and loop.stress_range_MPa else None

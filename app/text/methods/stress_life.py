@@ -62,10 +62,3 @@ def row(result: StressResult, units: Units) -> dict[str, str]:
         units.label("Δσ", "stress"): units.number(loading and loading.stress_range_MPa, "stress"),
         units.label("σ_max", "stress"): units.number(loading and loading.stress_max_MPa, "stress"),
     }
-
-
-def level(result: StressResult, units: Units) -> str | None:
-    loading = result.loading
-    if loading and loading.stress_range_MPa:
-        return f"Δσ {units.text(loading.stress_range_MPa, 'stress', 3)}"
-    return loading and f"ΔP {units.text(loading.load_range_N, 'load', 3)}"

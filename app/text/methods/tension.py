@@ -44,8 +44,3 @@ def row(result: TensileResult, units: Units) -> dict[str, str]:
         "R_m": result.tensile_strength_MPa,
     }
     return {units.label(name, "stress"): units.number(value, "stress") for name, value in stresses.items()}
-
-
-def level(result: TensileResult, units: Units) -> str | None:
-    highest = result.tensile_strength_MPa or result.highest_stress_MPa
-    return f"σ {units.text(highest, 'stress', 3)}" if highest else None
