@@ -38,14 +38,14 @@ def checks(folder: Path) -> None:
     from unittest.mock import patch
 
     from beachmark.daq import ImportOptions
-    from beachmark.results import ReduceOptions, reduce_file
+    from beachmark.results import FitOptions, ReduceOptions, reduce_file
     from beachmark.results.imports import import_record
 
     samples, table = loops(4500), folder / "loops.csv"
     header = "Time (s),Strain (mm/mm),Force (N)"
     np.savetxt(table, np.column_stack(list(samples.values())), "%.7g", ",", header=header, comments="")
     options = ReduceOptions(lab=ImportOptions(area=78.5, modulus=2e5))
-    import_record([table], folder / "loops.h5", options.lab)
+    import_record([table], folder / "loops.h5", FitOptions(options))
     for name, path in (("a record", folder / "loops.h5"), ("a CSV file", table)):
 
         def checked(path: Path = path) -> object:

@@ -7,11 +7,10 @@ from pathlib import Path
 
 from ...analysis.base import InputError
 from ...config.job import JobFile
-from ...daq.importers.summary import without_summaries
 from ...daq.record.checksums import Checksum
 from ...daq.record.journal import journal_path
-from ...results import FitOptions
 from ...results.series import flag_outliers
+from ...results.study.opening import Study
 from ..text.document import Paragraph
 from ..text.remedies import plainly
 from ..text.units import Units
@@ -58,31 +57,26 @@ def _logo(statements: Sequence[Statement], papers: Papers, notes: list[str]) -> 
         return None
 
 
-def _specimen_sections(specimens: Sequence[Tested], options: FitOptions, units: Units) -> list[Section]:
+def _specimen_sections(specimens: Sequence[Tested], units: Units) -> list[Section]:
     return [
-        specimen_section(each.record, each.result, options.reduce, units) for each in specimens[:MAX_DETAILED]
+        specimen_section(each.record, each.result, each.options, units) for each in specimens[:MAX_DETAILED]
     ]
 
 
-def build_report(
-    paths: Sequence[Path],
-    options: FitOptions,
-    units: Units,
-    model: str | None = None,
-    papers: Papers | None = None,
-) -> Report:
-    paths, papers, notes = without_summaries(paths), papers or Papers(), list[str]()
-    read = read_files(paths, options, model)
-    results = flag_outliers([result for _, result in read.specimens])
+def build_report(study: Study, units: Units, model: str | None, papers: Papers) -> Report:
+    paths, state, read = study.paths, study.state(), read_files(study, model)
+    results = flag_outliers([member.result for member in read.specimens if member.result])
     specimens = [
-        tested(Path(result.file or ""), record, result, options.reduce, papers)
-        for (record, _), result in zip(read.specimens, results, strict=True)
+        tested(Path(member.file), member.record, result, member.options, papers)
+        for member, result in zip(read.specimens, results, strict=True)
+        if member.record and member.options
     ]
+    notes = [notice.message for notice in read.notices]
     abouts = [each.about for each in specimens] or [combined(papers.around(path)) for path in paths]
     fits = [(fit, fit_section(fit, units, with_data=not specimens)) for fit in read.fits]
     fitted = [section for _, section in fits]
     fitted += [Section(f"No {name} fit", plainly([Paragraph(why)])) for name, why in read.unfitted.items()]
-    own, several = _specimen_sections(specimens, options, units), len(specimens) > 1
+    own, several = _specimen_sections(specimens, units), len(specimens) > 1
     overview = [series_section(results, units)] if several else own
     if len(specimens) > MAX_DETAILED:
         overview[0].blocks.append(
@@ -93,14 +87,14 @@ def build_report(
     listed, more_listed = deviations.deviation_sections(found, specimens)
     readable = [path for path in paths if path.is_file() or journal_path(path).is_file()]
     files = provenance.checksums(readable, specimens, papers)
-    sources = [provenance.sources_section(files)]
+    sources = [provenance.sources_section(files, state)]
     body = [
         equipment.material_section(abouts, specimens, units),
         equipment.machine_section(abouts, specimens),
         *([conditions.conditions_section(specimens, units)] if specimens else []),
         *overview,
         *fitted,
-        provenance.decisions_section(papers, read.fits, read.errors),
+        provenance.decisions_section(papers, specimens, read.fits, read.errors),
         listed,
         budgets.uncertainty_section(specimens, units),
     ]

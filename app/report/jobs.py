@@ -3,7 +3,7 @@
 import base64
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ from ...config.rig import Rig
 from ...config.schema import read_text
 from ...config.testfile import Test
 from ...config.text import read_head
+from ...daq.record.entries import entry_of, standing
 from ...daq.record.model import Record
 
 LARGEST_LOGO = 5 << 20
@@ -46,10 +47,11 @@ def statements_in(record: Record, test: Test | None, folder: Path) -> list[State
             "conditions": _part(Surroundings, test.conditions),
         }
         found.append(JobFile(job=test.job, **tables))
+    stands = {entry.id for entry in standing(record.entries)}
     found += [
         parse_job(event.data["job_file"], "the record's job")
-        for event in record.events
-        if event.kind == "job"
+        for place, event in enumerate(record.events)
+        if event.kind == "job" and (entry := entry_of(event, place)) and entry.id in stands
     ]
     return [Statement(says, folder) for says in found]
 
@@ -64,6 +66,21 @@ def combined(statements: Sequence[Statement], rig: Rig | None = None) -> JobFile
                 update={key: value for key, value in table if value is not None}
             )
     return JobFile.model_construct(**tables)
+
+
+def with_tags(about: JobFile, tags: Mapping[str, Any], named: Statement | None) -> JobFile:
+    """With the material and conditions from the table of specimens, unless a named job file says otherwise."""
+    columns = {
+        "specimen": {key: tags.get(key) for key in ("material", "heat", "orientation")},
+        "conditions": {"environment": tags.get("environment"), "temperature": tags.get("temperature_C")},
+    }
+    tables = {}
+    for name, values in columns.items():
+        overruled = (
+            {key: value for key, value in getattr(named.says, name) if value is not None} if named else {}
+        )
+        tables[name] = getattr(about, name).model_copy(update=values | overruled)
+    return about.model_copy(update=tables)
 
 
 def _as_svg(content: bytes, path: Path) -> str:

@@ -1,13 +1,12 @@
 """Each method's part of a report, and each fit's plots."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from functools import partial
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 from ...config.specimen import Specimen
 from ...daq.record.model import Record
-from ...results import CrackResult, Fit, FitOptions, LifeResult, ReduceOptions, StressResult, fit_results
+from ...results import CrackResult, LifeResult, ReduceOptions
 from ...results.specimens.common import with_stresses
 from ...results.specimens.crack import crack_history
 from ...results.uncertainty import Budget, Certificates, crack_budgets, life_budgets, tension_budgets
@@ -29,16 +28,11 @@ def _crack_plots(record: Record, result: CrackResult, options: ReduceOptions, un
     return length_plots(history, result, units) + rate_plots(result, units) + pass_rate_plots(result, units)
 
 
-def _sn(results: Sequence[StressResult], options: FitOptions) -> Fit:
-    return fit_results("sn", results, replace(options, curve=options.curve or "supported"))
-
-
 @dataclass(frozen=True)
 class SeriesFit:
     model: str
     fewest: int
     """Specimens."""
-    fit: Callable[[Any, FitOptions], Fit]
 
 
 @dataclass(frozen=True)
@@ -54,24 +48,22 @@ class Reported:
     expects_fit: bool = True
     """Whether the lack of that fit needs explaining."""
     rule: tuple[str, ...] = ()
-    """The options of `reduce` that change its result."""
+    """The options of `reduce` that change its result, and that a folder can decide on."""
 
 
-_PARIS = SeriesFit("paris", 1, partial(fit_results, "paris"))
-_CRACK_RULE = ("rate", "initial_length", "final_length")
+_PARIS = SeriesFit("paris", 1)
+_CRACK_RULE = ("rate",)
 METHODS = {
     "lcf": Reported(
         _life_plots,
         strain_checks,
-        SeriesFit("strain-life", 2, partial(fit_results, "strain-life")),
+        SeriesFit("strain-life", 2),
         life_budgets,
         "ASTM E606",
         one_level=True,
         rule=("criterion", "drop_to", "reference"),
     ),
-    "sn": Reported(
-        _life_plots, stress_checks, SeriesFit("sn", 2, _sn), life_budgets, "ASTM E466", one_level=True
-    ),
+    "sn": Reported(_life_plots, stress_checks, SeriesFit("sn", 2), life_budgets, "ASTM E466", one_level=True),
     "growth": Reported(_crack_plots, growth_checks, _PARIS, crack_budgets, "ASTM E647", rule=_CRACK_RULE),
     "threshold": Reported(
         _crack_plots,

@@ -1,97 +1,120 @@
-"""The files of a report, each read once: their specimens, and the fits of their series."""
+"""The sources of a report, each read once: their specimens, and the fits of their series."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from pathlib import Path
 
-from ...analysis.base import InputError
-from ...daq.importers.records import ListsLives, identify, records_of
-from ...daq.record.model import Record
-from ...results import Fit, FitOptions, SpecimenResult, fit_files
-from ...results.files import each_file, load, names_a_record, reduce_records
-from ...results.fits import fit_gathered, gather_files
-from ...results.fits.gathering import typed_model
+from ...analysis.base import InputError, Notice
+from ...daq.importers.records import ListsLives
+from ...results import Fit, FitOptions
+from ...results.files import attempt, read_study
+from ...results.fits import MODELS, fit_readings, fit_together, gather_source, gather_study
+from ...results.fits.gathering import with_groups_of, with_points
+from ...results.study.applying import refuse_for_the_fits
+from ...results.study.opening import Study
+from ...results.study.reading import Member, Reading, each_once, read_measured, tables_of
+from ...results.study.sources import Source
+from ...results.study.typed_tables import typed_model
 from .methods import METHODS
-
-Reduced = tuple[Record, SpecimenResult]
 
 
 @dataclass
 class Read:
-    specimens: list[Reduced] = field(default_factory=list)
+    specimens: list[Member] = field(default_factory=list)
     fits: list[Fit] = field(default_factory=list)
     unfitted: dict[str, str] = field(default_factory=dict)
     """By model: why a series has no fit."""
     errors: list[str] = field(default_factory=list)
     """Of the files left out."""
+    notices: list[Notice] = field(default_factory=list)
+    """About files that hold the same data."""
 
 
-def _one_file(options: FitOptions, path: Path) -> list[Reduced] | str:
-    """Its specimens or, of a typed table, the model that suits it."""
-    if names_a_record(path):
-        records = load(path, options.reduce)
-    else:
-        tables = identify([path], options.reduce.lab)
-        if model := typed_model(tables):
-            return model
-        try:
-            records = records_of(tables, options.reduce.lab, [path])
-        except ListsLives:
-            return "sn"
-    return list(zip(records, reduce_records(records, path, options.reduce), strict=True))
+def as_reported(options: FitOptions) -> FitOptions:
+    """Unless it is told which, a report draws the S-N curve that the data support. So does the workbench."""
+    return replace(options, curve=options.curve or "supported")
 
 
-def _typed_fit(model: str, paths: list[Path], options: FitOptions) -> Fit:
+def _typed(model: str, options: FitOptions, source: Source) -> Reading:
     """Any table of lives gives an S-N curve, if it lacks what a strain-life fit needs."""
-    options = replace(options, curve=options.curve or "supported")
+    reading = attempt(partial(gather_source, model, options, False), source)
+    if reading.failure and model == "strain-life":
+        return _typed("sn", options, source)
+    return replace(reading, typed_model=model)
+
+
+def read_for_its_usual_fit(options: FitOptions, source: Source) -> Reading:
+    """A typed table has its points already."""
+    tables = tables_of(source)
+    if tables and (model := typed_model(tables)):
+        return _typed(model, options, source)
     try:
-        return fit_files(model, paths, options)
-    except InputError:
-        if model != "strain-life":
-            raise
-        return fit_files("sn", paths, options)
+        return with_groups_of(tables, options.by, read_measured(source, tables))
+    except ListsLives:
+        return _typed("sn", options, source)
 
 
-def _add_usual_fits(read: Read, options: FitOptions) -> None:
-    results = [result for _, result in read.specimens]
-    for series in filter(None, dict.fromkeys(METHODS[result.method].series for result in results)):
-        members = [each for each in results if METHODS[each.method].series == series and each.at_known_levels]
-        if len(members) < series.fewest:
-            continue
-        try:
-            read.fits.append(series.fit(members, options))
-        except InputError as error:
-            if any(METHODS[result.method].expects_fit for result in members):
-                read.unfitted[series.model] = str(error)
+def _of_series(model: str, readings: Sequence[Reading], options: FitOptions) -> list[Reading]:
+    """The typed tables that suit this model, and the specimens for which it is the usual one."""
+
+    def belongs(member: Member) -> bool:
+        series = member.result and METHODS[member.result.method].series
+        return bool(member.result and series and series.model == model)
+
+    measured = [
+        replace(each, members=list(filter(belongs, each.members)))
+        for each in readings
+        if not each.typed_model
+    ]
+    typed = [reading for reading in readings if reading.typed_model == model]
+    return typed + [with_points(MODELS[model], options, reading) for reading in measured if reading.members]
 
 
-def _with_usual_fits(paths: Sequence[Path], options: FitOptions) -> Read:
-    read, typed = Read(), dict[str, list[Path]]()
-    for path, found in zip(paths, each_file(partial(_one_file, options), paths), strict=True):
-        if isinstance(found, InputError):
-            read.errors.append(str(found))
-        elif isinstance(found, str):
-            typed.setdefault(found, []).append(path)
-        else:
-            read.specimens += found
-    for model, tables in typed.items():
-        read.fits.append(_typed_fit(model, tables, options))
+def _add_usual_fit(read: Read, model: str, readings: Sequence[Reading], options: FitOptions) -> None:
+    own = _of_series(model, readings, options)
+    results = [result for reading in own for result in reading.results if result.at_known_levels]
+    is_typed, methods = any(each.typed_model for each in own), [METHODS[result.method] for result in results]
+    if not is_typed and all(each.series and len(results) < each.series.fewest for each in methods):
+        return
+    try:
+        read.fits.append(fit_readings(model, own, options, read.notices))
         read.errors += read.fits[-1].errors
-    _add_usual_fits(read, options)
-    if not read.specimens and not read.fits:
+    except InputError as error:
+        if is_typed and not read.specimens:
+            raise
+        if is_typed or any(method.expects_fit for method in methods):
+            read.unfitted[model] = str(error)
+
+
+def usual_models(readings: Sequence[Reading]) -> list[str]:
+    series = [METHODS[result.method].series for reading in readings for result in reading.results]
+    models = [*(reading.typed_model for reading in readings), *(each.model for each in series if each)]
+    return list(dict.fromkeys(filter(None, models)))
+
+
+def _with_usual_fits(study: Study, options: FitOptions) -> Read:
+    together = read_study(study, partial(read_for_its_usual_fit, options))
+    readings = each_once(together)
+    sound = [reading for reading in readings if not reading.failure]
+    read = Read(errors=[str(each.failure) for each in readings if each.failure], notices=together.notices())
+    if not sound:
         raise InputError("\n".join(read.errors))
+    read.specimens = [member for reading in sound for member in reading.members if member.result]
+    for model in usual_models(sound):
+        _add_usual_fit(read, model, sound, options)
+    if not read.errors:
+        refuse_for_the_fits(study.given, options, [*(fit.model for fit in read.fits), *read.unfitted])
     return read
 
 
-def read_files(paths: Sequence[Path], options: FitOptions, model: str | None) -> Read:
+def read_files(study: Study, model: str | None) -> Read:
     """Without a `model`, each series gets the fit that is usual for its method."""
+    options = as_reported(study.options)
     if not model:
-        return _with_usual_fits(paths, options)
-    gathered = gather_files(model, paths, options, keep_records=True)
-    fit, sound = (
-        fit_gathered(model, gathered, options),
-        [each for each in gathered if not isinstance(each, InputError)],
-    )
-    specimens = [pair for each in sound for pair in zip(each.records, each.results, strict=True)]
-    return Read(specimens, [fit], errors=list(fit.errors))
+        return _with_usual_fits(study, options)
+    together = gather_study(model, study, keep_records=True)
+    fit = fit_together(model, together, options)
+    members = [
+        member for each in each_once(together) if not each.failure for member in each.members if member.result
+    ]
+    return Read(members, [fit], errors=list(fit.errors), notices=together.notices())

@@ -13,8 +13,10 @@ from ...config.testfile import Test
 from ...daq.record.model import Record
 from ...results import ReduceOptions, SpecimenResult
 from ...results.achieved import Achieved, achieved, days_of
-from ..workbench.decisions import Decided, Setting, job_files
-from .jobs import Statement, combined, read_job, statements_in
+from ...results.study.decisions import Setting
+from ...results.study.homes import job_file
+from ...results.study.opening import Study
+from .jobs import Statement, combined, read_job, statements_in, with_tags
 from .methods import METHODS
 
 MOST_LISTED = 6
@@ -37,17 +39,15 @@ class Papers:
         return [each for each in (self.folder_jobs.get(path), *own, self.named_job) if each]
 
 
-def papers_for(
-    paths: Sequence[Path], decided: Decided, job: Path | None = None, within: Path | None = None
-) -> Papers:
-    """`job` is a job file that the user named. A folder's own is sought no higher than `within`."""
-    found = job_files(paths, within)
+def papers_for(study: Study, job: Path | None = None) -> Papers:
+    """`job` is a job file that the user named."""
+    found = {path: file for path in study.paths if (file := job_file(path, study.options.reduce.within))}
     read = {file: read_job(file) for file in found.values()}
     return Papers(
-        decided.settings,
+        study.settings,
         {path: read[file] for path, file in found.items()},
         job and read_job(job),
-        [*decided.files, *read, *filter(None, [job])],
+        [*study.settings_files, *read, *filter(None, [job])],
     )
 
 
@@ -56,6 +56,7 @@ class Tested:
     path: Path
     record: Record
     result: SpecimenResult
+    options: ReduceOptions
     test: Test | None
     rig: Rig | None
     statements: list[Statement]
@@ -76,10 +77,10 @@ def tested(
 ) -> Tested:
     test, rig = options.lab.test or record.test, _rig_of(record)
     statements = papers.around(path, statements_in(record, test, path.parent))
-    about = combined(statements, rig)
+    about = with_tags(combined(statements, rig), result.tags, papers.named_job)
     days = days_of(record) or (about.job.tested and (about.job.tested, about.job.tested))
     reached = achieved(record, result, test, METHODS[result.method].one_level)
-    return Tested(path, record, result, test, rig, statements, about, reached, days)
+    return Tested(path, record, result, options, test, rig, statements, about, reached, days)
 
 
 def distinct(values: Iterable[object]) -> str | None:

@@ -217,9 +217,7 @@ def run_campaign(campaign: Campaign, folder: Path, options: RunOptions) -> tuple
     done, results = series.done, series.results
     levels = np.array([level for level, _ in done])
     failed = np.array([end == "failed" for _, end in done], dtype=bool)
-    valid = np.array(
-        [not (each.examination and each.examination.unfit) for each in results[: len(done)]], dtype=bool
-    )
+    valid = np.array([not each.left_out for each in results[: len(done)]], dtype=bool)
     limit = fatigue_limit(levels[valid], failed[valid]) if campaign.kind != "levels" and valid.any() else None
     complete = next_level(campaign, done) is None
     return CampaignSummary(campaign.kind, campaign.key, levels.tolist(), complete, limit, results), status

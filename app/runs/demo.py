@@ -18,7 +18,7 @@ from ...config.paths import check_name
 from ...config.schema import parse_toml
 from ...daq.importers.questions import typed
 from ...daq.record.store import refuse_existing
-from ...results import FitOptions
+from ...results.study.opening import open_study
 from ..report.building import build_report
 from ..report.jobs import read_job
 from ..report.saving import write_report
@@ -125,7 +125,7 @@ def run_demo(folder: Path, scatter: float, options: RunOptions) -> list[Block]:
         records = _run_singles(tests, folder, options) + _run_series(tomli_w.dumps(series), folder, options)
     tests.append(series["test"])
     (job := folder / JOB_FILE).write_text(tomli_w.dumps(JOB), encoding="utf-8")
-    built = build_report(records, FitOptions(), units, papers=Papers(named_job=read_job(job), files=[job]))
+    built = build_report(open_study(records), units, None, Papers(named_job=read_job(job), files=[job]))
     report, sections = folder / "report.pdf", built.results
     for path in (report, report.with_suffix(".html")):
         write_report(built.document, path)

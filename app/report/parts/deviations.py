@@ -10,7 +10,7 @@ from ....results.checks.audit import Weight
 from ...text.document import Block, Grid, Paragraph
 from ...text.fits import fit_title
 from ...text.remedies import without_options
-from ...text.units import NOTHING, count
+from ...text.units import NOT_STATED, NOTHING, count
 from ..checklist import all_checks
 from ..document import Section
 from ..methods import METHODS
@@ -68,7 +68,8 @@ def _of_papers(each: Tested) -> Iterator[Deviation]:
         own, reported = getattr(each.test and each.test.specimen, key), getattr(each.about.specimen, key)
         if own and own != reported:
             yield Deviation(
-                "description", f'The job gives the {key} as "{reported}", but the test file gave "{own}".'
+                "description",
+                f'The {key} is reported as "{reported or NOT_STATED}", but the test file gave "{own}".',
             )
 
 
@@ -78,7 +79,7 @@ def _of_result(each: Tested) -> Iterator[Deviation]:
         kind = "doubtful result" if check.weight >= Weight.DOUBT else "failed check"
         yield Deviation(kind, without_options(check.message))
     if result.examination and result.examination.invalid:
-        yield Deviation("invalid test", f"{result.examination.unfit}.")
+        yield Deviation("invalid test", f"{result.left_out}.")
     for claim, met in all_checks(
         each.record, result, METHODS[result.method].checks(each.record, result)
     ).items():
