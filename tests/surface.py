@@ -11,8 +11,8 @@ import typing
 from pathlib import Path
 
 from beachmark.app.cli import app
-from beachmark.app.workbench.choices import Choices
 from beachmark.config import campaign, load_rig, load_test, prediction
+from beachmark.results.study.folder_file import Choices
 from pydantic import BaseModel
 from support import cli, settings, write_table
 

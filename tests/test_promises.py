@@ -10,13 +10,12 @@ from beachmark.app.report import methods as report
 from beachmark.app.report.parts import results as report_parts
 from beachmark.app.text import fits
 from beachmark.app.text import methods as text
-from beachmark.app.workbench.choices import read_choices
-from beachmark.app.workbench.folder import Folder
 from beachmark.config import load_rig, testfile
 from beachmark.control import methods as control
 from beachmark.daq import read_record
 from beachmark.results.checks.specimens import RULES
 from beachmark.results.reduction import REDUCERS
+from beachmark.results.study.folder_file import read_choices
 from beachmark.sim import build
 from support import ROOT, cli
 from surface import PACKAGES, surface
@@ -78,7 +77,7 @@ def test_the_files_that_users_wrote_for_the_second_release_are_read():
     for name in ("lcf", "blocks", "growth", "tensile"):
         cli("check", SECOND_RELEASE / f"{name}.toml")
     assert load_rig(SECOND_RELEASE / "rig.toml").controller.kind == "instron"
-    choices = read_choices(Folder(SECOND_RELEASE))
+    choices = read_choices(SECOND_RELEASE)
     assert (choices.layout(["V1", "V2"]).decimal, choices.left_out[0].file) == ("comma", "lcf.h5")
 
 
@@ -95,7 +94,7 @@ def test_a_folder_of_the_third_release_keeps_its_records_and_decisions(third_rel
     assert (broken["cycles_to_failure"], broken["examination"]["location"]) == (30, "gauge")
     assert [result["stop"]["cause"] for result in faults] == ["link", "dead-channel"]
     assert [result["frame"]["state"] for result in (lcf, *faults)] == ["unloaded", "unknown", "unknown"]
-    assert read_choices(Folder(third_release)).left_out[0].specimen == "SN-2"
+    assert read_choices(third_release).left_out[0].specimen == "SN-2"
     assert load_rig(third_release / "rig.toml").controller.kind == "instron"
 
 

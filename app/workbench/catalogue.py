@@ -1,35 +1,27 @@
-"""What is in the folder. Each record is reduced once, and its row kept until the file changes."""
+"""What is in the folder. A specimen is reduced once, and its row kept until something that bears on it changes."""
 
-import contextlib
-import json
-import os
 import threading
-from collections.abc import Iterator
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from functools import lru_cache
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ... import analysis, config, daq, results
 from ...analysis.base import InputError
-from ...config.patience import read_whole
 from ...config.schema import lookup, parse_toml, read_text
-from ...daq.record.journal import journal_path
-from ...daq.record.sharing import write_whole
-from ...daq.record.store import being_written
-from .. import text
-from ..commands.options import EXCEL_LOCK
+from ...daq.record.entries import short_hash
+from ...results.study.cache import RowCache
+from ...results.study.finding import MOST_ENTRIES, contents_of, has_a_records_name
+from ...results.study.folder_file import read_choices
+from ...results.study.memory import stamp_of
+from ...results.study.rows import Listed
+from ...results.study.sources import not_brought_in
+from ...results.study.table import SpecimenTable, table_of
+from ..text.table import columns_of
 from ..text.units import Units
-from .choices import read_choices
-from .folder import COMMISSIONING, DEEPEST, REPORTS, Folder
-from .jobs.rows import Row, rule_of, stamp_of
+from .folder import Folder
+from .rows import Column, Row, shown_row, unreadable_row
 from .setup.kinds import KINDS, kind_of
-
-MOST_ENTRIES = 20_000
-"""Forty times a large study. A folder beyond this is a home directory or a disk, opened by mistake."""
-RECORDS = (".h5", ".hdf5")
-TABLES = (".csv", ".tsv", ".txt", ".dat", ".asc", ".xls", ".xlsx", ".xlsm", ".ods", ".tdms", ".rsp", ".rpc")
+from .study import FolderStudy, folder_study
 
 
 @dataclass(frozen=True)
@@ -46,7 +38,7 @@ class Settings:
 class Listing:
     rows: list[Row] = field(default_factory=list)
     unread: list[str] = field(default_factory=list)
-    """Records that have no row yet."""
+    """Files that have no row yet."""
     settings: list[Settings] = field(default_factory=list)
     tables: list[str] = field(default_factory=list)
     """Laboratory files from which no record here was made."""
@@ -54,13 +46,9 @@ class Listing:
     decisions: dict[str, Any] = field(default_factory=dict)
     trouble: str | None = None
     """With the file of decisions."""
-
-
-def _code_stamp() -> str:
-    """Changes with any code that a row depends on, so that no life outlasts its correction."""
-    folders = [Path(package.__path__[0]) for package in (analysis, config, daq, results, text)]
-    sources = [path for folder in (*folders, Path(__file__).parent) for path in folder.rglob("*.py")]
-    return f"{version('beachmark')} {max((path.stat().st_mtime_ns for path in sources), default=0)}"
+    columns: list[Column] = field(default_factory=list)
+    state: str = ""
+    """A name for what the rows show."""
 
 
 @lru_cache(maxsize=MOST_ENTRIES)
@@ -78,71 +66,61 @@ def _settings(path: Path, name: str, stamp: str) -> Settings | None:
 
 class Catalogue:
     def __init__(self, folder: Folder, units: Units) -> None:
-        self._folder, self._valid_for = folder, f"{_code_stamp()} {units.system}"
-        self._rows: dict[str, Row] = {}
-        self._unsaved, self._saving = False, threading.Lock()
-        with contextlib.suppress(InputError, OSError, ValueError, LookupError, TypeError):
-            kept = json.loads(read_whole(folder.own("list.json")))
-            if kept["valid_for"] == self._valid_for:
-                self._rows = {row["file"]: Row(**row) for row in kept["rows"]}
+        self._folder, self._units, self._cache = folder, units, RowCache(folder.root)
+        self._listing = threading.Lock()
 
-    def learn(self, row: Row) -> None:
-        self._rows[row.file], self._unsaved = row, True
+    def learn(self, read: tuple[str, Listed]) -> None:
+        self._cache.put(*read)
 
-    def _save(self, rows: list[Row]) -> None:
-        """A folder that cannot be written to is only slower to open."""
-        with self._saving, contextlib.suppress(InputError, OSError):
-            self._unsaved = False
-            kept = {"valid_for": self._valid_for, "rows": list(map(asdict, rows))}
-            write_whole(self._folder.own("list.json"), json.dumps(kept))
+    def _table(self) -> tuple[FolderStudy, SpecimenTable]:
+        with self._listing:
+            opened = folder_study(self._folder)
+            return opened, table_of(opened.study.sources, self._cache, None)
 
-    def _entries(self) -> Iterator[tuple[str, os.DirEntry[str]]]:
-        """With their names from the folder, the nearest first. Linked directories are not entered."""
-        due = [""]
-        for above in due:
-            with contextlib.suppress(OSError), os.scandir(self._folder.root / above) as entries:
-                for entry in entries:
-                    name = above + entry.name
-                    if entry.name.startswith((".", EXCEL_LOCK)) or name in (REPORTS, COMMISSIONING):
-                        continue
-                    if entry.is_dir(follow_symlinks=False) and name.count("/") < DEEPEST:
-                        due += [f"{name}/"] * self._folder.holds(Path(name))
-                    yield name, entry
+    def table(self) -> SpecimenTable:
+        """As far as it has been read."""
+        return self._table()[1]
+
+    def settings(self, others: list[str] | None = None) -> list[Settings]:
+        root = self._folder.root
+        names = contents_of(root).others if others is None else others
+        found = (
+            _settings(root / name, name, stamp_of(root / name))
+            for name in names
+            if name.lower().endswith(".toml")
+        )
+        return list(filter(None, found))
 
     def listing(self) -> Listing:
-        found, files, strays = Listing(), set[str](), set[str]()
-        for number, (name, entry) in enumerate(self._entries()):
-            if number >= MOST_ENTRIES:
-                found.cut_short = True
-                break
-            if entry.is_symlink() and not self._folder.holds(Path(name)):
-                strays.add(name.removesuffix(".journal").removesuffix(".lock"))
-            elif entry.is_file():
-                files.add(name.removesuffix(".journal"))
-        try:
-            found.decisions = read_choices(self._folder).model_dump()["decisions"]
-        except InputError as error:
-            found.trouble = self._folder.shortened(str(error))
-        rule = rule_of(self._folder)
-        for name in sorted(files - strays):
-            with contextlib.suppress(OSError):  # it may have gone meanwhile
-                self._enter(name, rule, found)
-        used = {source for row in found.rows for source in row.sources}
-        found.tables = [name for name in found.tables if name.rpartition("/")[2] not in used]
-        if self._unsaved:
-            self._save([row for row in found.rows if row.stamp])
-        return found
+        (opened, table), folder = self._table(), self._folder
+        columns, rule = columns_of(table.rows), "; ".join(each.choice for each in opened.study.settings)
+        rows = [shown_row(row, columns, folder, self._units, rule) for row in table.rows]
+        rows += [
+            unreadable_row(folder.name_of(source.path), folder.shortened(why)) for source, why in table.failed
+        ]
+        rows += [Row(name, "", Path(name).stem, "running", files=[name]) for name in opened.running]
+        holders = [holder for own in table.holders.values() for holder in own]
+        originals = [
+            each
+            for holder in holders
+            if has_a_records_name(holder.source.path)
+            for each in holder.row.originals
+        ]
+        tables = not_brought_in([folder.root / name for name in opened.contents.tables], originals)
+        return Listing(
+            rows=sorted(rows, key=lambda row: row.file),
+            unread=[folder.name_of(source.path) for source in table.unread],
+            settings=self.settings(opened.contents.others),
+            tables=[folder.name_of(path) for path in tables],
+            cut_short=opened.contents.cut_short,
+            decisions=self._decisions(),
+            trouble=opened.trouble,
+            columns=list(map(Column.of, columns)),
+            state=short_hash(sorted((row.stamp, row.state, row.life or 0) for row in rows), rule, digits=8),
+        )
 
-    def _enter(self, name: str, rule: str, found: Listing) -> None:
-        path, suffix = self._folder.root / name, Path(name).suffix.lower()
-        if suffix == ".toml":
-            found.settings += filter(None, [_settings(path, name, stamp_of(path))])
-        elif suffix in TABLES:
-            found.tables.append(name)
-        elif suffix in RECORDS or journal_path(path).exists():
-            if journal_path(path).exists() and being_written(path):
-                found.rows.append(Row(name, "", path.stem, "running"))
-            elif (row := self._rows.get(name)) and (row.stamp, row.rule) == (stamp_of(path), rule):
-                found.rows.append(row)
-            else:
-                found.unread.append(name)
+    def _decisions(self) -> dict[str, Any]:
+        try:
+            return read_choices(self._folder.root).model_dump(include={"decisions"})["decisions"]
+        except InputError:  # which is the listing's trouble
+            return {}

@@ -9,16 +9,13 @@ from ...analysis.base import InputError
 from ...config.paths import file_trouble
 from ...daq.importers.questions import typed
 from ...daq.record.journal import journal_path
+from ...results.study.cache import OWN
 from ..text.remedies import without_options
 
-OWN = ".beachmark"
-"""For the list's cache. Deleting it loses no result."""
-REHEARSALS, LAB_FILES, REPORTS, COMMISSIONING = "rehearsals", "lab-files", "reports", "commissioning"
+REHEARSALS, LAB_FILES = "rehearsals", "lab-files"
 COMPANIONS = (".journal", ".lock", ".reserve", ".writing", ".commissioned", ".zeros", ".zeros.writing")
 """Endings of the files that are opened beside one that is named."""
 LONGEST_NAME = 1000
-DEEPEST = 4
-"""Folders within the folder that belong to it."""
 
 
 @dataclass(frozen=True)
@@ -66,6 +63,10 @@ class Folder:
             if not (os.path.lexists(whole) or journal_path(whole).exists() or path in (taken or ())):
                 return path
         raise AssertionError
+
+    def name_of(self, path: str | Path) -> str:
+        """Of a file that is known to be inside."""
+        return (self.root / path).relative_to(self.root).as_posix()
 
     def shortened(self, message: str) -> str:
         """For a screen."""

@@ -44,7 +44,10 @@ def route(
         try:
             answer = await _carry_out(function, adapter, request)
         except (InputError, OSError) as error:
-            return refusal(422, folder.shortened(message_of(error)))
+            why = {"error": folder.shortened(message_of(error))}
+            return JSONResponse(
+                why | ({"option": name} if (name := getattr(error, "option", "")) else {}), 422
+            )
         except ClientDisconnect:
             return refusal(400, "The request was broken off.")
         except Exception as error:

@@ -3,6 +3,7 @@
 import contextlib
 import threading
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,19 +13,24 @@ from starlette.requests import Request
 from starlette.responses import FileResponse, JSONResponse, Response
 
 from ...analysis.base import InputError
+from ...daq.record.entries import account
+from ...results.fit_kinds import FITS
+from ...results.study.decisions import TOPICS
+from ...results.study.finding import COMMISSIONING, REPORTS
 from ..live import page
 from ..live.alerts import Alerts
 from ..live.events import all_events
 from ..live.web import Routes, from_this_pc, read_body, refusal, serving
 from ..text.units import Units
-from . import choices, decisions, examining, manual, uploads
+from . import deciding, manual, uploads
 from .catalogue import Catalogue
-from .folder import COMMISSIONING, REPORTS, Folder
+from .folder import Folder
 from .guard import route
-from .jobs import fitting, geometry, importing, layouts, outputs, rows, specimen, studies
+from .jobs import editing, facts, fitting, geometry, importing, layouts, outputs, specimen, studies
 from .jobs.series import Picked
 from .options import option_forms
 from .rigs import AtMeters, Clearing, RigRow, Rigs
+from .rows import Past, history_of
 from .runs.going_on import StoppedCampaign, in_force, stopped_campaigns
 from .runs.manager import RunManager
 from .runs.orders import Order, Orders
@@ -37,6 +43,11 @@ NEWS_SECONDS = 0.4
 """A question after a task waits this long for its end, so that a quick result needs no second one."""
 FIRST_PAGE_SECONDS = 3
 """For so long after the start, the processor is left to the browser."""
+
+
+@dataclass(frozen=True)
+class Specimens:
+    ids: set[str]
 
 
 class Workbench:
@@ -56,7 +67,9 @@ class Workbench:
             "tests": {name: kind.title for name, kind in KINDS.items() if kind.role == "test"},
             "options": option_forms(),
             "quantities": layouts.quantities(),
-            "topics": {topic: scope.options for topic, scope in decisions.SCOPES.items()},
+            "topics": TOPICS,
+            "models": {name: kind.options for name, kind in FITS.items()},
+            "account": account(),
             "crack_fields": geometry.crack_fields(),
         }
 
@@ -65,7 +78,7 @@ class Workbench:
         with self._changing:
             if not self._scan or self._scan.over.is_set():
                 self._scan = self.tasks.start_shared(
-                    rows.read_rows, self.catalogue.listing().unread, self.catalogue.learn
+                    editing.scan, self.catalogue.table().unread, self.catalogue.learn
                 )
             return self._scan
 
@@ -84,22 +97,23 @@ class Workbench:
         return changed
 
     def start(self, order: Order) -> dict[str, str]:
-        def settings() -> Any:
-            return self.catalogue.listing().settings
-
+        settings = self.catalogue.settings
         return {
             "id": self.manager.start(
                 lambda promised: Orders(self.folder, settings, promised).run_for(order)
             ).id
         }
 
+    def history(self, asked: Specimens) -> dict[str, list[Past]]:
+        return {row.id: history_of(row) for row in self.catalogue.table().rows if row.id in asked.ids}
+
     def campaigns(self, _: Request) -> list[StoppedCampaign]:
         going = {run.series for run in self.manager.all() if run.active}
-        stopped = stopped_campaigns(self.folder, self.catalogue.listing().settings)
+        stopped = stopped_campaigns(self.folder, self.catalogue.settings())
         return [each for each in stopped if each.series not in going]
 
     def rig_rows(self, _: Request) -> list[RigRow]:
-        return [self.rigs.row(each.file) for each in self.catalogue.listing().settings if each.kind == "rig"]
+        return [self.rigs.row(each.file) for each in self.catalogue.settings() if each.kind == "rig"]
 
     def runs(self, request: Request) -> dict[str, Any]:
         local = from_this_pc(request)
@@ -137,7 +151,10 @@ class Workbench:
         return FileResponse(self.folder.root / path, media_type="application/octet-stream")
 
     def routes(self) -> Routes:
-        to, job = partial(route, self.folder), self.tasks.start
+        to = partial(route, self.folder)
+        job, finish = (
+            partial(way, on_part=self.catalogue.learn) for way in (self.tasks.start, self.tasks.finish)
+        )
         return {
             ("GET", "/api/runs"): to(self.runs, network=True),
             ("GET", "/api/run"): to(self.run, network=True),
@@ -154,15 +171,21 @@ class Workbench:
             ("POST", "/api/open"): to(partial(files.open_document, self.folder), files.Opening),
             ("POST", "/api/check"): to(partial(checking.check, self.folder, self.units), checking.Draft),
             ("POST", "/api/save"): to(self.one_at_a_time(files.save), files.Document),
-            ("POST", "/api/leave-out"): to(self.one_at_a_time(choices.leave_out), choices.LeaveOut),
-            ("POST", "/api/decide"): to(self.one_at_a_time(decisions.decide), decisions.Decide),
+            ("POST", "/api/leave-out"): to(partial(finish, editing.leave_out), editing.LeaveOut),
+            ("POST", "/api/edit"): to(partial(job, editing.edit), editing.Edit),
+            ("POST", "/api/undo"): to(partial(job, editing.undo), editing.Undo),
+            ("POST", "/api/join"): to(partial(job, editing.join), editing.Join),
+            ("POST", "/api/facts"): to(partial(job, facts.show_facts), studies.Named),
+            ("POST", "/api/history"): to(self.history, Specimens),
+            ("POST", "/api/state"): to(partial(finish, outputs.state_now), Picked),
+            ("POST", "/api/decide"): to(partial(deciding.decide, self.folder), deciding.Decide),
             ("GET", "/api/manual"): to(
                 lambda request: manual.manual_page(request.query_params.get("page", ""))
             ),
             ("POST", "/api/predict"): to(partial(job, studies.show_prediction), studies.Named),
             ("POST", "/api/columns"): to(partial(job, studies.columns_of), studies.Named),
             ("POST", "/api/count"): to(partial(job, studies.show_count), studies.Counting),
-            ("POST", "/api/examine"): to(self.one_at_a_time(examining.examine), examining.Seen),
+            ("POST", "/api/examine"): to(partial(finish, editing.examine), editing.Seen),
             ("POST", "/api/upload"): to(self.upload),
             ("GET", "/api/download"): to(self.download),
             ("POST", "/api/scan"): to(self.scan),

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..report.document import data_uri
@@ -23,6 +24,7 @@ class Spot:
     file: str | None
     x: float
     y: float
+    id: str = ""
 
 
 @dataclass(frozen=True)
@@ -43,5 +45,5 @@ def picture(plot: "Plot") -> Picture:
     for point, *place in plot.marks[:: 1 + len(plot.marks) // MOST_SPOTS]:
         x, y = to_shares.transform(place)
         if point.file and 0 < x < 1 and 0 < y < 1:
-            spots.append(Spot(point.specimen, point.names[1], float(x), float(1 - y)))
+            spots.append(Spot(point.specimen, Path(point.file).as_posix(), float(x), float(1 - y), point.id))
     return Picture(plot.caption, image, spots)

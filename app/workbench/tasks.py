@@ -17,6 +17,7 @@ from typing import Any, Literal
 from ...analysis.base import InputError
 from ...results.files import ON_FILE
 from ...results.plain_json import internal, to_json
+from ...results.study.reading import KEPT
 from ..text.units import Units
 from .folder import Folder, message_of
 from .jobs.work import Job, Work
@@ -28,6 +29,8 @@ FEWEST_SHARED = 100
 MOST_KEPT = 20
 """Results that no page came back for."""
 
+_NO_NEWS: tuple[Any, Any] = (None, None)
+
 
 @dataclass
 class Task:
@@ -38,6 +41,8 @@ class Task:
     doing: str = ""
     result: Any = None
     error: str | None = None
+    option: str = ""
+    """The one that the error is about, or "state" if the page is out of date."""
     over: threading.Event = internal(default_factory=threading.Event)
     cancelled: threading.Event = internal(default_factory=threading.Event)
 
@@ -61,22 +66,25 @@ def _serve(pipe: Any, folder: Folder, units: Units) -> None:
         folder, units, lambda *step: pipe.send(("step", step)), lambda part: pipe.send(("part", part))
     )
     ON_FILE.set(work.progress)
+    KEPT.set({})
     with contextlib.suppress(EOFError, ConnectionError):
         while True:
             job, asked = pipe.recv()
             try:
                 pipe.send(("done", to_json(job(work, asked))))
             except (InputError, OSError) as error:
-                pipe.send(("failed", folder.shortened(message_of(error))))
+                pipe.send(("failed", (folder.shortened(message_of(error)), getattr(error, "option", ""))))
             except Exception as error:
-                pipe.send(("failed", f"This went wrong unexpectedly: {error!r}. The command shows where."))
+                pipe.send(
+                    ("failed", (f"This went wrong unexpectedly: {error!r}. The command shows where.", ""))
+                )
 
 
 def _load(work: Work, nothing: None) -> None:
     """What takes seconds to load is loaded before anyone waits for it."""
     import scipy.stats  # noqa: F401
 
-    from .jobs import fitting, importing, outputs, specimen  # noqa: F401
+    from .jobs import editing, fitting, importing, outputs, specimen  # noqa: F401
 
 
 class _Worker:
@@ -137,6 +145,13 @@ class Tasks:
         threading.Thread(target=self._run, args=(task, job, asked, on_part), name="task", daemon=True).start()
         return task
 
+    def finish(self, job: Job, asked: Any, on_part: Callable[[Any], None] = lambda part: None) -> Any:
+        """For work that is over in a moment."""
+        (task := self.start(job, asked, on_part)).over.wait()
+        if task.state != "done":
+            raise InputError(task.error or "The workbench is closing.")
+        return task.result
+
     def close(self) -> None:
         """Windows cannot remove or rename a folder that is a worker's current one."""
         for task in list(self._tasks.values()):
@@ -175,13 +190,15 @@ class Tasks:
     def _converse(self, task: Task, worker: _Worker, order: Any, on_part: Callable[[Any], None]) -> None:
         worker.pipe.send(order)
         while not task.cancelled.is_set():
-            kind, value = worker.pipe.recv() if worker.pipe.poll(0.1) else (None, None)
+            kind, value = worker.pipe.recv() if worker.pipe.poll(0.1) else _NO_NEWS
             if kind == "step" and value:
                 task.done, task.total, task.doing = value
             elif kind == "part":
                 on_part(value)
             elif kind:
-                task.result, task.error = (value, None) if kind == "done" else (None, value)
+                task.result, (task.error, task.option) = (
+                    (value, (None, "")) if kind == "done" else (None, value)
+                )
                 task.state = "done" if kind == "done" else "failed"
                 self._idle.append(worker)
                 return

@@ -14,8 +14,8 @@ from ...config import schema
 from ...config.paths import DEVICE, FORBIDDEN
 from ...daq.importers import files
 from ...daq.record.sharing import discard, move
-from .catalogue import RECORDS
-from .choices import FILE as CHOICES
+from ...results.study.finding import RECORDS
+from ...results.study.folder_file import FILE as CHOICES
 from .folder import COMPANIONS, LAB_FILES, Folder
 
 RESERVE_BYTES = 200 << 20

@@ -10,13 +10,13 @@ from beachmark.app.runs.starters import template
 from beachmark.app.text.units import Units
 from beachmark.app.workbench.folder import Folder
 from beachmark.app.workbench.setup.checking import Draft, check
-from beachmark.app.workbench.setup.comments import comments_in
 from beachmark.app.workbench.setup.editing import edited, values_of
 from beachmark.app.workbench.setup.fields import fields_of
 from beachmark.app.workbench.setup.files import Document, Opening, open_document, save
 from beachmark.app.workbench.setup.forms import form_of
 from beachmark.app.workbench.setup.kinds import KINDS
 from beachmark.config import units
+from beachmark.config.comments import comments_in
 from beachmark.config.lcf import StrainLoading
 from beachmark.config.schema import measured
 from hypothesis import given

@@ -192,7 +192,7 @@ def test_details_that_are_added_to_an_imported_record_travel_with_it(tmp_path):
     cli("report", tmp_path / "a.h5", "--job", tmp_path / "mine.toml", "-o", tmp_path / "a.xlsx")
     said = [row(tmp_path / "a.xlsx", "Job", key) for key in ("laboratory", "customer", "tested")]
     assert said == [["Structures Laboratory"], ["Another"], [str(datetime.date(2026, 5, 4))]]
-    assert cli("reduce", tmp_path / "a.h5", "--json").json == before
+    assert cli("reduce", tmp_path / "a.h5", "--json").json == [before[0] | {"tags": {"heat": "H4471"}}]
 
 
 def test_the_commands_use_the_folders_decisions_and_an_option_wins(tmp_path):

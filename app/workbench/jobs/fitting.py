@@ -1,17 +1,18 @@
 """A series' fit, for its screen."""
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 from ....analysis.base import InputError
-from ....daq.importers.records import identify
-from ....daq.importers.summary import without_summaries
-from ....results import Fit, fit_files, reduce_file
-from ....results.files import names_a_record
-from ....results.fits import MODELS
-from ....results.fits.gathering import typed_model
-from ...report.methods import METHODS
+from ....results.files import attempt
+from ....results.fit_kinds import FITS
+from ....results.fits import MODELS, fit_together, gather_study
+from ....results.study.opening import Study
+from ....results.study.reading import Member as Specimen
+from ....results.study.reading import each_once
 from ...report.parts.results import fit_plots
+from ...report.reading import as_reported, read_for_its_usual_fit, usual_models
 from ...text.audits import account, doubts
 from ...text.document import Paragraph
 from ...text.fits import fit_blocks, fit_title
@@ -30,6 +31,9 @@ class Member:
     reason: str | None = None
     """Why a person left it out."""
     life: str = ""
+    id: str = ""
+    line: int | None = None
+    """In a typed table."""
 
 
 @dataclass(frozen=True)
@@ -43,47 +47,51 @@ class FitShown:
     blocks: list[dict[str, Any]] = field(default_factory=list)
     pictures: list[Picture] = field(default_factory=list)
     cards: dict[str, str] = field(default_factory=dict)
+    state: str = ""
+    option: str = ""
+    """The one that the error is about."""
 
 
-def _usual_model(series: Series) -> str:
-    """That of the first file that has one."""
-    reduce = series.decided.options.reduce
-    for path in without_summaries(series.paths):
-        try:
-            if not names_a_record(path) and (model := typed_model(identify([path], reduce.lab))):
-                return model
-            if usual := METHODS[reduce_file(path, reduce)[0].method].series:
-                return usual.model
-        except InputError:
-            continue  # the fit will say what is wrong with it
-    return "sn"
+def _usual_model(study: Study) -> str:
+    """That of the first file that has one. The fit will say what is wrong with any before it."""
+    read = partial(read_for_its_usual_fit, study.options)
+    return next((model for source in study.sources for model in usual_models([attempt(read, source)])), "sn")
 
 
-def _member(point: Any) -> Member:
-    outcome = getattr(point, "outcome", None)
-    life = f"{count(point.cycles)} cycles" + f", {outcome}" * (outcome != "failed") if outcome else ""
-    return Member(point.specimen, point.names[1], life=life)
+def _member(work: Work, specimen: Specimen) -> Member:
+    result, row = specimen.result, specimen.row
+    outcome = result.outcome if result else row and row.outcome
+    cycles = (result.cycles_to_failure or result.last_cycle) if result else row and row.cycles
+    life = f"{count(cycles)} cycles" + f", {outcome}" * (outcome != "failed") if cycles else ""
+    file, line = work.folder.name_of(specimen.file), row.lines[0] if row else None
+    return Member(specimen.specimen, file, specimen.left_out, life, specimen.id, line)
 
 
-def _members(series: Series, fit: Fit | None) -> list[Member]:
-    fitted = [_member(point) for point in getattr(fit, "data", ()) if getattr(point, "file", None)]
-    left_out = [Member(entry.specimen, entry.file, entry.reason) for entry in series.decided.left_out]
-    return [*left_out, *dict.fromkeys(fitted)]
+def fit_command(model: str, series: Series, *more: str) -> str:
+    """`fit` draws a line unless it is told otherwise, but a screen draws what its report will."""
+    unsaid = not series.study.options.curve and "curve" in FITS[model].options
+    return command("fit", model, *series.words, *("--curve", "supported") * unsaid, *more)
 
 
 def show_fit(work: Work, picked: Picked) -> FitShown:
-    model = picked.model or _usual_model(read_series(work.folder, picked))
+    model = picked.model or _usual_model(read_series(work.folder, picked).study)
+    if model not in MODELS:
+        raise InputError(f'"{model}" is no model.')
     series = read_series(work.folder, replace(picked, model=model))
-    line = command("fit", model, *series.words)
+    found = FitShown(model, list(MODELS), [], fit_command(model, series), state=series.study.state())
     try:
-        fit = fit_files(model, series.paths, series.decided.options)
+        together = gather_study(model, series.study)
+        members = [_member(work, member) for reading in each_once(together) for member in reading.members]
+        found = replace(found, members=sorted(members, key=lambda member: not member.reason))
+        fit = fit_together(model, together, as_reported(series.study.options))
     except InputError as error:
-        return FitShown(model, list(MODELS), _members(series, None), line, work.folder.shortened(str(error)))
+        return replace(found, error=work.folder.shortened(str(error)), option=getattr(error, "option", ""))
     work.progress(0, 0, "drawing")
     unread = [Paragraph(error, warning=True) for error in fit.errors]
     blocks = shown(
         [*doubts(fit.audit, "This fit"), *fit_blocks(fit, work.units), *unread, *account(fit.audit)]
     )
     pictures = list(map(picture, fit_plots(fit, work.units)))
-    found = (fit_title(fit), blocks, pictures, cards(fit, work.units))
-    return FitShown(model, list(MODELS), _members(series, fit), line, None, *found)
+    return replace(
+        found, title=fit_title(fit), blocks=blocks, pictures=pictures, cards=cards(fit, work.units)
+    )

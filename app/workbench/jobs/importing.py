@@ -1,8 +1,6 @@
 """Bringing a laboratory's files in: how they would be read, what is open, and then their records."""
 
-from collections import Counter
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +8,6 @@ from ....analysis.base import InputError
 from ....config.schema import Problem, Refused
 from ....daq.importers.columns import Columns
 from ....daq.importers.crack import LENGTHS
-from ....daq.importers.dimensions import stated_specimen
 from ....daq.importers.options import ImportOptions
 from ....daq.importers.questions import Unclear
 from ....daq.importers.records import identify, records_of
@@ -18,22 +15,31 @@ from ....daq.importers.summary import without_summaries
 from ....daq.record.checksums import note_sources
 from ....daq.record.model import Record
 from ....daq.record.sharing import write_whole
-from ....daq.record.store import write_record
 from ....results import FitOptions, ReduceOptions, reduce_record
 from ....results.fits import MODELS
-from ....results.fits.gathering import typed_model, typed_table
-from ...commands.options import LabFile
+from ....results.options import OPTIONS, Typed
+from ....results.study.applying import options_of_files, options_of_specimen, refuse_for_the_data
+from ....results.study.editing import say_how_to_read
+from ....results.study.facts import READ_AS, READING, read_changes
+from ....results.study.folder_file import Choices, Layout, change_choices, read_choices
+from ....results.study.homes import Homes
+from ....results.study.memory import stamp_of
+from ....results.study.pairing import by_specimen
+from ....results.study.sources import Source, source_of
+from ....results.study.typed_tables import typed_model, typed_table
+from ....results.typed_options import BadOption, command_words
 from ...filenames import safe_name
 from ...text.audits import rows_in_words
 from ...text.methods import METHODS
 from ...text.remedies import without_options
-from ..choices import Choices, Layout, read_choices, write_choices
 from ..folder import command, message_of, word
-from ..options import Given
+from ..options import options_in, typed_in
+from ..setup.fields import label_of
+from .editing import author_of, changing, folder_table
 from .geometry import described
+from .known import Known
 from .layouts import LayoutShown, LayoutsShown
-from .rows import stamp_of
-from .series import MOST_FILES, data_files
+from .series import data_files
 from .work import Work
 
 MOST_KEPT = 100
@@ -53,6 +59,7 @@ class Batch:
     """By a specimen's first file: its options, where they differ from the others'."""
     crack: dict[str, Any] = field(default_factory=dict)
     """The form that describes a cracked specimen."""
+    by: str | None = None
 
 
 @dataclass(frozen=True)
@@ -74,6 +81,10 @@ class Found:
     codes: list[str] = field(default_factory=list)
     """One for each warning."""
     cracked: bool = False
+    again: str | None = None
+    """What happens, if the folder has this specimen already."""
+    is_new: bool = True
+    """Whether a record is written for it."""
 
 
 @dataclass(frozen=True)
@@ -81,15 +92,8 @@ class BatchShown:
     layouts: list[LayoutShown]
     found: list[Found]
     crack_problems: tuple[Problem, ...] = ()
-
-
-@lru_cache(maxsize=MOST_FILES)
-def _name_and_headings(path: Path, stamp: str, options: ImportOptions) -> tuple[str | None, str]:
-    try:
-        table = identify([path], options)[0]
-        return stated_specimen(table), repr(table.source.headers)
-    except Exception:
-        return None, ""  # reading it will say why
+    option_problems: tuple[Problem, ...] = ()
+    """Options that bear on none of the files. While there is any problem, nothing is brought in."""
 
 
 Kept = tuple[list[Columns], list[Record]]
@@ -123,59 +127,51 @@ class _Reading:
     layouts: LayoutsShown
     crack: ImportOptions
     crack_file: Path
+    known: Known
+    homes: Homes
     taken: set[Path] = field(default_factory=set)
     earlier: dict[str, Kept] = field(default_factory=dict)
+    takes: set[str] = field(default_factory=set)
+    """The options that bear on the files that have been read."""
 
-    def given(self, paths: list[Path]) -> Given:
+    def typed(self, paths: list[Path]) -> Typed:
         own = {key: value for key, value in self.batch.own.get(paths[0].as_posix(), {}).items() if value}
-        return Given(self.work.folder, self.batch.options | own)
+        return typed_in(self.work.folder, self.batch.options | own)
 
-    def options(self, paths: list[Path]) -> ImportOptions:
-        options = replace(self.given(paths).group(LabFile).read(), remembered=self.choices.answers())
-        return (
-            options
-            if options.test
-            else replace(options, test=self.crack.test, test_file=self.crack.test_file)
-        )
+    def source(self, paths: list[Path]) -> Source:
+        """The answers on this screen come before any that are remembered."""
+        source = source_of(paths, options_in(self.work.folder, self.typed(paths)).reduce, self.homes)
+        if source.trouble:
+            raise InputError(source.trouble)
+        lab = replace(source.options.lab, remembered=self.choices.answers())
+        return replace(source, options=replace(source.options, lab=lab))
 
-    def by_specimen(self, paths: list[Path]) -> list[list[Path]]:
-        """Files go together if they name one specimen and are different tables of it, like peaks and loops."""
-        lab = Given(self.work.folder, self.batch.options).group(LabFile).read()
-        reading = ImportOptions(
-            decimal=lab.decimal, encoding=lab.encoding, sheet=lab.sheet, remembered=self.choices.answers()
-        )
-        named: dict[str | Path, list[tuple[Path, str]]] = {}
-        for path in without_summaries(paths):
-            name, headings = _name_and_headings(path, stamp_of(path), reading)
-            named.setdefault(name or path, []).append((path, headings))
-        groups = []
-        for members in named.values():
-            alike = max(Counter(headings for _, headings in members).values()) > 1
-            groups += [[path] for path, _ in members] if alike else [[path for path, _ in members]]
-        return groups
+    def _with_crack(self, options: ImportOptions, tables: list[Columns]) -> ImportOptions:
+        if not (self.crack.test and _of_a_crack(tables)):
+            return options
+        if options.test:
+            raise InputError(
+                "The specimen is described both by a test file and in the form. Keep one of the two."
+            )
+        return replace(options, test=self.crack.test, test_file=self.crack.test_file)
 
     def read(self, paths: list[Path]) -> list[Found]:
         blank, tables = Found([path.as_posix() for path in paths]), []
         try:
-            options = self.options(paths)
-            key = repr(([(path, stamp_of(path)) for path in paths], replace(options, modulus=None)))
+            source = self.source(paths)
+            options = source.options.lab
+            described = (replace(options, modulus=None), self.crack.test_file)
+            key = repr(([(path, stamp_of(path)) for path in paths], described))
             tables, records = self.earlier.get(key) or (identify(paths, options), [])
-            if self.crack.test is options.test and not _of_a_crack(tables):
-                options = replace(options, test=None, test_file=None)
+            options = self._with_crack(options, tables)
             if model := typed_model(tables):
-                found = [self._typed(blank, tables, model, options)]
+                found = [self._typed(blank, tables, model, source)]
             else:
                 records = records or records_of(tables, replace(options, modulus=None), paths)
-                if len(_KEPT) < MOST_KEPT and not self.batch.write:
+                if len(_KEPT) < MOST_KEPT:
                     _KEPT[key] = (tables, records)
                 found = [
-                    self._recorded(
-                        blank,
-                        _with_modulus(each, options),
-                        paths,
-                        self._words(paths, tables, options, each, records),
-                    )
-                    for each in records
+                    self._recorded(blank, source, tables, options, each, len(records) > 1) for each in records
                 ]
         except Unclear as unclear:
             self.layouts.ask(tables, unclear.questions)
@@ -188,81 +184,119 @@ class _Reading:
         return [replace(each, cracked=_of_a_crack(tables)) for each in found]
 
     def _words(
-        self,
-        paths: list[Path],
-        tables: list[Columns],
-        options: ImportOptions,
-        record: Record,
-        among: list[Record],
+        self, paths: list[Path], tables: list[Columns], options: ImportOptions, takes: set[str]
     ) -> list[str]:
-        """The command that makes this record."""
+        """The command that makes a record of these files."""
         layouts = list(filter(None, (self.choices.layout(table.source.headers) for table in tables)))
         answers = {
             "column": list(dict.fromkeys(option for layout in layouts for option in layout.options)),
             "decimal": next((layout.decimal for layout in layouts if layout.decimal), ""),
             "test": self.crack_file.as_posix() if options.test else "",
         }
-        given = Given(
-            self.work.folder,
-            answers | {key: value for key, value in self.given(paths).values.items() if value},
-        )
-        picked = ["--specimen", record.meta["specimen"]] if len(among) > 1 else []
-        return ["import", *map(word, paths), *given.words(LabFile), *picked]
+        typed = {name: value for name, value in self.typed(paths).items() if name in takes or name == "test"}
+        return ["import", *map(word, paths), *command_words(answers | typed)]
 
-    def _typed(self, found: Found, tables: list[Columns], model: str, options: ImportOptions) -> Found:
+    def _typed(self, found: Found, tables: list[Columns], model: str, source: Source) -> Found:
+        """It stays as it is, so what was said about reading it is saved in the folder."""
+        options, table = source.options.lab, typed_table(tables)
         # A fit asks for the modulus itself, and here any will show what else is open.
         lab = replace(options, modulus=options.modulus or 1e5)
-        points = MODELS[model].from_table(typed_table(tables), FitOptions(ReduceOptions(lab=lab)))
-        return replace(found, what=f"a table of {len(points):,} results, which is fitted as it is")
-
-    def _recorded(self, found: Found, record: Record, paths: list[Path], words: list[str]) -> Found:
-        result, stem = reduce_record(record), safe_name(record.meta["specimen"])
-        target = self.work.folder.free(".", stem, ".h5", self.taken)
-        warnings = {without_options(warning.message): warning.code for warning in result.warnings}
-        if Path(f"{stem}.h5").exists() and Path(f"{stem}.h5") not in self.taken:
-            warnings = {
-                f"{stem}.h5 exists already, and stays. Was this specimen brought in before?": ""
-            } | warnings
-        self.taken.add(target)
+        points = MODELS[model].from_table(table, FitOptions(ReduceOptions(lab=lab)))
+        takes = options_of_files(source, tables, is_typed=True) | {"test"}
+        self.takes |= takes
         if self.batch.write:
-            note_sources(record, paths)
-            write_record(record, target)
+            given = [
+                (READING + name, str(value))
+                for name, value in self.typed(list(source.paths)).items()
+                if name in takes
+            ]
+            changes = read_changes([(READ_AS, "table"), *given])
+            say_how_to_read(source, changes, author_of(self.work, self.batch.by, "It was brought in"))
+        sheet = f' in the sheet "{table.source.name.rpartition(", ")[2]}"' if len(tables) > 1 else ""
+        return replace(found, what=f"a table of {len(points):,} results{sheet}, which is fitted as it is")
+
+    def _recorded(
+        self,
+        found: Found,
+        source: Source,
+        tables: list[Columns],
+        options: ImportOptions,
+        record: Record,
+        is_one_of_several: bool,
+    ) -> Found:
+        paths, record = list(source.paths), _with_modulus(record, options)
+        note_sources(record, paths)
+        takes = options_of_files(source, tables) | options_of_specimen(record, None)
+        self.takes |= takes
+        arrival = self.known.arrival(record, source, options)
+        result = reduce_record(arrival.record)
+        target = arrival.existing or self.work.folder.free(".", safe_name(result.specimen), ".h5", self.taken)
+        self.taken.add(target)
+        self.known.settle(arrival, target, author_of(self.work, self.batch.by) if self.batch.write else None)
         method = METHODS[result.method]
         kind = dict(method.heading(result)) if method.heading else {"method": method.name}
         why = f" ({result.control_reason})" if method.heading else ""
-        what = f"{kind['method']}{why}" + f", {result.last_cycle:,} cycles" * bool(result.last_cycle)
-        line = command(*words, "-o", word(target))
+        warnings = {without_options(warning.message): warning.code for warning in result.warnings}
+        picked = ["--specimen", record.meta["specimen"]] * is_one_of_several
+        line = command(*self._words(paths, tables, options, takes), *picked, "-o", word(target))
         return replace(
             found,
             specimen=result.specimen,
-            what=what,
+            what=f"{kind['method']}{why}" + f", {result.last_cycle:,} cycles" * bool(result.last_cycle),
             record=target.as_posix(),
             warnings=list(warnings),
             codes=list(warnings.values()),
             doubt=next((without_options(check.message) for check in result.audit.failures()), None),
             rows=rows_in_words(result.audit),
-            command=line,
+            command=None if arrival.existing else line,
+            again=arrival.words,
+            is_new=not arrival.existing,
         )
 
 
-def bring_in(work: Work, batch: Batch) -> BatchShown:
-    paths, remembered = data_files(work.folder, batch.files), read_choices(work.folder)
-    Given(work.folder, batch.options).group(LabFile).read()  # a slip here is no fault of any one file
+def _read_batch(work: Work, batch: Batch, known: Known) -> BatchShown:
+    paths, remembered = data_files(work.folder, batch.files), read_choices(work.folder.root)
+    typed = typed_in(work.folder, batch.options)
+    if strays := [name for name in typed if OPTIONS[name].part != "lab"]:
+        raise InputError(f"The option {strays[0]} has no bearing on how a file is read.")
+    lab = options_in(work.folder, typed).reduce.lab  # a slip here is no fault of any one file
     choices = remembered.remembering(batch.layouts)
     crack_file, crack, problems = work.folder.free(".", "cracked-specimen", ".toml"), ImportOptions(), ()
     try:
         crack = described(batch.crack, crack_file)
     except Refused as refused:
         problems = refused.problems
-    reading = _Reading(work, batch, choices, LayoutsShown(choices, remembered), crack, crack_file)
-    if batch.write:
-        write_choices(work.folder, choices)
-    if batch.write and crack.test_file:
-        write_whole(crack_file, crack.test_file)
-    groups, found = [paths] if batch.together else reading.by_specimen(paths), []
+    layouts = LayoutsShown(choices, remembered)
+    reading = _Reading(work, batch, choices, layouts, crack, crack_file, known, Homes(work.folder.root))
+    lab, found = replace(lab, remembered=choices.answers()), list[Found]()
+    groups = [paths] if batch.together else by_specimen(without_summaries(paths), lab)
     reading.earlier.update(_KEPT)
     _KEPT.clear()
     for done, group in enumerate(groups):
         work.progress(done, len(groups), group[0].name)
         found += reading.read(group)
-    return BatchShown(reading.layouts.all(), found, problems)
+    if batch.write and crack.test_file and any(each.cracked and each.command for each in found):
+        write_whole(crack_file, crack.test_file)
+    unused = ()
+    try:
+        if all(each.what for each in found):
+            refuse_for_the_data(typed, reading.takes, 1)
+    except BadOption as error:
+        unused = ((error.option, str(error).partition(": ")[2]),)
+    return BatchShown(layouts.all(), found, problems, unused)
+
+
+def bring_in(work: Work, batch: Batch) -> BatchShown:
+    """It is looked at first, so that nothing is written while a field is wrong."""
+    looked_at = _read_batch(work, replace(batch, write=False), Known(work.folder, folder_table(work)))
+    if not batch.write:
+        return looked_at
+    if problems := looked_at.option_problems + looked_at.crack_problems * any(
+        each.cracked for each in looked_at.found
+    ):
+        raise InputError(
+            f"Nothing was brought in. {label_of(problems[0][0].rpartition('.')[2])}: {problems[0][1]}"
+        )
+    with changing(work) as table:
+        change_choices(work.folder.root, lambda choices: choices.remembering(batch.layouts))
+        return _read_batch(work, batch, Known(work.folder, table))

@@ -13,8 +13,8 @@ from ....daq.importers.ledger import ColumnEntry
 from ....daq.importers.questions import Question
 from ....daq.importers.stacking import written_headings
 from ....daq.importers.vocabulary import all_quantities, kind_of, split_unit, unit_kinds
+from ....results.study.folder_file import Choices, Layout
 from ...text.remedies import without_options
-from ..choices import Choices, Layout
 
 FIRST_ROWS = 5
 MOST_COLUMNS = 200

@@ -4,10 +4,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ....analysis.base import InputError
-from ....results.files import names_a_record
-from ..decisions import Decided, decided
+from ....results.fit_kinds import FITS
+from ....results.study.opening import Study, open_study
+from ....results.study.sources import names_a_record
+from ....results.typed_options import command_words
 from ..folder import Folder, word
-from ..options import GROUPS, Given
+from ..options import options_in, typed_in
 
 MOST_FILES = 5000
 
@@ -22,8 +24,7 @@ class Picked:
 
 @dataclass(frozen=True)
 class Series:
-    paths: list[Path]
-    decided: Decided
+    study: Study
     words: list[str]
     """The same on a command line, which reads the folder's decisions too."""
 
@@ -32,6 +33,8 @@ def data_files(folder: Folder, names: list[str]) -> list[Path]:
     if not 0 < len(names) <= MOST_FILES:
         raise InputError(f"Pick from 1 to {MOST_FILES:,} files.")
     paths = [folder.inside(name) for name in dict.fromkeys(names)]
+    if folders := [path for path in paths if path.is_dir()]:
+        raise InputError(f"{folders[0]} is not a file. Pick the files in it.")
     for parent in {path.parent for path in paths if not names_a_record(path)}:
         # The importer looks for a test's summary beside its table.
         for summary in parent.glob("*Test Summary*"):
@@ -40,6 +43,6 @@ def data_files(folder: Folder, names: list[str]) -> list[Path]:
 
 
 def read_series(folder: Folder, picked: Picked) -> Series:
-    paths, given = data_files(folder, picked.files), Given(folder, picked.options)
-    found = decided(given.asked(), dict.fromkeys(paths, folder), picked.model)
-    return Series(paths, found, [*map(word, paths), *given.words(*GROUPS)])
+    paths, typed = data_files(folder, picked.files), typed_in(folder, picked.options)
+    study = open_study(paths, options_in(folder, typed), [picked.model] if picked.model else FITS)
+    return Series(study, [*map(word, paths), *command_words(typed)])

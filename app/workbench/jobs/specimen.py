@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from ....analysis.base import Array, Table, length, take
+from ....analysis.base import Array, InputError, Table, length, take
 from ....analysis.failure.criteria import Criterion
 from ....daq.record.model import Record
-from ....daq.record.store import read_record
 from ....results import ReduceOptions, SpecimenResult
-from ....results.files import reduce_records
+from ....results.files import read_study, reduce_records
+from ....results.options import OPTIONS
 from ....results.specimens.common import with_stresses
-from ...commands.options import CriterionName
+from ....results.study.reading import each_once, read_measured
 from ...live.view import LOOP_POINTS, short
 from ...report.life_plots import force_of, peak_curves
 from ...report.methods import METHODS
@@ -23,7 +23,6 @@ from ...text.specimens import how_it_ended, result_blocks
 from ...text.units import Units
 from ..folder import command
 from ..shown import Picture, picture, shown
-from .rows import can_go_on, can_resume
 from .series import Picked, read_series
 from .work import Work
 
@@ -85,6 +84,7 @@ class SpecimenShown:
     pictures: list[Picture]
     details: list[dict[str, Any]]
     command: str
+    state: str
 
 
 def _verdicts(record: Record, result: SpecimenResult, options: ReduceOptions) -> list[Verdict]:
@@ -92,11 +92,11 @@ def _verdicts(record: Record, result: SpecimenResult, options: ReduceOptions) ->
     test = options.lab.test or record.test
     applied = options.criterion or ((test and test.life_rule) or Criterion()).kind
     verdicts = []
-    for name in CriterionName:
-        usual = replace(options, criterion=name.value, drop_to=None, reference=None)
+    for name in OPTIONS["criterion"].choices:
+        usual = replace(options, criterion=name, drop_to=None, reference=None)
         own = result if name == applied else reduce_records([record], "", usual)[0]
         words = "the data lack what it needs" if own.warns("not-measured") else own.criterion
-        verdicts.append(Verdict(name.value, words, own.cycles_to_failure, name == applied))
+        verdicts.append(Verdict(name, words, own.cycles_to_failure, name == applied))
     return verdicts
 
 
@@ -123,10 +123,15 @@ def _loops(loops: dict[int, Table], area: float | None, units: Units) -> Chart |
 
 
 def show_specimen(work: Work, picked: Picked) -> SpecimenShown:
-    series, units = read_series(work.folder, replace(picked, files=picked.files[:1])), work.units
-    path, options = series.paths[0], series.decided.options.reduce
-    record = read_record(path)
-    (result,) = reduce_records([record], path, options)
+    """Any further files are copies of the first, whose entries count too."""
+    series, units = read_series(work.folder, picked), work.units
+    state = series.study.state()
+    member = (
+        each_once(read_study(series.study, lambda source: read_measured(source, [])))[0].whole().members[0]
+    )
+    record, result, options = member.record, member.result, member.options
+    if not (record and result and options):
+        raise InputError(f"{member.file} has no result.")
     rule, plots = METHODS[result.method].rule, specimen_plots(record, result, options, units)
     loops, middle = record.loops(), ((result.cycles_to_failure or result.last_cycle) + 1) // 2
     return SpecimenShown(
@@ -137,8 +142,8 @@ def show_specimen(work: Work, picked: Picked) -> SpecimenShown:
         doubts=shown(doubts(result.audit)),
         life=result.cycles_to_failure,
         middle=record.typical_loop(middle) or middle,
-        resumable=can_resume(record),
-        extendable=can_go_on(record),
+        resumable=record.can_resume,
+        extendable=record.can_go_on,
         examinable=not record.meta.get("in_progress"),
         unexplained=record.awaits_a_person,
         has_test=record.test is not None,
@@ -153,4 +158,5 @@ def show_specimen(work: Work, picked: Picked) -> SpecimenShown:
             [*specimen_details(record, result, options, units), *WORDS[result.method].details(result, units)]
         ),
         command=command("reduce", *series.words),
+        state=state,
     )

@@ -8,7 +8,7 @@ from ....config.schema import lookup, parse_toml, read_text
 from ....daq.importers.files import open_tables
 from ....daq.importers.options import ImportOptions
 from ....results import count_file, predict_file
-from ....results.files import names_a_record
+from ....results.study.sources import names_a_record
 from ...report.study_plots import prediction_plots
 from ...report.varying_plots import count_plots
 from ...text import varying

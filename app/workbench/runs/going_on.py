@@ -13,11 +13,11 @@ from ....config.schema import parse_toml, read_text
 from ....config.testfile import Test
 from ....control.campaign import next_level
 from ....daq.record.store import being_written
+from ....results.study.memory import stamp_of
 from ...live.events import glance_at
 from ...live.steering import Setting, settings_of
 from ..catalogue import MOST_ENTRIES, Settings
 from ..folder import REHEARSALS, Folder
-from ..jobs.rows import can_go_on, stamp_of
 from ..setup.files import check_references, settings_file
 
 
@@ -34,7 +34,7 @@ def in_force(folder: Folder, file: str) -> InForce:
     if being_written(path):
         raise InputError(f"{file} is running. Change it on its live page.")
     record = glance_at(path)
-    if not (can_go_on(record) and record.test and record.test_file):
+    if not (record.can_go_on and record.test and record.test_file):
         raise InputError(f"{file} cannot go on, because its specimen broke or Beachmark did not run it.")
     why = record.ending.message if record.ending else "Its program died."
     ending = f"It stopped at cycle {record.last_cycle:,}. {why}"

@@ -17,11 +17,12 @@ from ....config.testfile import parse_test
 from ....control.launch import resumable_test
 from ....daq.record.model import Record
 from ....daq.record.store import read_record
+from ....results.study.finding import COMMISSIONING
 from ...filenames import safe_name
 from ...live.registry import Run
 from ...runs.rehearsing import rehearsed_on
 from ..catalogue import Settings
-from ..folder import COMMISSIONING, REHEARSALS, Folder, word
+from ..folder import REHEARSALS, Folder, word
 from ..setup.files import check_references, settings_file
 from .going_on import series_of, series_records
 

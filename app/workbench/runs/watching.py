@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from ....analysis.base import InputError
+from ....results.study.memory import stamp_of
 from ...live.events import glance_at
 from ...live.registry import Run, Stage
 from ...runs.alarms import alarms
 from ..folder import command
-from ..jobs.rows import stamp_of
 from .manager import RunManager
 
 MAY_BE_MOVING = "Go to the rig. The frame may still be moving."

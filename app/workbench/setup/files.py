@@ -14,9 +14,9 @@ from ....config.job import JOB_FILE
 from ....config.schema import MAX_FILE_BYTES, lookup, parse_toml, plain_text, read_text
 from ....daq.record.sharing import write_whole
 from ....daq.record.store import read_record
+from ....results.study.folder_file import FILE as CHOICES
 from ...filenames import safe_name
 from ...runs.starters import template
-from ..choices import FILE as CHOICES
 from ..folder import REHEARSALS, Folder
 from .editing import edited, values_of
 from .forms import form_of
