@@ -1,6 +1,5 @@
 """Campaign files: a test, and the rule that chooses each specimen's level."""
 
-import contextlib
 import copy
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,9 +9,11 @@ import tomli_w
 from pydantic import Field
 
 from ..analysis.base import InputError
+from .numbers import AmbiguousNumber
 from .schema import (
     Count,
     Fraction,
+    Notation,
     Problem,
     Section,
     choice_key,
@@ -42,6 +43,9 @@ _NEEDS = {
     "step-down": ("static_strength",),
     "staircase": ("start", "step", "specimens"),
 }
+_MAY_HAVE = {"levels": ("repeats",), "step-down": ("first", "step"), "staircase": ()}
+_Level = Annotated[Any, Notation.QUANTITY]
+"""Its kind of unit is known only once the test is."""
 
 
 class CampaignFile(Section):
@@ -55,13 +59,13 @@ class CampaignFile(Section):
     """For a list: each with its unit, like 420 MPa, 340 MPa."""
     repeats: Annotated[Count, Field(le=100)] = 1
     """For a list: specimens at each level."""
-    static_strength: Any = None
+    static_strength: _Level = None
     """For a step-down: with its unit, like 35 kN."""
     first: Fraction = 0.9
     """For a step-down: the first level, as a share of the static strength."""
-    start: Any = None
+    start: _Level = None
     """For a staircase: the first level, with its unit."""
-    step: Any = None
+    step: _Level = None
     """For a staircase, with its unit. For a step-down, a share of the strength (10 %)."""
     specimens: Annotated[Count, Field(le=1000)] | None = None
     """For a staircase: how many."""
@@ -125,9 +129,13 @@ def _varied_key(file: CampaignFile, test: dict[str, Any], example: Any) -> str:
         return key
     own = [key for key in LEVELS if lookup(test, f"loading.{key}") and file.kind != "step-down"]
     for key in (*own, *LEVELS):
-        with contextlib.suppress(InputError):
+        try:
             quantity(example, LEVELS[key])
-            return key
+        except AmbiguousNumber:
+            return key  # reading the levels asks about it, at their own key
+        except InputError:
+            continue
+        return key
     examples = ", ".join(f'"{KINDS[kind][1]}"' for kind in _UNITS)
     raise InputError(f"{example!r} is no level. Write it with its unit, like {examples}.")
 
@@ -135,6 +143,15 @@ def _varied_key(file: CampaignFile, test: dict[str, Any], example: Any) -> str:
 def _key_problems(data: dict[str, Any]) -> list[Problem]:
     needed = _NEEDS.get(choice_key(data.get("kind")), ())
     return [problem for key in needed for problem in one_of(data, key)]
+
+
+def unused_keys(data: dict[str, Any]) -> list[Problem]:
+    """Keys of another kind of campaign. A file may keep them, to change its kind later."""
+    if (kind := choice_key(data.get("kind"))) not in _NEEDS:
+        return []
+    of_any_kind = {key for keys in (*_NEEDS.values(), *_MAY_HAVE.values()) for key in keys}
+    unused = of_any_kind - {*_NEEDS[kind], *_MAY_HAVE[kind]}
+    return [(key, f'This has no effect while the kind is "{kind}".') for key in data if key in unused]
 
 
 def load_campaign(path: str | Path) -> Campaign:

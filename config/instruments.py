@@ -4,12 +4,23 @@ import re
 from dataclasses import dataclass, fields, replace
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, StrictBool
+from pydantic import AfterValidator, BeforeValidator, Field, StrictBool
 
-from .schema import Count, Name, Positive, Section, choice_key, measured
+from ..analysis.base import InputError
+from .schema import Count, Name, Positive, Section, Whole, choice_key, measured
 from .specimen import Celsius
 
-_Server = Annotated[str, Field(pattern=r"^[\w.\-\[\]:]+:\d+$")]
+
+def _written_like(pattern: str, what: str) -> AfterValidator:
+    def check(text: str) -> str:
+        if not re.fullmatch(pattern, text):
+            raise InputError(f'cannot be "{text}". Write {what}.')
+        return text
+
+    return AfterValidator(check)
+
+
+_Server = Annotated[str, _written_like(r"[\w.\-\[\]:]+:\d+", 'the host and the port, like "localhost:31763"')]
 _Kind = Annotated[str, BeforeValidator(choice_key)]
 Parity = Literal["none", "even", "odd"]
 FlowControl = Literal["none", "xon-xoff", "rts-cts", "dtr-dsr"]
@@ -107,9 +118,9 @@ class ControllerSettings(Instrument):
     """The least time between two commands to an Instron."""
     library: str = "Arby.dll"
     """For instron-8800mt: Instron's library, with its folder unless that is on the PATH."""
-    output: Annotated[str, Field(pattern=r"^ao\d+$")] = "ao0"
+    output: Annotated[str, _written_like(r"ao\d+", 'an analog output, like "ao0"')] = "ao0"
     """For analog: the output that gives the command."""
-    readback: Annotated[str, Field(pattern=r"^ai\d+$")] | None = None
+    readback: Annotated[str, _written_like(r"ai\d+", 'an analog input, like "ai7"')] | None = None
     """An input that is wired to the output, for a device that cannot measure that by itself."""
     lead: Annotated[float, measured("time", 0.0199, 2.001, "it lies from 20 ms to 2 s")] = 0.25
     """How far ahead a streamed command is written while it changes. A steady one goes as far as unwatched allows."""
@@ -160,7 +171,7 @@ class FurnaceSettings(Instrument):
     """What this furnace, and what is in it, must never exceed."""
     address: Annotated[Count, Field(le=254)] = 1
     """Its Modbus address."""
-    decimals: Annotated[int, Field(ge=0, le=1)] | None = None
+    decimals: Annotated[Whole, Field(ge=0, le=1)] | None = None
     """Digits after the point on the controller's display. Not needed, but checked if it is given."""
     unit: Literal["C", "F", "K"] | None = None
     """Of that display. The registers hold numbers without a unit."""

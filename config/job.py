@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field
 
 from ..analysis.base import InputError
 from . import units
-from .schema import Measured, Name, Number, Section, parse_toml, validate
+from .schema import Measured, Name, Notation, Number, Section, parse_toml, validate
 
 JOB_FILE = "job.toml"
 """A folder's own job file."""
@@ -127,23 +127,23 @@ class Certificate(Section):
 
 
 class LoadCertificate(Certificate):
-    uncertainty: Annotated[str, _uncertainty_of("load")] | None = None
+    uncertainty: Annotated[str, _uncertainty_of("load"), Notation.QUANTITY] | None = None
 
 
 class StrainCertificate(Certificate):
-    uncertainty: Annotated[str, _uncertainty_of("strain")] | None = None
+    uncertainty: Annotated[str, _uncertainty_of("strain"), Notation.QUANTITY] | None = None
 
 
 class LengthCertificate(Certificate):
-    uncertainty: Annotated[str, _uncertainty_of("length")] | None = None
+    uncertainty: Annotated[str, _uncertainty_of("length"), Notation.QUANTITY] | None = None
 
 
 class VoltageCertificate(Certificate):
-    uncertainty: Annotated[str, _uncertainty_of("voltage")] | None = None
+    uncertainty: Annotated[str, _uncertainty_of("voltage"), Notation.QUANTITY] | None = None
 
 
 class TemperatureCertificate(Certificate):
-    uncertainty: Annotated[str, _uncertainty_of("temperature step")] | None = None
+    uncertainty: Annotated[str, _uncertainty_of("temperature step"), Notation.QUANTITY] | None = None
 
 
 class Calibration(Section):

@@ -7,12 +7,14 @@ from pydantic import BeforeValidator, Field
 from ..analysis.base import InputError, Notice
 from ..analysis.failure.criteria import Criterion, Kind, Reference, usual_drop
 from .common import BaseTest, Envelope
+from .numbers import read_whole_number, split_number
 from .programme import BlockList, Cycles, Spectrum, Stage
 from .schema import (
     Count,
     Duration,
     Fraction,
     Frequency,
+    Notation,
     Problem,
     Section,
     Strain,
@@ -31,8 +33,8 @@ def read_reference(value: Any) -> Reference:
     text = str(value).strip().lower()
     if text in ("highest", "stable", "trend"):
         return text
-    if text.isascii() and text.isdigit() and int(text) > 0:
-        return int(text)
+    if split_number(text)[0] and (cycle := read_whole_number(text)) > 0:
+        return cycle
     raise InputError(f'"{value}" is no reference. Use "highest", "stable", "trend" or a cycle number.')
 
 
@@ -96,7 +98,7 @@ class LifeStop(Section):
     """What counts as failure. auto tells a crack from cyclic softening."""
     drop_to: Fraction | None = None
     """The share of the reference fallen TO; by default 80 %, and 50 % for stiffness."""
-    reference: Annotated[Any, BeforeValidator(read_reference)] = "highest"
+    reference: Annotated[Any, BeforeValidator(read_reference), Notation.WHOLE] = "highest"
     """What a load drop is measured from: highest, stable, trend, or a cycle number."""
     stable_cycles: Annotated[Count, Field(ge=2, le=10_000)] = 10
     """How many cycles make the stable reference."""

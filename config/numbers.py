@@ -39,7 +39,7 @@ def read_number(text: str) -> float:
 
 def read_whole_number(text: str) -> int:
     """Read a count. 1.500 can only be 1500, but 500.000 and 1,000 are asked about."""
-    readings = [number for number in _readings(text) if number == number.to_integral_value()]
+    readings = [number for number in _readings(text, "1500 or 2e6") if number == number.to_integral_value()]
     if not readings:
         raise InputError(f'"{text.strip()}" is not a whole number. Write one, like 1000.')
     if len(readings) > 1:
@@ -50,8 +50,16 @@ def read_whole_number(text: str) -> int:
 
 
 def read_count(text: str) -> float:
-    """Read a number of cycles that need not be whole. 500.000 and 1.500 are read as a whole number is."""
-    return float(read_whole_number(text)) if len(_readings(text)) > 1 else read_number(text)
+    """Read a number of cycles that need not be whole. Even 1.500 is asked about."""
+    readings = _readings(text)
+    if len(readings) > 1:
+        raise _question(text, readings)
+    return float(readings[0])
+
+
+def has_two_readings(text: str) -> bool:
+    """Whether the one mark in a number may be a decimal mark, or part thousands."""
+    return bool(_TWO_WAYS.fullmatch(text.translate(_PLAIN).strip("()+- ")))
 
 
 def split_number(text: str) -> tuple[str, str]:
@@ -59,21 +67,24 @@ def split_number(text: str) -> tuple[str, str]:
     text = text.strip()
     match = _NUMBER.match(text.translate(_PLAIN))
     end = match.end() if match else 0
-    return text[:end], text[end:].strip()
+    rest = text[end:].strip()
+    if not end or re.match(r"[.,]|(?!1 ?/)\d", rest):  # only a unit like 1/s begins with a digit
+        return "", text
+    return text[:end], rest
 
 
 def spelled(number: float) -> str:
     """A number that has one reading. Spaces part its thousands, because they are a decimal mark nowhere."""
     digits = f"{number:_}" if isinstance(number, int) else f"{number:_.15g}"
-    return digits.replace("_", " " if abs(number) >= GROUPED_FROM else "")
+    return digits.replace("e-0", "e-").replace("_", " " if abs(number) >= GROUPED_FROM else "")
 
 
-def _readings(text: str) -> list[Decimal]:
+def _readings(text: str, examples: str = "1500, 0.25 or 2e6") -> list[Decimal]:
     """What the text can mean. If a mark may also part thousands, that reading comes second."""
     typed = text.strip()
     plain = typed.translate(_PLAIN)
     if not _NUMBER.fullmatch(plain):
-        raise InputError(f'"{typed}" is not a number. Write it in digits, like 1500, 0.25 or 2e6.')
+        raise InputError(f'"{typed}" is not a number. Write it in digits, like {examples}.')
     negative = plain[0] in "-(" or plain[-1] == "-"
     digits, exponent = _without_exponent(plain.lstrip("(+- ").rstrip(")-"))
     decimal = _with_decimal_point(digits)

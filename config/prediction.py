@@ -16,6 +16,7 @@ from .schema import (
     Fraction,
     Frequency,
     Length,
+    Life,
     Load,
     Modulus,
     Name,
@@ -44,7 +45,7 @@ MAX_CASES = 1000
 
 class Case(Section):
     name: Name | None = None
-    measured_life: Positive | None = None
+    measured_life: Life | None = None
     simulated: bool = False
 
     @classmethod
@@ -108,7 +109,7 @@ class GrowthCase(Case, GeometryKeys):
     frequency: Frequency | None = None
     law: Law
     residual_stress: ResidualStress | None = None
-    total_life: Positive | None = None
+    total_life: Life | None = None
 
     @classmethod
     def key_problems(cls, data: dict[str, Any]) -> list[Problem]:

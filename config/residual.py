@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from ..analysis.base import InputError, Notice
 from ..analysis.cracks import residual_stress as residual
-from .schema import Length, Section, SignedStress, measured
+from .schema import Length, Section, SignedStress, Whole, measured
 
 _Position = Annotated[float, measured("length", None)]
 
@@ -26,7 +26,7 @@ class ResidualStress(Section):
     """The position of the weld's centre line."""
     points: list[tuple[_Position, SignedStress]] = Field(default_factory=list)
     """Positions and stresses, like [["5 mm", "-80 MPa"], ["9 mm", "-20 MPa"]]."""
-    degree: Annotated[int, Field(ge=0, le=6, strict=True)] = 3
+    degree: Annotated[Whole, Field(ge=0, le=6)] = 3
     """Of the polynomial."""
     treatment: residual.Treatment = "delta-k"
     """How the field acts on growth."""

@@ -3,9 +3,11 @@
 import difflib
 import re
 import tomllib
+import types
 import typing
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, TypeVar
 
@@ -13,6 +15,8 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 
 from ..analysis.base import InputError
 from . import units
+from .complaints import complaint
+from .numbers import has_two_readings, read_count, read_number, read_whole_number
 from .text import detect_encoding, read_head
 
 MAX_FILE_BYTES = 1 << 20
@@ -25,6 +29,34 @@ class Refused(InputError):
 
     source: str = ""
     problems: tuple[Problem, ...] = ()
+
+
+class Notation(StrEnum):
+    """How a key's numbers are typed. It marks a key whose type does not tell."""
+
+    WHOLE = "whole"
+    NUMBER = "number"
+    QUANTITY = "quantity"
+    RANGE = "range"
+    LIST = "list"
+    ROWS = "rows"
+
+
+class TwoWayFloat(float):
+    """A TOML number like 500.000. It keeps its spelling, because as a count it may mean 500000."""
+
+    spelling: str
+
+    def __str__(self) -> str:
+        return self.spelling
+
+
+def _toml_float(text: str) -> float:
+    if not has_two_readings(text):
+        return float(text)
+    number = TwoWayFloat(text)
+    number.spelling = text
+    return number
 
 
 @dataclass(frozen=True)
@@ -55,12 +87,21 @@ def measured(kind: str, low: float | None = 0, high: float | None = None, note: 
 def _whole(value: Any) -> Any:
     if isinstance(value, bool):
         raise InputError("must be a whole number.")
-    return value
+    return read_whole_number(str(value)) if isinstance(value, str | TwoWayFloat) else value
+
+
+def _number(value: Any) -> Any:
+    return read_number(str(value)) if isinstance(value, str | TwoWayFloat) else value
+
+
+def _cycles(value: Any) -> Any:
+    return read_count(str(value)) if isinstance(value, str | TwoWayFloat) else value
 
 
 def any_ratio(value: Any) -> float:
-    if isinstance(value, str) and "," in value:
-        raise InputError(f'"{value}": write the number with a decimal point.')
+    """A cycle that peaks at zero has an infinite ratio."""
+    infinite = isinstance(value, str) and re.fullmatch(r"\s*([-−+]?)(?:inf|∞)\s*", value)
+    value = float(infinite[1].replace("−", "-") + "inf") if infinite else _number(value)
     if isinstance(value, bool) or not isinstance(value, int | float) or value != value or value == 1:
         raise InputError("must be a number other than 1: the lowest value over the highest, like -1.")
     return value
@@ -86,8 +127,11 @@ Frequency = Annotated[float, measured("frequency", 0, 1001, "a servo-hydraulic f
 Duration = Annotated[float, measured("time", -1e-12, None, "a time cannot be negative")]
 Intensity = Annotated[float, measured("stress intensity", 0, 1e4)]
 Rate = Annotated[float, measured("growth rate", 0, 1e-2)]
-Count = Annotated[int, BeforeValidator(_whole), Field(gt=0, le=10**10)]
-Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
+Whole = Annotated[int, BeforeValidator(_whole)]
+Count = Annotated[Whole, Field(gt=0, le=10**10)]
+_Finite = Annotated[float, Field(strict=True, allow_inf_nan=False)]
+Number = Annotated[_Finite, BeforeValidator(_number)]
+Life = Annotated[_Finite, BeforeValidator(_cycles), Field(gt=0)]
 Positive = Annotated[Number, Field(gt=0)]
 Negative = Annotated[Number, Field(lt=0)]
 Ratio = Annotated[Number, Field(lt=1)]
@@ -99,6 +143,13 @@ def parts_of(annotation: Any) -> Iterator[Any]:
     yield annotation
     for part in typing.get_args(annotation):
         yield from parts_of(part)
+
+
+def bare_type(annotation: Any) -> Any:
+    """The type without its checks, and without "or None"."""
+    while typing.get_origin(annotation) in (Annotated, typing.Union, types.UnionType):
+        annotation = typing.get_args(annotation)[0]
+    return annotation
 
 
 class Section(BaseModel):
@@ -138,11 +189,25 @@ def plain_text(text: str) -> str:
     return re.sub(r"\r+\n?", "\n", text).replace("\xa0", " ").lstrip("\ufeff").rstrip("\x1a")
 
 
+def toml_values(text: str) -> dict[str, Any]:
+    """Raises what tomllib raises."""
+    return tomllib.loads(text, parse_float=_toml_float)
+
+
+def _syntax_hint(text: str, error: Exception) -> str:
+    """TOML itself knows only the plainest way to write a number."""
+    place = re.search(r"at line (\d+)", str(error))
+    line = text.split("\n")[int(place[1]) - 1 if place else -1]
+    if entry := re.fullmatch(r"\s*([\w.]+)\s*=\s*([-+−.,]*\d[^\"#=\[\]{}]*?)\s*(#.*)?", line):
+        return f'Put the value in straight quotes: {entry[1]} = "{entry[2]}".'
+    return 'Text and values with units go in straight quotes, like diameter = "10 mm".'
+
+
 def parse_toml(text: str, source: str, kind: str = "lcf") -> dict[str, Any]:
     try:
-        data = tomllib.loads(plain_text(text))
+        data = toml_values(plain_text(text))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        hint = 'Text and values with units go in straight quotes, like diameter = "10 mm".'
+        hint = _syntax_hint(plain_text(text), error)
         raise InputError(f"{source}: not valid TOML: {error}. {hint}") from None
     if not data:
         raise InputError(f"{source}: the file is empty. Begin with a starting file (`beachmark new {kind}`).")
@@ -211,25 +276,13 @@ def _unknown_key(model: type[BaseModel], path: list[str]) -> str:
 
 
 def plain_error(error: ValidationError) -> str:
-    return error.errors()[0]["msg"].removeprefix("Value error, ")
+    """The first fault in our own words, to follow the name of its key or option and a colon."""
+    return complaint(error.errors()[0])
 
 
 def _explain(model: type[BaseModel], error: Any) -> Problem:
     path = [part for part in error["loc"] if isinstance(part, str) and re.fullmatch(r"[^\[\]]+", part)]
-    if error["type"] == "extra_forbidden":
-        message = _unknown_key(model, path)
-    elif error["type"] == "missing":
-        message = "is missing. Add it."
-    elif error["type"] == "value_error":
-        message = str(error["ctx"]["error"])
-    elif error["type"] == "model_type":
-        message = "must be a table of keys."
-    elif error["type"] in ("int_parsing", "int_from_float", "int_type"):
-        message = f"cannot be {error['input']!r}. Write a whole number in digits only, such as 1000."
-    elif error["type"] in ("bool_parsing", "bool_type"):
-        message = f"cannot be {error['input']!r}. Write true or false, without quotes."
-    else:
-        message = f"cannot be {error['input']!r}. {error['msg'].replace('Input ', 'It ').replace('String ', 'It ')}."
+    message = _unknown_key(model, path) if error["type"] == "extra_forbidden" else complaint(error)
     place = error["loc"]
     if len(place) > 2 and isinstance(place[-2], int) and isinstance(place[-1], str):
         message = f"in {str(place[-3]).removesuffix('s')} {place[-2] + 1}, {message}"

@@ -57,6 +57,12 @@ Celsius = Annotated[float, BeforeValidator(Measured("temperature", units.tempera
 _Alpha = Annotated[Number, Field(ge=0, lt=1)]
 
 
+def _tag(value: Any) -> Any:
+    if not isinstance(value, str | int | float):
+        raise InputError('must be text in quotes or a number, like { zone = "weld" }.')
+    return float(value) if isinstance(value, float) else value
+
+
 class GeometryKeys(Section):
     """What some cracked shapes need beside their width and thickness."""
 
@@ -148,7 +154,7 @@ class Specimen(Material, GeometryKeys):
     """The elastic stress concentration of a notch."""
     hot_spot_factor: Annotated[float, measured("stress per load")] | None = None
     """Turns a joint's load into hot-spot stress."""
-    tags: dict[str, str | int | float] = Field(default_factory=dict)
+    tags: dict[str, Annotated[str | int | float, BeforeValidator(_tag)]] = Field(default_factory=dict)
     """To group a fit by, like { zone = "weld" }."""
 
     @property

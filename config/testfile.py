@@ -1,5 +1,6 @@
 """Reading a test file of any method."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,15 @@ _OTHER_FILES = {
     "test": "a campaign file. Run it as a campaign (`beachmark campaign`)",
     "kind": "a prediction file. Use it for a prediction (`beachmark predict`)",
 }
+_COUNT_WITH_ZEROS = re.compile(
+    r"""(?P<key>\b(?:(?:max_|stable_)?cycles?|switch_to_load_at|first_reading|inspect_every)["']?\s*=\s*)"""
+    r"""(?P<quote>["']?)\+?(?P<count>[1-9]\d{0,2})\.000(?P=quote)(?![\d_eE])"""
+)
+
+
+def as_it_ran(stored: str) -> str:
+    """A record's test file. Earlier releases took a count of 500.000 as 500, and such a record must still open."""
+    return _COUNT_WITH_ZEROS.sub(r"\g<key>\g<count>", stored)
 
 
 def limit_problems(test: Test) -> list[Problem]:

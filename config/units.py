@@ -195,7 +195,7 @@ def factor(unit: str, kind: str, *, any_case: bool = False) -> float:
     return float(f"{parsed.to(internal).magnitude:.15g}")
 
 
-def number_in(number: str, unit: str, kind: str) -> float:
+def _number_in(number: str, unit: str, kind: str) -> float:
     """The number of a quantity, in its own unit. Single cycles are counted, so 500.000 is asked about."""
     counted = kind == "cycles" and factor(unit, kind) <= 1
     return read_count(number) if counted else read_number(number)
@@ -207,14 +207,22 @@ def quantity(value: Any, kind: str) -> float:
     if not isinstance(value, str):
         raise InputError(f'{value} has no unit. Write it in quotes with its unit, like "{example}".')
     number, unit = split_number(value)
-    if not number or re.match(r"[.,]|(?!1 ?/)\d", unit):  # a unit may be 1/s
+    if not number:
         raise InputError(f'"{value}" is not a number with a unit. Write it like "{example}".')
     if not unit:
         raise InputError(f'"{value}" has no unit. Write it like "{example}".')
-    result = number_in(number, unit, kind) * factor(unit, kind)
+    result = _number_in(number, unit, kind) * factor(unit, kind)
     if not math.isfinite(result) or abs(result) > 1e15:
         raise InputError(f'"{value}" is too large.')
     return float(f"{result:.15g}")
+
+
+def read_crack_length(text: str) -> float:
+    """What an operator has read off a specimen. Without a unit it is in mm, as the question says."""
+    length = quantity(text, "length") if unit_in(text) else read_number(text)
+    if length < 0:
+        raise InputError("A crack length cannot be negative.")
+    return length
 
 
 def unit_in(text: str) -> str:

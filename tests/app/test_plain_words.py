@@ -52,8 +52,8 @@ def test_a_run_out_that_has_been_passed_is_told_before_the_confirmation(tmp_path
 @pytest.mark.parametrize(
     ("key", "typed", "said"),
     [
-        ("stop.max_cycles", "3o0", "cannot be '3o0'. Write a whole number in digits only, such as 1000."),
-        ("stop.max_cycles", "1,000", "cannot be '1,000'. Write a whole number in digits only, such as 1000."),
+        ("stop.max_cycles", "3o0", '"3o0" is not a number. Write it in digits, like 1500 or 2e6.'),
+        ("stop.max_cycles", "2,5", '"2,5" is not a whole number. Write one, like 1000.'),
         ("limits.go_on", "true", "is not a key here. It belongs in the rig file, under [limits]."),
         ("limits.unwatched", "5 s", "is not a key here. It belongs in the rig file, under [limits]."),
     ],

@@ -89,7 +89,7 @@ def test_two_readings_are_asked_about(read, text, large, small):
 
 def test_a_count_takes_the_only_whole_reading():
     assert read_whole_number("1.500") == read_whole_number("1,500") == 1500
-    assert quantity("1.500 kilocycles", "cycles") == quantity("1.500 cycles", "cycles") == 1500
+    assert quantity("1.500 kilocycles", "cycles") == 1500
     with pytest.raises(InputError, match="not a whole number"):
         read_whole_number("2.5")
 
