@@ -1,18 +1,19 @@
 """Changing a test that has begun: what may change, and how a change is typed and shown."""
 
 import contextlib
-import re
 import tomllib
 from dataclasses import dataclass
 from typing import Any
 
 import tomli_w
+from pydantic.fields import FieldInfo
 
 from ..analysis.base import InputError
+from .entries import file_value, notation_of
 from .quoting import quoting
-from .schema import parse_toml, refuse
+from .schema import Notation, bare_type, choice_key, parse_toml, refuse, toml_values
 from .specimen import Limits
-from .testfile import Test, limit_problems
+from .testfile import METHODS, Test, limit_problems
 
 CHANGEABLE = {"stop", "limits", "initiation", "reduction", "job"}
 PACE = ("frequency", "strain_rate")
@@ -30,18 +31,29 @@ class Difference:
         return f"{self.key} from {self.before} to {self.after}"
 
 
-def with_point(text: str) -> str:
-    """A number that was typed with a decimal comma. 1,000 could be either, and is left for the reader to refuse."""
-    return re.sub(r"^([-+−]?(?:0|\d{4,}|\d+(?=,(?:\d{1,2}|\d{4,})(?!\d)))),(\d+)(?![\d,.])", r"\1.\2", text)
+def _key_info(method: Any, dotted: str) -> FieldInfo | None:
+    """None for a key that the method does not have."""
+    table, _, key = dotted.partition(".")
+    model = METHODS.get(choice_key(method))
+    section = (
+        bare_type(model.model_fields[table].annotation) if model and table in model.model_fields else None
+    )
+    return getattr(section, "model_fields", {}).get(key)
 
 
-def typed_value(text: str) -> Any:
-    """A value as a person types it: 2000000, 70 %, or -5 kN to 40 kN."""
-    if re.fullmatch(r"\d{1,3}( \d{3})+", text):
-        return int(text.replace(" ", ""))
+def key_notation(method: Any, dotted: str) -> Notation | None:
+    info = _key_info(method, dotted)
+    return notation_of(info) if info else None
+
+
+def _typed_value(text: str, notation: Notation | None) -> Any:
+    """A value as a person types it: 2 000 000, 70 %, or -5 kN to 40 kN. It may also be typed as in the file."""
+    if notation:
+        return file_value(text if notation is Notation.RANGE else text.strip("\"'"), notation)
     with contextlib.suppress(tomllib.TOMLDecodeError, RecursionError):
-        return tomllib.loads(f"value = {with_point(text)}")["value"]
-    return [with_point(end.strip()) for end in text.split(" to ")] if " to " in text else with_point(text)
+        if not isinstance(value := toml_values(f"value = {text}")["value"], float):  # order 12.10 is not 12.1
+            return value
+    return text
 
 
 def value_words(value: Any) -> str:
@@ -66,7 +78,7 @@ def with_settings(text: str, settings: dict[str, str]) -> str:
         for old in PACE if name == "loading" and key in PACE else (key,):
             table.pop(old, None)
         if typed.strip():
-            table[key] = typed_value(" ".join(typed.split()))
+            table[key] = _typed_value(" ".join(typed.split()), key_notation(data.get("method"), dotted))
     return tomli_w.dumps(data)
 
 

@@ -8,6 +8,7 @@ from ...analysis.base import InputError
 from ...config.changes import (
     PACE,
     differences,
+    key_notation,
     require_same_test,
     require_within_rig,
     typed_keys,
@@ -15,6 +16,7 @@ from ...config.changes import (
     with_settings,
 )
 from ...config.rig import Rig
+from ...config.schema import Notation
 from ...config.testfile import Test, parse_test
 from ...control.inbox import Change
 from ...control.monitor import Monitor
@@ -30,6 +32,7 @@ class Setting:
     value: str
     """As it was typed, or empty."""
     usual: str = ""
+    notation: Notation | None = None
 
 
 def settings_of(test: Test, text: str) -> list[Setting]:
@@ -45,9 +48,8 @@ def settings_of(test: Test, text: str) -> list[Setting]:
         label = _LABELS.get(name) or name.replace("_", " ").capitalize() + " limits" * (table == "limits")
         default = getattr(getattr(test, table), name)
         usual = value_words(default) if isinstance(default, int | str) else ""
-        found.append(
-            Setting(key, label, typed.get(key, ""), "lower to upper" if table == "limits" else usual)
-        )
+        usual = "lower to upper" if table == "limits" else usual
+        found.append(Setting(key, label, typed.get(key, ""), usual, key_notation(test.method, key)))
     return found
 
 

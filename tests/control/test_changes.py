@@ -8,7 +8,7 @@ import pytest
 from beachmark.analysis import InputError
 from beachmark.app.live.steering import Steering
 from beachmark.config import load_rig
-from beachmark.config.changes import typed_value
+from beachmark.config.changes import typed_keys, with_settings
 from beachmark.control.launch import Setup, run_test
 from beachmark.daq import read_record, read_test
 from beachmark.sim import SimMachine
@@ -113,17 +113,19 @@ def test_a_change_is_refused_with_the_reason_and_the_test_goes_on(tmp_path, monk
 
 
 @pytest.mark.parametrize(
-    ("typed", "value"),
+    ("key", "typed", "value"),
     [
-        ("2 000 000", 2_000_000),
-        ("0,125 Hz", "0.125 Hz"),
-        ("12,5", 12.5),
-        ("1,000 kN", "1,000 kN"),
-        ("1,000,000", "1,000,000"),
+        ("stop.max_cycles", "2,000,000", 2_000_000),
+        ("stop.max_cycles", "500.000", "500.000"),
+        ("loading.frequency", "0,125 Hz", "0.125 Hz"),
+        ("limits.load", "-1,5 kN to 1,000 kN", ["-1.5 kN", "1,000 kN"]),
+        ("limits.load", '["-5 kN", "40,5 kN"]', ["-5 kN", "40.5 kN"]),
+        ("job.order", "12.10", "12.10"),
+        ("job.notes", "sent to Graz", "sent to Graz"),
     ],
 )
-def test_a_decimal_comma_is_taken_unless_it_may_part_thousands(typed, value):
-    assert typed_value(typed) == value
+def test_a_setting_is_read_as_its_key_needs_and_two_readings_are_left_to_be_asked_about(key, typed, value):
+    assert typed_keys(with_settings('method = "sn"', {key: typed})) == {key: value}
 
 
 def test_steer_says_when_nothing_is_running(tmp_path):

@@ -2,7 +2,6 @@
 
 import contextlib
 import copy
-import re
 import tomllib
 from collections.abc import Callable, MutableMapping, Sequence
 from typing import Any
@@ -11,15 +10,14 @@ import tomli_w
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
-from ....config.changes import with_point
+from ....config.entries import file_value
+from ....config.numbers import spelled
+from ....config.schema import Notation, choice_key, toml_values
 from ....config.comments import with_comments_of
-from ....config.schema import choice_key
-from .fields import Field, grouped
+from .fields import Field
 
 Values = dict[str, Any]
 """By key: text as it is typed, a pair of texts, a table of the same, or a list of tables."""
-_NUMBER = re.compile(r"[-+]?(inf|(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?)", re.ASCII)
-LARGEST_WHOLE = 2**53
 
 
 def _inline(value: Any) -> str:
@@ -51,9 +49,11 @@ def _shown(field: Field, value: Any) -> Any:
         )
     if field.kind == "list" and isinstance(value, list):
         return ", ".join(map(str, value))
-    if field.kind == "number" and isinstance(value, int) and not isinstance(value, bool):
-        return grouped(value)
-    if not isinstance(value, str) or field.kind in ("toml", "number", "flag"):  # with any wrong quotes
+    if field.notation and isinstance(value, int) and not isinstance(value, bool):
+        return spelled(value)
+    if field.notation and isinstance(value, str):
+        return value
+    if not isinstance(value, str) or field.kind in ("toml", "flag"):  # with any wrong quotes
         return _inline(value)
     return next((choice for choice in field.choices if choice_key(choice) == choice_key(value)), value)
 
@@ -62,25 +62,16 @@ def values_of(fields: Sequence[Field], data: dict[str, Any]) -> Values:
     return {field.key: _shown(field, data[field.key]) for field in fields if field.key in data}
 
 
-def _number(text: str) -> int | float | str:
-    """What is no plain number stays text, for the model to refuse. A comma could mean two things."""
-    plain = re.sub(r"(?<=\d)[_ ](?=\d{3}\b|\d{3}_)", "", text.replace("−", "-"))
-    if not _NUMBER.fullmatch(plain):
-        return text
-    number = float(plain)
-    return int(number) if number.is_integer() and "." not in plain and abs(number) < LARGEST_WHOLE else number
-
-
 def _typed(field: Field, value: Any) -> Any:
     if field.kind == "pair":
-        return [with_point(str(end).strip()) for end in value if str(end).strip()]
-    text = with_point(str(value).strip()) if field.kind in ("quantity", "number") else str(value).strip()
-    if field.kind == "list":
-        return [part.strip() for part in re.split(r";|,(?!\d)|(?<!\d),", text) if part.strip()]
+        return [file_value(str(end), Notation.QUANTITY) for end in value if str(end).strip()]
+    text = str(value).strip()
+    if field.notation:
+        return file_value(text, field.notation)
     if field.kind in ("toml", "flag"):
         with contextlib.suppress(tomllib.TOMLDecodeError, RecursionError):
-            return tomllib.loads(f"value = {text}")["value"]
-    return _number(text) if field.kind == "number" else text
+            return toml_values(f"value = {text}")["value"]
+    return text
 
 
 def _filled(value: Any) -> Any:
@@ -124,7 +115,7 @@ def _merge(
 
 def edited(text: str, fields: Sequence[Field], values: Values) -> str:
     """The text with these values. Its comments, its order and whatever the form does not know all stay."""
-    data = tomllib.loads(text)
+    data = toml_values(text)
     old, new, wanted = _filled(values_of(fields, data)) or {}, _filled(values) or {}, copy.deepcopy(data)
     _merge(wanted, fields, old, new, lambda top: {}, True)
     with contextlib.suppress(TOMLKitError, ValueError, KeyError):

@@ -4,18 +4,19 @@ import ast
 import inspect
 import itertools
 import textwrap
-import types
 import typing
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import Annotated, Any, Literal
+from typing import Any, Literal
 
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from ....config import units
-from ....config.schema import Measured, parts_of
+from ....config.entries import notation_of, quantity_kind
+from ....config.numbers import spelled
+from ....config.schema import Notation, bare_type
 
 FieldKind = Literal[
     "text", "number", "flag", "choice", "quantity", "pair", "list", "toml", "test", "table", "tables"
@@ -47,16 +48,13 @@ class Field:
     shapes: Sequence[str] = ()
     """For a dimension: the shapes that have it."""
     fields: Sequence["Field"] = ()
+    notation: Notation | None = None
+    """How its numbers are typed. The form then shows how they were understood."""
 
 
 def label_of(key: str) -> str:
     words = key.replace("_", " ")
     return _LABELS.get(key, words if len(key) == 1 else words[0].upper() + words[1:])
-
-
-def grouped(number: int) -> str:
-    """With spaces, which unlike commas and points are a decimal mark nowhere."""
-    return f"{number:_}".replace("_", " ") if abs(number) >= 10_000 else str(number)
 
 
 @cache
@@ -75,40 +73,25 @@ def _help(model: type[BaseModel], key: str) -> str:
     return next((text for base in models if (text := _own_help(base).get(key))), "")
 
 
-def _bare(annotation: Any) -> Any:
-    """The type without its checks, and without "or None"."""
-    while typing.get_origin(annotation) in (Annotated, typing.Union, types.UnionType):
-        annotation = typing.get_args(annotation)[0]
-    return annotation
-
-
 def _is_model(annotation: Any) -> bool:
     return isinstance(annotation, type) and issubclass(annotation, BaseModel)
-
-
-def _quantity_kind(info: FieldInfo) -> str | None:
-    readers = [getattr(part, "func", None) for part in (*parts_of(info.annotation), *info.metadata)]
-    return next((reader.kind for reader in readers if isinstance(reader, Measured)), None)
 
 
 def _default(value: Any, kind: str | None) -> str:
     if isinstance(value, bool) or not isinstance(value, int | float | str):
         return str(value).lower() if isinstance(value, bool) else ""
     if isinstance(value, str) or not kind:
-        return (
-            f"{value:g}" if isinstance(value, float) else grouped(value) if isinstance(value, int) else value
-        )
+        return value if isinstance(value, str) else spelled(value)
     unit = units.usual_units(kind)[0]
     return f"{value / units.factor(unit, kind):g} {unit}" if value else ""
 
 
 def _field(model: type[BaseModel], key: str, info: FieldInfo, usual: dict[str, Any]) -> Field:
-    bare, quantity = _bare(info.annotation), _quantity_kind(info)
-    origin, inner = typing.get_origin(bare), [_bare(part) for part in typing.get_args(bare)]
+    bare, quantity = bare_type(info.annotation), quantity_kind(info)
+    origin, inner = typing.get_origin(bare), [bare_type(part) for part in typing.get_args(bare)]
     common = key in usual or info.is_required()
-    field = Field(
-        key, label_of(key), "toml", _help(model, key), default=_default(info.default, quantity), common=common
-    )
+    field = Field(key, label_of(key), "toml", _help(model, key), notation=notation_of(info))
+    field = replace(field, default=_default(info.default, quantity), common=common)
     if _is_model(bare):
         return replace(field, kind="table", fields=fields_of(bare, usual.get(key)))
     if origin is list and _is_model(inner[0]):
