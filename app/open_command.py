@@ -7,6 +7,7 @@ from typer import Argument, Option
 
 from .commands.options import System, UnitSystem
 from .commands.testing import LOOPBACK, Heartbeat, Host, Notify
+from .commands.typed_numbers import read_port
 from .runs.variables import HEARTBEAT_VARIABLE, as_variable
 
 
@@ -14,7 +15,7 @@ def open_(
     folder: Annotated[
         Path, Argument(metavar="DIR", help="The folder to work in. It is made if need be.")
     ] = Path(),
-    serve: Annotated[int, Option(metavar="PORT", min=0, max=65535, help="The page's port; 0 for any.")] = 0,
+    serve: Annotated[int, Option(metavar="PORT", parser=read_port, help="The page's port; 0 for any.")] = 0,
     no_browser: Annotated[bool, Option("--no-browser", help="Only print the link.")] = False,
     host: Host = LOOPBACK,
     notify: Notify = None,

@@ -33,6 +33,16 @@ def _check_test(file: Path, rig: Path | None, units: str, json: bool) -> None:
         show([Heading(verdict), table, *warnings(notices)])
 
 
+def _lives(low: str, high: str) -> tuple[float, float]:
+    from ...analysis.base import InputError
+    from ...config.numbers import read_count
+
+    try:
+        return read_count(low), read_count(high)
+    except InputError as error:
+        raise InputError(f"--lives: {error}") from None
+
+
 def _check_campaign(file: Path, grounds: "Grounds", rig: Path | None, units: str, json: bool) -> None:
     from dataclasses import replace
 
@@ -82,7 +92,7 @@ def check(
         str | None, Option(metavar="FILE|STRENGTH", help="Plan roughly from a tension test, or its strength.")
     ] = None,
     lives: Annotated[
-        tuple[float, float] | None, Option(metavar="LOW HIGH", help="The cycles that proposed levels span.")
+        tuple[str, str] | None, Option(metavar="LOW HIGH", help="The cycles that proposed levels span.")
     ] = None,
     units: UnitSystem = System.SI,
     json: Json = False,
@@ -99,7 +109,8 @@ def check(
 
         if output and not output.is_dir():
             say(f"There is no folder {output} yet, so the plan is for a new series.", "yellow")
-        _check_campaign(test, Grounds(output or usual_folder(test), curve, tension, lives), rig, units, json)
+        grounds = Grounds(output or usual_folder(test), curve, tension, lives and _lives(*lives))
+        _check_campaign(test, grounds, rig, units, json)
     elif output or curve or tension or lives:
         raise InputError(f"{test} is no campaign. Leave out -o, --curve, --tension and --lives.")
     else:

@@ -7,6 +7,7 @@ from typer import Argument, Exit, Option
 
 from .options import Json, Output, System, UnitSystem
 from .testing import LOOPBACK, Emulated, Host, Seed, TestPath, WireLogPath
+from .typed_numbers import read_port
 
 
 def probe(
@@ -155,7 +156,7 @@ def emulate(
 
 def watch(
     broker: Annotated[str, Option(metavar="HOST[:PORT]", help="The laboratory's MQTT broker.")],
-    serve: Annotated[int, Option(metavar="PORT", min=0, max=65535, help="The page's port; 0 for any.")] = 0,
+    serve: Annotated[int, Option(metavar="PORT", parser=read_port, help="The page's port; 0 for any.")] = 0,
     host: Host = LOOPBACK,
 ) -> None:
     """Serve one page for all the rigs on a broker. Runs until stopped."""

@@ -10,6 +10,7 @@ from typer import Argument, Exit, Option
 
 from ..runs.variables import HEARTBEAT_VARIABLE, NOTIFY_VARIABLE
 from .options import Output, System, UnitSystem
+from .typed_numbers import number_parser, read_port
 
 if TYPE_CHECKING:
     from contextlib import AbstractContextManager
@@ -18,9 +19,17 @@ if TYPE_CHECKING:
     from ..runs.options import RunOptions
 
 TestPath = Annotated[Path, Argument(metavar="TEST.toml", help="The test file.")]
-Speed = Annotated[float | None, Option(metavar="X", min=1e-3, help="Simulate at X times real time.")]
+Speed = Annotated[
+    float | None,
+    Option(metavar="X", parser=number_parser("number", 1e-3), help="Simulate at X times real time."),
+]
 Seed = Annotated[
-    int, Option(metavar="N", min=0, help="Seed of a new simulated specimen's scatter and noise.")
+    int,
+    Option(
+        metavar="N",
+        parser=number_parser("whole", 0),
+        help="Seed of a new simulated specimen's scatter and noise.",
+    ),
 ]
 RigPath = Annotated[
     Path | None, Option("--rig", metavar="RIG.toml", help="A real rig, instead of the simulator.")
@@ -30,7 +39,7 @@ WireLogPath = Annotated[
     Path | None, Option("--wire-log", metavar="FILE", help="Log every instrument exchange.")
 ]
 Serve = Annotated[
-    int | None, Option(metavar="PORT", min=0, max=65535, help="Serve the live page on this port.")
+    int | None, Option(metavar="PORT", parser=read_port, help="Serve the live page on this port.")
 ]
 Host = Annotated[
     str, Option("--host", metavar="ADDRESS", help="Where the page listens; 0.0.0.0 for the network.")
@@ -140,7 +149,14 @@ def _conclude(stop: "Event", record: Path, shown: Output) -> None:
 
 def demo(
     output: Annotated[Path | None, Option("--output", "-o", metavar="DIR", help="Where to write.")] = None,
-    scatter: Annotated[float, Option(min=0, max=1, help="Standard deviation of log10 life.")] = 0.08,
+    scatter: Annotated[
+        float,
+        Option(
+            metavar="X",
+            parser=number_parser("number", 0, 1),
+            help="Standard deviation of log10 life, from 0 to 1.",
+        ),
+    ] = 0.08,
     serve: Serve = None,
     seed: Seed = 0,
     units: UnitSystem = System.SI,

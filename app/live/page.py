@@ -14,6 +14,7 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 
 from ...analysis.base import InputError
+from ...config.units import read_crack_length
 from ...control import inbox
 from ...daq.record.entries import account
 from ...results.plain_json import to_json
@@ -31,6 +32,11 @@ _LOOPBACK_OF = {"0.0.0.0": "127.0.0.1", "::": "[::1]"}
 
 def _one_line(text: Any, longest: int) -> str:
     return " ".join(str(text).encode(errors="replace").decode().split())[:longest]
+
+
+def _face(given: Any) -> float:
+    """The page sends a crack length as it was typed, and a program may send a number."""
+    return read_crack_length(given) if isinstance(given, str) else float(given)
 
 
 def _named(given: dict[str, Any], local: bool) -> str:
@@ -148,7 +154,7 @@ class Page:
             text = _one_line(given["text"], 1000)
             taken = bool(text) and operator.request(inbox.Request("note", text, by))
         elif action == "reading":
-            taken = operator.answer(float(given["front"]), float(given["back"]))
+            taken = operator.answer(_face(given["front"]), _face(given["back"]))
         else:
             return refusal(400, "There is no such action.")
         self.redraw()

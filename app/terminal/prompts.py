@@ -2,6 +2,7 @@
 
 import contextlib
 import queue
+import re
 import sys
 import threading
 import time
@@ -9,7 +10,7 @@ from collections.abc import Callable
 from functools import cache
 
 from ...analysis.base import InputError
-from ...config.units import quantity
+from ...config.units import read_crack_length
 from ...control.inbox import OperatorInbox
 from ...control.script import Ask
 from .front_end import in_use
@@ -79,14 +80,11 @@ def confirm(question: str) -> None:
 
 
 def read_faces(line: str) -> tuple[float, float]:
-    """Two lengths in mm, as in "12.50 12.62". Commas are refused: they may be decimal marks or separators."""
-    words = line.replace("mm", " ").replace(", ", " ").split()
+    """Two lengths in mm, as in "12.50 12.62" or "12,50; 12,62"."""
+    words = re.sub(r"mm,?|;|,\s", " ", line).split()
     if len(words) != 2:
         raise InputError("Type two lengths in mm, front and back, like 12.50 12.62.")
-    front, back = (quantity(f"{word} mm", "length") for word in words)
-    if min(front, back) < 0:
-        raise InputError("A crack length cannot be negative.")
-    return front, back
+    return read_crack_length(words[0]), read_crack_length(words[1])
 
 
 class TerminalReader:
@@ -114,7 +112,10 @@ class TerminalReader:
             try:
                 if question.confirm and line.strip().lower() not in ("y", "yes"):
                     raise InputError("Type yes when that is done.")
-                self.inbox.answer(*((0, 0) if question.confirm else read_faces(line)))
+                front, back = (0, 0) if question.confirm else read_faces(line)
+                if not question.confirm:
+                    say(f"Read as {front:g} mm at the front and {back:g} mm at the back.")
+                self.inbox.answer(front, back)
                 return
             except InputError as error:
                 say(str(error), "yellow")
