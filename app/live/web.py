@@ -16,6 +16,7 @@ from starlette.responses import FileResponse, JSONResponse, Response
 from starlette.routing import Route
 
 from ...analysis.base import InputError
+from .read_as import read_as
 
 Handler = Callable[[Request], Awaitable[Response]]
 Routes = dict[tuple[str, str], Handler]
@@ -101,6 +102,7 @@ def serving(page: str, routes: Routes, host: str, port: int, static: Path = _STA
             "/plotly.js", Path((plotly and plotly.origin) or "").with_name("package_data") / "plotly.min.js"
         )
     )
+    routes = routes | {("GET", "/read-as"): read_as}  # every page has fields for numbers
     app = Starlette(
         routes=files + [Route(url, _guarded(h, key), methods=[m]) for (m, url), h in routes.items()]
     )

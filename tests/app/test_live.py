@@ -44,7 +44,7 @@ def test_watch_a_test_enter_a_reading_hold_and_stop(tmp_path, page, started):
     expect(page.locator("#specimen")).to_have_text(AWKWARD[0])
     expect(page.locator("#simulated")).to_be_visible()
     wait_for(lambda: page.evaluate("document.getElementById('peaks').data?.[0]?.x.length > 200"))
-    for front, said in (("40", "far more than expected"), ("10.02", None)):
+    for front, said in (("40", "far more than expected"), ("10,02", None)):
         page.fill("#front", front)
         page.fill("#back", "10.04")
         page.click("#enter")

@@ -1,5 +1,7 @@
 // Changing a test's stops, limits or frequency: the values in force, then before and after, then the change.
 import { element, fill } from "./common.js";
+import { clickOnce } from "./once.js";
+import { readAs } from "./read-as.js";
 
 export const differenceTable = (differences) =>
   element(
@@ -20,12 +22,17 @@ export const differenceTable = (differences) =>
   );
 
 // Gives the fields, and a function that gives the values that differ from those in force.
-export function settingFields(settings) {
-  const inputs = settings.map(({ key, value, usual }) => element("input", { name: key, value, placeholder: usual }));
+// `typed` are such values, from an earlier look at the same fields.
+export function settingFields(settings, typed = {}) {
+  const inputs = settings.map(({ key, value, usual }) =>
+    element("input", { name: key, value: typed[key] ?? value, placeholder: usual }),
+  );
   const node = element(
     "div",
     "settings",
-    settings.map(({ label }, index) => element("label", "", label, inputs[index])),
+    settings.map(({ label, notation }, index) =>
+      element("label", "", label, inputs[index], readAs(inputs[index], notation)),
+    ),
   );
   const edited = () =>
     Object.fromEntries(
@@ -71,6 +78,7 @@ export function changeCard(act) {
     review,
     waiting,
   );
+  clickOnce(review);
   function draw(test, active) {
     node.hidden = !(active && test.local && test.settings?.length > 0);
     waiting.hidden = !test.changing;

@@ -1,5 +1,6 @@
 // The operator's buttons, and the form for a crack reading.
 import { byId, element, showText } from "./common.js";
+import { readAs } from "./read-as.js";
 
 // `act` sends an action, and says whether it was taken.
 export function controlCards(act) {
@@ -8,19 +9,23 @@ export function controlCards(act) {
     byId("clear").hidden = !asked;
   };
   const form = (about, action, values, ...children) => {
+    let sending = false;
     const onsubmit = async (event) => {
       event.preventDefault();
-      if (await act(action, values())) event.target.reset();
+      if (sending) return;
+      sending = true;
+      const taken = await act(action, values());
+      sending = false;
+      if (!taken) return;
+      event.target.reset();
+      for (const box of event.target.querySelectorAll("input")) box.dispatchEvent(new Event("input"));
     };
     return element("form", { ...about, onsubmit }, children);
   };
-  const face = (id, label) =>
-    element(
-      "label",
-      "",
-      `${label} (mm) `,
-      element("input", { id, type: "number", step: "any", min: 0, required: true }),
-    );
+  const face = (id, label) => {
+    const box = element("input", { id, inputMode: "decimal", size: 10, autocomplete: "off", required: true });
+    return [element("label", "", `${label} (mm) `, box), readAs(box, "quantity")];
+  };
   const note = element("input", {
     id: "note",
     maxLength: 1000,
@@ -59,7 +64,7 @@ export function controlCards(act) {
     form(
       { id: "reading", className: "card controls", hidden: true },
       "reading",
-      () => ({ front: byId("front").valueAsNumber, back: byId("back").valueAsNumber }),
+      () => ({ front: byId("front").value, back: byId("back").value }),
       element("strong", { id: "question" }),
       element(
         "span",

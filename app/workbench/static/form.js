@@ -102,16 +102,18 @@ class Form {
     };
     const usual = field.default && field.choices.length === 0 ? ` Default: ${field.default}.` : "";
     const error = element("p", { id: `${id}-error`, className: "problem" });
-    const about = { id, name: key, autocomplete: "off", "aria-describedby": `${id}-error ${id}-help` };
+    const remark = element("p", { id: `${id}-remark`, className: "notice warn", hidden: true });
+    const about = { id, name: key, autocomplete: "off", "aria-describedby": `${id}-error ${id}-remark ${id}-help` };
     const node = element(
       "div",
       `field ${field.kind}-field`,
       element("label", { htmlFor: id }, field.label),
       input(field, about, values[field.key], set, this.tests),
       error,
+      remark,
       element("p", { id: `${id}-help`, className: "help" }, field.help + usual),
     );
-    this.places.set(key, { error, label: field.label, control: node.querySelector("input, select") });
+    this.places.set(key, { error, remark, label: field.label, control: node.querySelector("input, select") });
     if (field.shapes.length > 0) this.dimensions.push({ field, node, values });
     return node;
   }
@@ -120,9 +122,10 @@ class Form {
   followShape(changed) {
     for (const { field, node, values } of this.dimensions) {
       const suits = field.shapes.includes(values.shape);
-      if (changed && !suits) {
-        values[field.key] = "";
-        node.querySelector("input").value = "";
+      if (changed && !suits && values[field.key]) {
+        const box = node.querySelector("input");
+        box.value = "";
+        box.dispatchEvent(new Event("input"));
       }
       node.hidden = !(suits || values[field.key]);
     }
@@ -134,6 +137,13 @@ class Form {
     const parts = key.split(".");
     const own = `${parts[0]}.${noun}s.${number - 1}.${parts.at(-1)}`;
     return this.places.has(own) ? [own, `of ${noun} ${number}: ${message.slice(prefix.length)}`] : [key, message];
+  }
+
+  // `remarks` are pairs of a key and a sentence. Unlike problems, they hold nothing up.
+  showRemarks(remarks) {
+    const texts = new Map(remarks);
+    for (const [key, { remark }] of this.places)
+      if (remark) Object.assign(remark, { textContent: texts.get(key) ?? "", hidden: !texts.has(key) });
   }
 
   // Shows each problem at its field, or at the nearest table. Gives them all in words, each with its place.

@@ -1,24 +1,39 @@
 // The input for one key, by its kind. Each reports its value as it would be typed.
 import { element } from "./common.js";
+import { readAs } from "./read-as.js";
 import { select } from "./widgets.js";
 
-const NUMBER_AND_UNIT = /^\s*([-+−]?(?:\d[\d_]*\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(\S.*)$/;
-const ONLY_A_NUMBER = /^[-+−]?[\d_.,\s]*([eE][-+]?\d+)?$/;
+// A letter or a sign of a unit. The e of 2e6 and the x of 2x10^6 belong to the number.
+const hasUnit = (text) => /(?![ex][-+−\s]*\d)[\p{L}%°℃/]/iu.test(text);
+
+// What goes into the box, and the unit to choose beside it. A file's bare number is never given one unasked.
+function parted(value, offered) {
+  if (!value) return ["", offered[0]];
+  const before = (unit) => value.slice(0, -unit.length).trim();
+  const unit = offered.find((each) => value.endsWith(` ${each}`) && !hasUnit(before(each)));
+  return unit ? [before(unit), unit] : [value, hasUnit(value) ? offered[0] : ""];
+}
 
 function quantity(field, about, value, set, label) {
-  const parted = NUMBER_AND_UNIT.exec(value ?? "");
-  const [number, unit] =
-    parted && !ONLY_A_NUMBER.test(value) ? parted.slice(1) : [value ?? "", value ? "" : field.units[0]];
-  // A unit that is typed after the number is taken as typed. A file's bare number is never given one unasked.
-  const report = () => {
+  const [number, unit] = parted(value, field.units);
+  // A unit that is typed after the number is taken as typed.
+  const entry = () => {
     const typed = box.value.trim();
-    units.hidden = !ONLY_A_NUMBER.test(typed);
-    set(typed && !units.hidden ? `${typed} ${units.value}`.trim() : typed);
+    return typed && !hasUnit(typed) ? `${typed} ${units.value}`.trim() : typed;
+  };
+  const report = () => {
+    units.hidden = hasUnit(box.value);
+    set(entry());
   };
   const box = element("input", { ...about, value: number, oninput: report });
   const choices = unit ? field.units : [["", "unit?"], ...field.units];
-  const units = select({ className: "unit", "aria-label": `Unit of ${label}`, onchange: report }, choices, unit);
-  return element("span", "quantity", box, units);
+  const onchange = () => box.dispatchEvent(new Event("input"));
+  const units = select(
+    { className: "unit", "aria-label": `Unit of ${label}`, hidden: hasUnit(number), onchange },
+    choices,
+    unit,
+  );
+  return element("span", "stack tight", element("span", "quantity", box, units), readAs(box, "quantity", entry));
 }
 
 function pair(field, about, value, set) {
@@ -51,10 +66,7 @@ export function input(field, about, value, set, tests) {
   if (field.kind === "pair") return pair(field, about, value, set);
   if (field.kind === "test") return choice(tests, field, about, value, set);
   if (field.choices.length > 0) return choice(field.choices, field, about, value, set);
-  return element("input", {
-    ...about,
-    value: value ?? "",
-    spellcheck: false,
-    oninput: (event) => set(event.target.value),
-  });
+  const oninput = () => set(box.value);
+  const box = element("input", { ...about, value: value ?? "", spellcheck: false, oninput });
+  return field.notation ? element("span", "stack tight", box, readAs(box, field.notation)) : box;
 }

@@ -1,0 +1,13 @@
+"""Tells a page how an entry is understood, so that no page reads numbers for itself."""
+
+from starlette.requests import Request
+from starlette.responses import JSONResponse, Response
+
+from ...config.entries import understood
+from ...config.schema import Notation
+
+
+async def read_as(request: Request) -> Response:
+    text, notation = (request.query_params.get(name, "") for name in ("text", "notation"))
+    known = notation in list(Notation)
+    return JSONResponse({"understood": understood(text, Notation(notation)) if known else None})
