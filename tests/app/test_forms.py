@@ -111,7 +111,7 @@ def test_a_change_touches_its_own_line_only(tmp_path):
     assert found.text == PERSONS.replace('"300 MPa"', '"280 MPa"').replace("2_000_000", "5000000")
     assert "1,000" in dict(checked(tmp_path, PERSONS, stop__max_cycles="1,000").problems)["stop.max_cycles"]
     assert "ratio = 0.25" in checked(tmp_path, PERSONS, loading__ratio="0,25").text
-    assert checked(tmp_path, PERSONS.replace("0.1", '"0.1"'), loading__ratio="0.1").text == PERSONS
+    assert checked(tmp_path, PERSONS.replace("0.1", '"0,2"'), loading__ratio="0.1").text == PERSONS
     gone = checked(tmp_path, PERSONS, loading__max_stress="", loading__max_load="20 kN").text
     assert "[loading]  # from the plan\n# 60 % of the strength\nratio" in gone
 
@@ -176,3 +176,37 @@ def test_the_next_specimen_has_a_free_name_and_none_of_the_last_ones_measurement
     (tmp_path / "CT-09b.h5").touch()
     data = tomllib.loads(open_document(Folder(tmp_path), Opening(like="CT-08b.toml")).text)
     assert (data["specimen"]["id"], data["reduction"]) == ("CT-10b", {"threshold_rate": "1e-9 m/cycle"})
+
+
+@pytest.mark.parametrize(
+    ("name", "beside", "following"),
+    [
+        *[
+            (grade, None, f"{grade}-2")
+            for grade in ("316L", "SS-316L", "S355", "Al-7075", "7075-T6", "Ti-6Al-4V")
+        ],
+        *[(grade, None, f"{grade}-2") for grade in ("1.4301", "R0.1", "R0.05", "9Cr-1Mo", "17-4 PH", "P91")],
+        ("316L-9", None, "316L-10"),
+        ("01-316L", None, "02-316L"),
+        ("A1", None, "A2"),
+        ("A2", "A1", "A3"),
+        ("P-100", "P-99", "P-101"),
+        ("P-1", "p-2", "P-3"),
+        ("x" * 70 + "-1", "x" * 70 + "-2", "x" * 70 + "-3"),
+    ],
+)
+def test_the_next_name_raises_a_counter_and_never_a_grade(tmp_path, name, beside, following):
+    settings(tmp_path, "sn", "this.toml", specimen__id=name)
+    if beside:
+        (tmp_path / "older").mkdir()
+        settings(tmp_path / "older", "sn", "that.toml", specimen__id=beside)
+    assert open_document(Folder(tmp_path), Opening(like="this.toml")).proposed == following
+
+
+@pytest.mark.parametrize(
+    ("typed", "coefficients"),
+    [("[1,2,3]", [1, 2, 3]), ("[0,5, -1,25]", [0.5, -1.25]), ("0,5; 2", [0.5, 2]), ("[1,5]", "[1,5]")],
+)
+def test_a_comma_in_a_list_is_never_guessed_at(tmp_path, typed, coefficients):
+    found = checked(tmp_path, template("growth"), "growth", specimen__geometry_polynomial=typed)
+    assert tomllib.loads(found.text)["specimen"]["geometry_polynomial"] == coefficients

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ....analysis.base import InputError
-from ....config.campaign import parse_campaign
+from ....config.campaign import parse_campaign, unused_keys
 from ....config.job import JOB_FILE, parse_job
 from ....config.rig import parse_rig
 from ....config.schema import MAX_FILE_BYTES, Problem, Refused, choose, parse_toml, plain_text
@@ -32,6 +32,7 @@ from .fields import Field
 from .files import Document, check_references, name_for
 from .forms import form_of
 from .kinds import KINDS, kind_of
+from .names import files_of, specimen_in
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,10 @@ class Checked:
     sketch: Sketch | None = None
     waveform: Waveform | None = None
     command: str | None = None
+    remarks: Sequence[Problem] = ()
+    """They stand at their fields as problems do, but hold nothing up."""
+    tested: bool = False
+    """Whether this saved test has a record, if only of a rehearsal."""
 
 
 Outcome = tuple[list[Block], Test | None]
@@ -110,6 +115,29 @@ def _command(role: str, path: Path) -> str:
     return command("check" if role == "test" else "probe", word(path))
 
 
+def _with_namesakes(found: Checked, folder: Folder, path: Path) -> Checked:
+    """Says where else the specimen's name is used. To rehearse a test and then run it is no such use."""
+    if not (name := specimen_in(found.text)):
+        return found
+    namesakes = files_of(folder, name)
+    records = [each for each in namesakes if each.is_record]
+    is_saved = any(each.file == path for each in namesakes)
+    real = next((each.file.as_posix() for each in records if not each.is_rehearsal), None)
+    other = next(
+        (each.file.as_posix() for each in namesakes if not each.is_record and each.file != path), None
+    )
+    if real:
+        remark = f"{name} has a record already, {real}. Give another specimen another name"
+        remark += ", and it gets a file of its own." if is_saved else "."
+    elif other:
+        remark = f"{name} is also the name in {other}. Give another specimen another name."
+    else:
+        remark = None
+    return replace(
+        found, remarks=[("specimen.id", remark)] if remark else [], tested=is_saved and bool(records)
+    )
+
+
 def check(folder: Folder, units: Units, draft: Draft) -> Checked:
     text = plain_text(draft.document.text)
     try:
@@ -129,7 +157,9 @@ def check(folder: Folder, units: Units, draft: Draft) -> Checked:
     found = replace(
         found, role=role, title=KINDS[kind].title, file=path.as_posix(), command=_command(role, path)
     )
-    found = replace(found, sketch=sketch_of(data.get("specimen")))
+    found = _with_namesakes(replace(found, sketch=sketch_of(data.get("specimen"))), folder, path)
+    if role == "campaign":
+        found = replace(found, remarks=unused_keys(data))
     try:
         check_references(folder, data, path.parent)
         blocks, test = _checks(folder)[role](text, folder.root / path, units)

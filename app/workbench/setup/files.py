@@ -1,7 +1,6 @@
 """Opening a test, campaign or rig file for its form, starting a new one, and saving."""
 
 import hashlib
-import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -21,6 +20,7 @@ from ..folder import REHEARSALS, Folder
 from .editing import edited, values_of
 from .forms import form_of
 from .kinds import KINDS, kind_of
+from .names import comparable, files_of, free_name, specimen_in
 
 PREDICTIONS = ("notch", "propagation", "damage")
 """Starting files that have no form."""
@@ -34,6 +34,8 @@ class Opening:
     new: str | None = None
     like: str | None = None
     series: str | None = None
+    text: str | None = None
+    """Of the test file to follow, with changes that were not saved."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,8 @@ class Document:
     """None until it is saved."""
     digest: str | None = None
     """Of the file as it was read, to tell whether someone else has changed it since."""
+    proposed: str | None = None
+    """The free name that a new specimen was given."""
 
 
 def _digest(path: Path) -> str:
@@ -68,44 +72,28 @@ def check_references(folder: Folder, data: dict[str, Any], directory: Path) -> N
         folder.inside(directory / str(spectrum))
 
 
-def _is_used(folder: Folder, directory: Path, name: str) -> bool:
-    stem = safe_name(name)
-    return any(folder.free(directory, stem, suffix).stem != stem for suffix in (".toml", ".h5"))
-
-
-def _next_name(name: str) -> str:
-    if not (last := re.search(r"(\d{1,9})(\D*)$", name)):
-        return f"{name}-2"
-    return f"{name[: last.start()]}{int(last[1]) + 1:0{len(last[1])}}{last[2]}"
-
-
-def _another_specimen(folder: Folder, directory: Path, text: str, first: bool) -> str:
+def _another_specimen(folder: Folder, directory: Path, text: str, first: bool) -> Document:
     """The test under a name that is not yet used, and without what was measured on the last specimen."""
     data = parse_toml(text, "the test")
     if not (kind := kind_of(data)) or KINDS[kind].role != "test":
         raise InputError("Only a test has a next specimen.")
     values = values_of(form_of(kind), data)
-    name = values.setdefault("specimen", {}).get("id", "specimen")
-    name = name if first else _next_name(name)
-    for _ in range(10_000):
-        name = _next_name(name) if _is_used(folder, directory, name) else name
-        if not _is_used(folder, directory, name):
-            break
-    values["specimen"]["id"] = name
+    name = free_name(folder, specimen_in(text) or "specimen", may_keep=first)
+    values.setdefault("specimen", {})["id"] = name
     for measured in ("initial_length", "final_length"):
         values.get("reduction", {}).pop(measured, None)
-    return edited(plain_text(text), form_of(kind), values)
+    return Document(edited(plain_text(text), form_of(kind), values), directory.as_posix(), proposed=name)
 
 
-def _like(folder: Folder, path: Path) -> Document:
+def _like(folder: Folder, path: Path, changed: str | None) -> Document:
     if path.suffix.lower() == ".toml":
-        text, directory = read_text(folder.root / path), path.parent
+        text, directory = changed or read_text(folder.root / path), path.parent
     else:
         text = read_record(folder.root / path).test_file
         directory = Path() if REHEARSALS in path.parts else path.parent
     if not text:
         raise InputError(f"{path} holds no test file to follow. Start a new test.")
-    return Document(_another_specimen(folder, directory, text, False), directory.as_posix())
+    return _another_specimen(folder, directory, text, False)
 
 
 def _series(folder: Folder, path: Path) -> Document:
@@ -123,7 +111,7 @@ def open_document(folder: Folder, asked: Opening) -> Document:
         whole = folder.root / path
         return Document(read_text(whole), path.parent.as_posix(), path.as_posix(), _digest(whole))
     if asked.like:
-        return _like(folder, folder.inside(asked.like))
+        return _like(folder, folder.inside(asked.like), asked.text)
     if asked.series:
         return _series(folder, settings_file(folder, asked.series))
     if asked.new in PREDICTIONS:
@@ -131,23 +119,36 @@ def open_document(folder: Folder, asked: Opening) -> Document:
     if asked.new not in KINDS:
         raise InputError("There is no such kind of file.")
     text = template(asked.new)
-    return Document(
-        _another_specimen(folder, Path(), text, True) if KINDS[asked.new].role == "test" else text
+    return (
+        _another_specimen(folder, Path(), text, True) if KINDS[asked.new].role == "test" else Document(text)
     )
 
 
+def _is_another_specimen(folder: Folder, path: Path, text: str) -> bool:
+    """Whether the text gives another name to a saved test that has a record."""
+    try:
+        saved = specimen_in(read_text(folder.root / path))
+    except (InputError, OSError):
+        return False
+    if not saved or comparable(saved) == comparable(specimen_in(text) or ""):
+        return False
+    return any(each.is_record for each in files_of(folder, saved))
+
+
 def name_for(folder: Folder, document: Document) -> Path:
-    """Its own, or the one that it will be saved under."""
-    if document.file:
-        return settings_file(folder, document.file)
+    """Its own, or the one that it will be saved under. A tested specimen's file never becomes another's."""
+    own = settings_file(folder, document.file) if document.file else None
+    if own and not _is_another_specimen(folder, own, document.text):
+        return own
+    directory = own.parent if own else document.directory
     data = parse_toml(document.text, "the file")
     if kind_of(data) == "job":
-        return folder.free(document.directory, Path(JOB_FILE).stem, ".toml")
+        return folder.free(directory, Path(JOB_FILE).stem, ".toml")
     test = data.get("test")
     series = f"{Path(test).stem}-campaign" if isinstance(test, str) else "campaign"
     usual = "prediction" if "kind" in data else "test"
     stem = safe_name(str(lookup(data, "specimen.id") or data.get("name") or (series if test else usual)))
-    return folder.free(document.directory, stem, ".toml", {Path(CHOICES)})
+    return folder.free(directory, stem, ".toml", {Path(CHOICES)})
 
 
 def save(folder: Folder, document: Document) -> Document:

@@ -1,4 +1,4 @@
-// What can be done with a test, campaign or rig file. Each button saves it first.
+// What can be done with a test, campaign or rig file. Each button saves it first, but for the next specimen of a tested one.
 import { element } from "./common.js";
 import { go, keep, link, recall } from "./places.js";
 import { start } from "./runs.js";
@@ -18,7 +18,7 @@ function chooser(name, files) {
   return select({ name }, files.length === 1 ? options : [["", "choose…"], ...options]);
 }
 
-function testing({ role, settings, saved, errors }) {
+function testing({ role, settings, saved, next, errors }) {
   const rigs = settings.filter((each) => each.kind === "rig");
   const pace = select(
     { "aria-label": "Pace of the rehearsal", onchange: () => keep("pace", pace.value) },
@@ -32,7 +32,7 @@ function testing({ role, settings, saved, errors }) {
     // A campaign asks for each of its specimens itself.
     return role === "test" && order.rig ? go("mount", order) : start({ action: "run", ...order });
   }
-  const follow = (label, key) => button(label, errors, async () => go("setup", { [key]: await saved() }), "small");
+  const series = async () => go("setup", { series: await saved() });
   return [
     row(button("Rehearse", errors, rehearse, "primary"), labelled("on the simulator,", pace)),
     rigs.length > 0
@@ -44,7 +44,11 @@ function testing({ role, settings, saved, errors }) {
           link("describe your rig", "setup", { new: "rig" }),
           ".",
         ),
-    role === "test" && row(follow("Next specimen like this one", "like"), follow("Make a campaign of it", "series")),
+    role === "test" &&
+      row(
+        button("Next specimen like this one", errors, next, "small"),
+        button("Make a campaign of it", errors, series, "small"),
+      ),
   ];
 }
 
@@ -70,5 +74,5 @@ function rigWork({ settings, saved, errors }) {
   ];
 }
 
-// `saved` saves the file and gives its name.
+// `saved` saves the file and gives its name, and `next` opens the next specimen.
 export const launchers = (given) => (given.role === "rig" ? rigWork(given) : testing(given));

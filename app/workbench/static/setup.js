@@ -7,7 +7,8 @@ import { element, fill } from "./common.js";
 import { buildForm } from "./form.js";
 import { inForce } from "./in-force.js";
 import { launchers } from "./launch.js";
-import { address, go, here, keep, recall } from "./places.js";
+import { clickOnce } from "./once.js";
+import { address, go, keep, recall } from "./places.js";
 import {
   button,
   capital,
@@ -72,11 +73,13 @@ function testsFrom(directory, settings) {
     .map((each) => each.file.slice(prefix.length));
 }
 
+// Changes that were not saved outlast a look at another screen.
+const draftName = (query) => `unsaved form ${JSON.stringify(query)}`;
+
 export async function setupScreen(node, { query, signal }) {
   const [opened, { settings }] = await Promise.all([call("open", query), call("folder")]);
-  // Changes that were not saved outlast a look at another screen.
-  const unsaved = () => `unsaved ${JSON.stringify(here().query)}`;
-  let file = recall(unsaved(), opened);
+  const draft = recall(draftName(query), null);
+  let [place, file] = [query, draft?.file ?? opened];
   let [values, form, checked, savedText] = [null, null, null, opened.file ? opened.text.replace(/\r/g, "") : null];
   const [head, left, problems, errors, state] = [
     element("div", ""),
@@ -91,25 +94,28 @@ export async function setupScreen(node, { query, signal }) {
   const textFold = Object.assign(fold("The file as text", text), { className: "card" });
   const [preview, command, running] = [previews(), commandFold(), inForce(signal)];
 
-  function drawForm() {
-    values = checked.values;
+  function drawForm(typed) {
+    values = typed ?? checked.values;
     form = buildForm(checked.fields, values ?? {}, changed, testsFrom(file.directory, settings));
     textFold.open ||= !checked.role;
     fill(left, form.node);
     fill(head, title(capital(checked.title) || file.file || "A settings file"));
-    fill(actions, checked.role && checked.role !== "job" && launchers({ role: checked.role, settings, saved, errors }));
+    const given = { role: checked.role, settings, saved, next, errors };
+    fill(actions, checked.role && checked.role !== "job" && launchers(given));
   }
 
   const check = serially(async (outdated) => {
     const answer = await call("check", { document: file, values });
-    if (signal.aborted || outdated()) return;
+    if (outdated()) return;
     checked = answer;
+    if (signal.aborted) return;
     if (!values) drawForm();
     if (document.activeElement !== text) text.value = checked.text;
     fill(problems, problemList(form.showProblems(checked.problems)));
+    form.showRemarks(checked.remarks);
     actions.disabled = checked.problems.length > 0;
     const untouched = checked.text === (savedText ?? opened.text);
-    keep(unsaved(), untouched ? null : { ...file, text: checked.text });
+    if (untouched) keep(draftName(place), null);
     discard.hidden = untouched;
     state.textContent =
       checked.text === savedText ? `Saved as ${file.file}` : `Not saved yet: ${checked.file ?? file.file ?? ""}`;
@@ -117,26 +123,47 @@ export async function setupScreen(node, { query, signal }) {
     running.draw(file.file, savedText, savedSpecimen);
     command.show(checked.command);
   });
-  const changed = () => check().catch((error) => fill(errors, trouble(error)));
+
+  function changed() {
+    keep(draftName(place), { file, values });
+    check().catch((error) => fill(errors, trouble(error)));
+  }
+
+  async function restore() {
+    checked = await call("check", { document: file });
+    const typed = draft.values ?? checked.values;
+    // The name that was free when the draft began may have been taken since.
+    if (file.proposed && typed?.specimen?.id === file.proposed) typed.specimen.id = opened.proposed;
+    drawForm(typed);
+  }
 
   async function saved() {
     await check();
-    const name = unsaved();
-    const { file: own, digest } = await call("save", { ...file, text: checked.text });
-    keep(name, null);
-    [file, savedText] = [{ ...file, file: own, digest }, checked.text];
+    const written = checked.text;
+    const { file: own, digest } = await call("save", { ...file, text: written });
+    keep(draftName(place), null);
+    [place, file, savedText] = [{ file: own }, { ...file, file: own, digest, proposed: null }, written];
     savedSpecimen = values?.specimen?.id;
-    history.replaceState(null, "", address("setup", { file: own }));
+    if (!signal.aborted) history.replaceState(null, "", address("setup", place));
     await check();
     return own;
+  }
+
+  // The file of a specimen that has been tested stays as it is, and what was changed in its form goes to the next.
+  async function next() {
+    await check();
+    const like = checked.tested ? file.file : await saved();
+    if (checked.text !== savedText)
+      keep(draftName({ like }), { file: await call("open", { like, text: checked.text }) });
+    go("setup", { like });
   }
 
   const discard = button(
     "Discard changes",
     errors,
     () => {
-      keep(unsaved(), null);
-      go("setup", here().query);
+      keep(draftName(place), null);
+      go("setup", place);
     },
     "small",
   );
@@ -156,5 +183,7 @@ export async function setupScreen(node, { query, signal }) {
       element("div", "stack wide side", doing, stopped.node, preview.cards, command.node),
     ),
   );
+  clickOnce(node);
+  if (draft) await restore();
   await check();
 }
