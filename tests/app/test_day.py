@@ -143,7 +143,7 @@ def test_from_an_offset_on_the_meters_to_an_examined_specimen(bench, page, tmp_p
     stored = read_record(record)
     mounting = [event.message for event in stored.events if event.kind == "mounting"]
     assert (len(mounting), stored.test.specimen.width) == (5, 24.9)
-    assert "width 24,9 mm" in mounting[0]
+    assert "width 24.9 mm" in mounting[0]
 
 
 def test_a_test_from_a_terminal_is_steered_from_the_workbench_and_from_another(bench, page, started):

@@ -1,7 +1,8 @@
 // The rainflow count of a record or of a laboratory's file.
 import { call, work } from "./api.js";
 import { element, fill } from "./common.js";
-import { go, link } from "./places.js";
+import { go, keep, link, recall } from "./places.js";
+import { readAs } from "./read-as.js";
 import { studyResult } from "./study.js";
 import { card, labelled, muted, select, serially, title } from "./widgets.js";
 
@@ -28,15 +29,17 @@ export async function countScreen(node, { query: { file } }) {
   );
   if (!file) return;
 
-  const look = serially(() => {
-    const asked = { file, column: column.value, gate: gate.value, repeating: repeating.checked };
-    return result.show(work("count", asked, result.progress, "Counting"));
-  });
+  // What was chosen for a history outlasts a look at another screen.
+  const draft = `count ${file}`;
+  const earlier = recall(draft, { column: "", gate: "", repeating: false });
+  const asked = () => ({ file, column: column.value, gate: gate.value, repeating: repeating.checked });
+  const look = serially(() => result.show(work("count", asked(), result.progress, "Counting")));
   const headings = await work("columns", { file }, result.progress, "Reading");
-  const column = select({ onchange: look }, [["", "the usual one"], ...headings]);
-  const gate = element("input", { placeholder: "like 5 MPa or 2 %", onchange: look });
-  const repeating = element("input", { type: "checkbox", onchange: look });
+  const column = select({ onchange: look }, [["", "the usual one"], ...headings], earlier.column);
+  const gate = element("input", { value: earlier.gate, placeholder: "like 5 MPa or 2 %", onchange: look });
+  const repeating = element("input", { type: "checkbox", checked: earlier.repeating, onchange: look });
   const repeats = element("label", "inline", repeating, " The history repeats, so it has no half cycles");
-  fill(fields, labelled("Column", column), labelled("Leave out ranges up to", gate), repeats);
+  fields.oninput = () => keep(draft, asked());
+  fill(fields, labelled("Column", column), labelled("Leave out ranges up to", gate), readAs(gate, "quantity"), repeats);
   await look();
 }

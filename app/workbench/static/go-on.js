@@ -2,6 +2,7 @@
 import { call } from "./api.js";
 import { element, fill } from "./common.js";
 import { settingFields } from "./live-changes.js";
+import { clickOnce } from "./once.js";
 import { keep, link, recall } from "./places.js";
 import { start } from "./runs.js";
 import { button, card, labelled, muted, row, select, slot, title } from "./widgets.js";
@@ -9,11 +10,9 @@ import { button, card, labelled, muted, row, select, slot, title } from "./widge
 const inForce = (file) => Promise.all([call("in-force", { file }), call("folder")]);
 
 function form(file, { specimen, settings }, listing) {
-  const [errors, fields] = [slot(), settingFields(settings)];
-  // What was typed outlasts a refusal, for as long as the same values are in force.
+  // What was typed outlasts a refusal and a look at another screen, for as long as the same values are in force.
   const draft = `go on ${file} ${JSON.stringify(settings)}`;
-  const typed = recall(draft, {});
-  for (const input of fields.node.querySelectorAll("input")) input.value = typed[input.name] ?? input.value;
+  const [errors, fields] = [slot(), settingFields(settings, recall(draft, {}))];
   fields.node.oninput = () => keep(draft, fields.edited());
   const resume = (more) => start({ action: "resume", file, ...more });
   const tests = listing.settings.filter((each) => each.kind === "test" && each.name === specimen);
@@ -21,7 +20,7 @@ function form(file, { specimen, settings }, listing) {
     { name: "changed" },
     tests.map((each) => each.file),
   );
-  return card(
+  const node = card(
     "Go on with other values",
     muted("These values were in force, and Resume keeps them. Editing the test file does not change them."),
     fields.node,
@@ -33,6 +32,8 @@ function form(file, { specimen, settings }, listing) {
         labelled("Test file", test),
       ),
   );
+  clickOnce(node);
+  return node;
 }
 
 // For the end of a run. It stays empty if the record cannot go on.

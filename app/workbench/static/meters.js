@@ -2,6 +2,7 @@
 import { call } from "./api.js";
 import { BLUE, chart, line } from "./chart.js";
 import { element, fill, pause } from "./common.js";
+import { clickOnce } from "./once.js";
 import { button, capital, card, labelled, muted, row, select, slot } from "./widgets.js";
 
 const PERIOD_MILLISECONDS = 100;
@@ -53,6 +54,7 @@ function meterCard({ name, zeroable }, zero) {
     errors,
   );
   node.id = `meter-${name}`;
+  clickOnce(node);
   function draw(meter) {
     const words = (label, value) => typeof value === "number" && `${label} ${reading(meter, value)}`;
     const parts = (...list) => muted(list.filter(Boolean).join(" · "));

@@ -3,6 +3,8 @@ import { call } from "./api.js";
 import { element, fill } from "./common.js";
 import { input } from "./inputs.js";
 import { liveMeters, promiseFor, reading } from "./meters.js";
+import { clickOnce } from "./once.js";
+import { keep, recall } from "./places.js";
 import { start } from "./runs.js";
 import { badge, button, card, muted, row, slot, title } from "./widgets.js";
 
@@ -14,26 +16,37 @@ async function measuring(file) {
   const sizes = fields
     .find((table) => table.key === "specimen")
     .fields.filter((field) => field.kind === "quantity" && field.units.includes("mm") && specimen[field.key]);
-  let unsaved = false;
-  const set = (key) => (typed) => {
-    specimen[key] = typed;
-    unsaved = true;
+  // What was typed outlasts a look at another screen, for as long as the file is the same.
+  const draft = `dimensions ${file} ${document.digest}`;
+  let typed = recall(draft, null);
+  Object.assign(specimen, typed);
+  const set = (key) => (text) => {
+    specimen[key] = text;
+    typed = { ...typed, [key]: text };
+    keep(draft, typed);
   };
   const body = sizes.map((field) =>
     element("label", "field", field.label, input(field, { name: field.key }, specimen[field.key], set(field.key), [])),
   );
+  function inWords([key, message]) {
+    const name = sizes.find((field) => key === `specimen.${field.key}`)?.label ?? key;
+    return name ? `${name}${/^[a-z]/.test(message) ? " " : ": "}${message}` : message;
+  }
   async function save() {
     const { text, problems } = await call("check", { document, values });
-    if (problems.length > 0) throw new Error(problems.map((problem) => problem.filter(Boolean).join(": ")).join(" "));
+    if (problems.length > 0) throw new Error(problems.map(inWords).join(" "));
     Object.assign(document, await call("save", { ...document, text }));
-    unsaved = false;
-    return `Measured: ${sizes.map((field) => `${field.label.toLowerCase()} ${specimen[field.key]}`).join(", ")}.`;
+    typed = null;
+    keep(draft, null);
+    const read = (await call("check", { document })).values.specimen;
+    const given = sizes.filter((field) => read[field.key]);
+    return `Measured: ${given.map((field) => `${field.label.toLowerCase()} ${read[field.key]}`).join(", ")}.`;
   }
   const gauge =
     values.method === "lcf" || values.method === "tensile"
       ? "strain"
       : values.crack?.gauge === "compliance" && "opening";
-  return { name: specimen.id, body: element("div", "fields", body), save, unsaved: () => unsaved, gauge };
+  return { name: specimen.id, body: element("div", "fields", body), save, unsaved: () => Boolean(typed), gauge };
 }
 
 // Each step has buttons. A button's action gives the words for the record.
@@ -119,5 +132,6 @@ export async function mountScreen(node, { query: { file, rig }, signal }) {
     node.querySelector(".primary")?.focus({ preventScroll: true });
   }
   fill(node, title(`Mount ${specimen.name}`), element("div", "halves", card("", list, errors, last), meters.node));
+  clickOnce(node);
   draw();
 }
