@@ -115,7 +115,7 @@ class Record:
     @property
     def test_file(self) -> str | None:
         """The text of the test file in force at the end, if there is one."""
-        return self.latest("test_file")
+        return (text := self.latest("test_file")) and as_it_ran(text)
 
     @cached_property
     def test(self) -> Test | None:

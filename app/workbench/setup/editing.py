@@ -10,10 +10,10 @@ import tomli_w
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
+from ....config.comments import with_comments_of
 from ....config.entries import file_value
 from ....config.numbers import spelled
 from ....config.schema import Notation, choice_key, toml_values
-from ....config.comments import with_comments_of
 from .fields import Field
 
 Values = dict[str, Any]

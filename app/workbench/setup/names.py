@@ -13,9 +13,10 @@ from ....analysis.base import InputError
 from ....config.patience import open_to_read
 from ....config.schema import lookup, parse_toml, read_text
 from ....daq.record.journal import journal_path
-from ...commands.filenames import safe_name
+from ....results.study.finding import COMMISSIONING, DEEPEST, REPORTS
+from ...filenames import safe_name
 from ...live.events import glance_at
-from ..folder import COMMISSIONING, DEEPEST, REHEARSALS, REPORTS, Folder
+from ..folder import REHEARSALS, Folder
 
 MOST_FILES = 20_000
 """Forty times a large study. A folder beyond this is a home directory or a disk, opened by mistake."""
