@@ -1,12 +1,15 @@
 """Reading a test file of any method."""
 
+import contextvars
 import re
 from pathlib import Path
 from typing import Any
 
 from ..analysis.base import InputError
+from .beyond_limits import limit_problems
 from .growth import CrackTest, ThresholdTest
 from .lcf import LcfTest
+from .quoting import quote_as_changed
 from .schema import Problem, choose, parse_toml, read_text, validate
 from .sn import SnTest
 from .tensile import TensileTest
@@ -36,23 +39,26 @@ def as_it_ran(stored: str) -> str:
     return _COUNT_WITH_ZEROS.sub(r"\g<key>\g<count>", stored)
 
 
-def limit_problems(test: Test) -> list[Problem]:
-    limits = test.limits.within()
-    return [
-        (f"limits.{name}", "is narrower than the test itself. Widen it.")
-        for name, (low, high) in test.envelope().items()
-        if name in limits and not limits[name][0] <= low <= high <= limits[name][1]
-    ]
+def _beyond_limits(test: Test, text: str, settled: bool) -> list[Problem]:
+    """In the units that the file was written in."""
+
+    def quoted() -> list[Problem]:
+        quote_as_changed(text)
+        return limit_problems(test, settled=settled)
+
+    return limit_problems(test) and contextvars.copy_context().run(quoted)
 
 
-def build_test(data: dict[str, Any], source: str, text: str = "", *, to_run: bool = True) -> Test:
+def build_test(
+    data: dict[str, Any], source: str, text: str = "", *, to_run: bool = True, settled: bool = False
+) -> Test:
     if "method" not in data and (other := next((_OTHER_FILES[k] for k in _OTHER_FILES if k in data), None)):
         raise InputError(f"{source}: has no method, and looks like {other}.")
     model = METHODS[choose(data, "method", list(METHODS), source, text)]
 
     def check(test: Test) -> list[Problem]:
         found = [problem for level in test.levels for problem in level.problems()]
-        return found or (limit_problems(test) if to_run else [])
+        return found or (_beyond_limits(test, text, settled) if to_run else [])
 
     return validate(model, data, source, text, model.key_problems(data, to_run), check)
 
@@ -60,6 +66,11 @@ def build_test(data: dict[str, Any], source: str, text: str = "", *, to_run: boo
 def parse_test(text: str, source: str = "test file", *, to_run: bool = True) -> Test:
     """Check the text of a test file. Without `to_run`, it may leave out what only running needs."""
     return build_test(parse_toml(text, source), source, text, to_run=to_run)
+
+
+def parse_changed_test(text: str, source: str = "test file") -> Test:
+    """Of a test that has begun. Its level and its specimen are settled, so they are not suspected of a slip."""
+    return build_test(parse_toml(text, source), source, text, settled=True)
 
 
 def load_test(path: str | Path, *, to_run: bool = True) -> Test:

@@ -12,7 +12,7 @@ from ...config.changes import require_within_rig, with_settings
 from ...config.quoting import quote_in
 from ...config.rig import load_rig
 from ...config.schema import read_text
-from ...config.testfile import Test, parse_test
+from ...config.testfile import Test, parse_changed_test, parse_test
 from ...control.launch import Setup, resumable_test, resume_test, run_test
 from ...control.monitor import Monitor
 from ...control.running.lapses import GOES_ON
@@ -139,7 +139,7 @@ def _resuming(
 ) -> tuple[Task, RunOptions]:
     text = read_text(changed) if changed else None
     if text is not None:
-        parse_test(text, str(changed))
+        parse_changed_test(text, str(changed))
     with record_lock(path):
         record = read_record(path)
         text = with_settings(text or record.test_file or "", settings) if settings and record.test else text

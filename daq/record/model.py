@@ -11,7 +11,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ...analysis.base import InputError, Notice, Table, join, length, run_starts, take
-from ...config.testfile import Test, parse_test
+from ...config.testfile import Test, as_it_ran, parse_test
 from .entries import Entry, entries_in, examination_in, fold
 
 FORMAT = "beachmark-record"

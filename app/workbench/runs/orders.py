@@ -13,7 +13,7 @@ from ....analysis.base import InputError
 from ....config.changes import require_within_rig, with_settings
 from ....config.rig import check_rig, load_rig, parse_rig
 from ....config.schema import lookup, parse_toml, read_text
-from ....config.testfile import parse_test
+from ....config.testfile import parse_changed_test
 from ....control.launch import resumable_test
 from ....daq.record.model import Record
 from ....daq.record.store import read_record
@@ -134,7 +134,7 @@ class Orders:
             return  # the command says why it cannot go on at all
         text = with_settings(text, order.set) if order.set else text
         try:
-            parse_test(text, str(file or "The changed test"))
+            parse_changed_test(text, str(file or "The changed test"))
         except InputError as error:  # a form has no lines
             raise InputError(str(error) if file else re.sub(r", line \d+", "", str(error))) from None
         test = resumable_test(record, order.file, text, "rig_file" in record.meta)
