@@ -7,7 +7,7 @@ from ...results.series import ledger_of_results, pooled_warnings
 from .audits import account, doubts, other_warnings
 from .document import Block, Grid, Heading, Paragraph, facts
 from .methods import METHODS
-from .stops import outcome_words
+from .outcomes import outcome_words
 from .units import Units, count
 from .varying import varying_facts
 

@@ -7,7 +7,7 @@ from ...daq.record.entries import Entry, standing
 from ...results.study.facts import COLUMNS, FACTS, Fact, own_column, plain_key, tag_words
 from ...results.study.rows import SpecimenRow
 from .document import Block, Grid, Heading, Paragraph, filled_columns
-from .stops import outcome_words
+from .outcomes import outcome_words
 from .units import NOTHING, Units, count, plural
 
 
