@@ -4,24 +4,46 @@ from collections.abc import Iterable, Sequence
 
 from ...analysis.base import Notice
 from ...results import Audit, ColumnEntry
+from ...results.checks.audit import Weight
 from .document import Block, Grid, Heading, Paragraph, facts, warnings
 from .units import count
 
 MOST_NAMED = 8
 """Columns in one line. The report has them all."""
 VERDICTS = {True: "passed", False: "FAILED", None: "not tried"}
+_GENERAL = ("implausible", "impossible")
+"""The codes that many different checks give to their warnings."""
 
 
 def doubts(audit: Audit, subject: str = "This result") -> list[Block]:
-    """What a doubtful result begins with."""
-    reasons = " ".join(check.message for check in audit.failures())
-    return [Paragraph(f"{subject} is doubtful. {reasons}", True, audit.failures()[0].name)] if reasons else []
+    """What a doubtful result begins with. Each reason stands alone, so that each has its own Help."""
+    reasons = {check.message: check.name for check in audit.failures()}
+    return [
+        Paragraph(f"{subject} is doubtful{' for another reason too' * bool(index)}. {message}", True, name)
+        for index, (message, name) in enumerate(reasons.items())
+    ]
+
+
+def with_fitting_codes(notices: Iterable[Notice], audits: Sequence[Audit]) -> list[Notice]:
+    """Each message once. That of a failed check has the check's name, since "implausible" covers too much."""
+    names = {check.message: check.name for audit in audits for check in audit.failures(Weight.REMARK)}
+    codes = {}
+    for notice in notices:
+        own = (name for message, name in names.items() if notice.message.endswith(message))
+        codes[notice.message] = next(own, notice.code) if notice.code in _GENERAL else notice.code
+    return [Notice(code, message) for message, code in codes.items()]
 
 
 def other_warnings(notices: Iterable[Notice], audits: Sequence[Audit]) -> list[Block]:
     """Those that the doubts at the top have not said already."""
-    said = tuple(check.message for audit in audits for check in audit.failures())
-    return warnings(notice for notice in notices if not notice.message.endswith(said))
+    said = [check.message for audit in audits for check in audit.failures()]
+
+    def is_said(message: str) -> bool:
+        """A series puts names in front of a specimen's warning, and a fit's doubt quotes it."""
+        own = message.partition(": ")[2]
+        return any(message.endswith(doubt) or (own and doubt.endswith(f". {own}")) for doubt in said)
+
+    return warnings(each for each in with_fitting_codes(notices, audits) if not is_said(each.message))
 
 
 def _some(names: Iterable[str]) -> str:

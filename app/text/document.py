@@ -9,6 +9,9 @@ from typing import Any
 from ...analysis.base import Notice
 from .units import NOT_STATED, NOTHING, rounded, span
 
+MOST_NAMES = 5
+"""In front of one warning. More would hide what it says."""
+
 
 @dataclass(frozen=True)
 class Heading:
@@ -84,12 +87,15 @@ def held_note(keys: Sequence[str]) -> str:
     return f"Held and not fitted: {', '.join(names)}." if names else ""
 
 
-def warnings(notices: Iterable[Notice], prefix: str = "") -> list[Block]:
-    """A message that has two codes is said once."""
-    codes: dict[str, str] = {}
-    for notice in notices:
-        codes.setdefault(notice.message, notice.code)
-    return [Paragraph(prefix + message, True, code) for message, code in codes.items()]
+def warnings(notices: Iterable[Notice]) -> list[Block]:
+    """A message that has two codes is said once, under the later one, which is the more exact."""
+    codes = {notice.message: notice.code for notice in notices}
+    return [Paragraph(message, True, code) for message, code in codes.items()]
+
+
+def named(names: Sequence[str], noun: str) -> str:
+    """Those whom one warning concerns."""
+    return ", ".join(names) if len(names) <= MOST_NAMES else f"{len(names)} {noun}s"
 
 
 def typeset(text: str) -> list[tuple[str, str]]:

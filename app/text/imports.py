@@ -2,8 +2,8 @@
 
 from ...daq.importers.vocabulary import KINDS
 from ...results.imports import ImportSummary
-from .audits import doubts, rows_in_words
-from .document import Block, Grid, Heading, Paragraph, facts, warnings
+from .audits import doubts, other_warnings, rows_in_words
+from .document import Block, Grid, Heading, Paragraph, facts
 from .units import Units, count
 
 
@@ -40,4 +40,9 @@ def describe_import(summary: ImportSummary, units: Units) -> list[Block]:
         ("loops kept", count(summary.loops or None)),
         ("crack readings", count(summary.crack_readings or None)),
     )
-    return [*blocks, Heading(f"Wrote {summary.record}"), written, *warnings(summary.warnings)]
+    return [
+        *blocks,
+        Heading(f"Wrote {summary.record}"),
+        written,
+        *other_warnings(summary.warnings, [summary.audit]),
+    ]

@@ -1,7 +1,8 @@
 """Predictions in words and tables."""
 
+from ...analysis.base import Notice
 from ...results import Prediction, Predictions, to_json
-from .document import Block, Heading, Paragraph, facts, filled_columns, warnings
+from .document import Block, Heading, Paragraph, facts, filled_columns, named, warnings
 from .units import NOTHING, Units, count, figure
 
 _MEASURES = [
@@ -54,6 +55,11 @@ def describe_prediction(result: Prediction | Predictions, units: Units) -> list[
         blocks.append(
             Paragraph(f"{sum(compared)} of {len(compared)} lie within a factor of two of the measured life.")
         )
+    concerned: dict[Notice, list[str]] = {}
     for case, row in zip(result.cases, rows, strict=True):
-        blocks += warnings(case.warnings, f"{row['case']}: ")
-    return blocks
+        for notice in dict.fromkeys(case.warnings):
+            concerned.setdefault(notice, []).append(row["case"])
+    return blocks + warnings(
+        Notice(notice.code, f"{named(cases, 'case')}: {notice.message}")
+        for notice, cases in concerned.items()
+    )

@@ -2,13 +2,15 @@
 
 from collections.abc import Callable, Sequence
 
+from ...analysis.base import Notice
 from ...results import Audit, SpecimenResult
 from ...results.series import ledger_of_results, pooled_warnings
 from .audits import account, doubts, other_warnings
-from .document import Block, Grid, Heading, Paragraph, facts
+from .document import Block, Grid, Heading, Paragraph, facts, named, warnings
 from .methods import METHODS
 from .outcomes import outcome_words
-from .units import Units, count
+from .stops import stop_code, stopped
+from .units import Units, count, plural
 from .varying import varying_facts
 
 MOST_DOUBTS = 5
@@ -47,28 +49,50 @@ def result_facts(result: SpecimenResult, units: Units) -> Grid:
     )
 
 
-def describe(result: SpecimenResult, units: Units) -> list[Block]:
-    return [*doubts(result.audit), Heading(title(result)), *result_blocks(result, units)]
+def interruption(result: SpecimenResult) -> list[Notice]:
+    """Why the test did not reach its end, if Beachmark stopped it."""
+    if not (stop := result.stop) or result.outcome != "interrupted":
+        return []
+    return [Notice(stop_code(stop.cause, result.outcome), stopped(f"at cycle {stop.cycle:,}", stop.message))]
 
 
-def result_blocks(result: SpecimenResult, units: Units) -> list[Block]:
-    """What follows its doubts and its name."""
+def describe(result: SpecimenResult, units: Units, *, stop_told: bool = False) -> list[Block]:
+    blocks = result_blocks(result, units, stop_told=stop_told)
+    return [*doubts(result.audit), Heading(title(result)), *blocks]
+
+
+def result_blocks(result: SpecimenResult, units: Units, *, stop_told: bool = False) -> list[Block]:
+    """What follows its doubts and its name. With `stop_told`, the reader has just seen how it stopped."""
+    why = [] if stop_told else interruption(result)
+    said = ("stopped", "frame") if stop_told else ("stopped",) * bool(why)
+    rows = [row for row in result_facts(result, units).rows if row[0] not in said]
+    # A crack's arrest is both its stop and a warning.
+    others = other_warnings(result.warnings, [result.audit])
+    warned = {block.text for block in others if isinstance(block, Paragraph)}
     return [
-        result_facts(result, units),
-        *other_warnings(result.warnings, [result.audit]),
+        *warnings(why),
+        Grid([], [row for row in rows if row[1] not in warned]),
+        *others,
         *account(result.audit),
     ]
 
 
 def series_doubts(results: Sequence[SpecimenResult]) -> list[Block]:
-    doubted = [result for result in results if result.doubtful]
-    first = [
-        block
-        for result in doubted[:MOST_DOUBTS]
-        for block in doubts(result.audit, f"The result of {result.specimen}")
-    ]
-    more = f"{len(doubted) - MOST_DOUBTS} more results are doubtful, as the table shows."
-    return first + [Paragraph(more, warning=True)] * (len(doubted) > MOST_DOUBTS)
+    """Specimens that are doubted for the same reason share its warning."""
+    doubted: dict[Notice, list[str]] = {}
+    for result in results:
+        for check in result.audit.failures():
+            doubted.setdefault(Notice(check.name, check.message), []).append(result.specimen)
+    blocks: list[Block] = []
+    for reason, names in list(doubted.items())[:MOST_DOUBTS]:
+        whose = (
+            f"result of {names[0]} is" if len(names) == 1 else f"results of {named(names, 'specimen')} are"
+        )
+        blocks.append(Paragraph(f"The {whose} doubtful. {reason.message}", True, reason.code))
+    if (unsaid := len(doubted) - MOST_DOUBTS) > 0:
+        more = f"Not shown: {plural(unsaid, 'more doubt')}. The table marks every doubtful result."
+        blocks.append(Paragraph(more, warning=True))
+    return blocks
 
 
 def series_grids(

@@ -143,10 +143,10 @@ def test_only_the_softened_specimens_of_the_real_data_are_doubted(tmp_path):
         assert not cli("fit", "sn", shared(f"data/sn/{name}.csv"), "--json").json["doubtful"]
     (hot,) = [file for file in files if "B14" in file.name]
     said = cli("reduce", hot).out
-    assert (said.startswith("Warning: This result is doubtful."), "1,3" in said.splitlines()[0]) == (
-        True,
-        True,
-    )
+    softened, other_rule = said.splitlines()[:2]
+    assert softened.startswith("Warning: This result is doubtful.")
+    assert other_rule.startswith("Warning: This result is doubtful for another reason too.")
+    assert "1,3" in other_rule
     assert "DOUBTFUL" in cli("reduce", hot, files[0], "--format", "csv").out
 
 
