@@ -18,7 +18,7 @@ from ...results import SpecimenResult
 from ...results.files import reduce_records
 from ..live.alerts import Sequel
 from ..live.view import View
-from ..terminal.output import say
+from ..terminal.output import say, show
 from ..terminal.prompts import ask
 from ..text.campaigns import level_words
 from ..text.document import Block, Heading, Paragraph
@@ -109,7 +109,8 @@ class _Series:
         path = record_path(self._campaign, self._folder, number)
         record = self._read(path) if number in record_paths(self._campaign, self._folder) else None
         if record and record.awaits_a_person:
-            say(f"{path.name} stopped for a reason that the signals do not show. {EXAMINE_FIRST}", "yellow")
+            words = f"{path.name} stopped for a reason that the signals do not show. {EXAMINE_FIRST}"
+            show([Paragraph(words, True, "unexplained")], errors=True)
             return 3
         if record and has_ended(record):
             self._take(record, path)
@@ -128,7 +129,8 @@ class _Series:
                 self.view and self.view.inbox.stop_reason and next_level(self._campaign, self.done)
             )
             if status := exit_status(stop) or (130 if asked_to_stop else 0):
-                say(f"{told}: {' '.join(stop_sentences(stop))} {_how_to_go_on(record, path)}", "yellow")
+                say(f"{told}: {' '.join(stop_sentences(stop, coded=True))}", "yellow")
+                show([Paragraph(_how_to_go_on(record, path), True, "campaign-stopped")], errors=True)
             else:
                 say(f"{told}: {stop.message}")
             if has_ended(record):

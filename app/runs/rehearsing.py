@@ -8,8 +8,8 @@ from ...analysis.base import InputError
 from ...daq.record.model import Event, Record
 from ...sim.frame import Frame
 from ...sim.rehearsal import AFTERWARDS, Rehearsal
-from ..terminal.output import say
-from ..text.document import Block, Heading, facts
+from ..terminal.output import show
+from ..text.document import Block, Heading, Paragraph, facts
 from ..text.units import Units
 
 TRUTH = "emulated_frame"
@@ -19,7 +19,8 @@ TRUTH = "emulated_frame"
 def warn_of_faults_to_come(frame: Frame) -> None:
     """Or a clean result would pass for a fault that was ridden out."""
     if kinds := [fault.kind for fault in frame.timetable.to_come]:
-        say(f"Warning: the test ended before these simulated faults were due: {', '.join(kinds)}.", "yellow")
+        words = f"The test ended before these simulated faults were due: {', '.join(kinds)}."
+        show([Paragraph(words, True, "faults-not-due")], errors=True)
 
 
 def rehearse(rehearsal: Rehearsal, job: Coroutine[Any, Any, Event]) -> Event:

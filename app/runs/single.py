@@ -24,7 +24,7 @@ from ...daq.record.store import being_written, read_record, record_lock, refuse_
 from ..live.steering import Steering
 from ..live.view import View
 from ..terminal.front_end import in_use
-from ..terminal.output import say
+from ..terminal.output import say, show
 from ..terminal.progress import progress
 from ..text.document import Paragraph
 from ..text.stops import stop_sentences
@@ -51,7 +51,8 @@ def _reachable(view: View, record: Path, options: RunOptions) -> Iterator[None]:
             try:
                 stack.enter_context(registry.entered(run, shown))
             except (InputError, OSError) as error:
-                say(f"Warning: this test cannot be reached from elsewhere ({error}).", "yellow")
+                words = f"This test cannot be reached from elsewhere ({error})."
+                show([Paragraph(words, True, "unreachable")], errors=True)
         yield
 
 
@@ -131,7 +132,7 @@ def _past_the_run_out(test: Test, done: int) -> tuple[Paragraph, ...]:
         f"The specimen has already run {plural(done, 'cycle')}, and the run-out is {plural(run_out, 'cycle')}. "
         f"So the test ends {when}."
     )
-    return (Paragraph(words, True),)
+    return (Paragraph(words, True, "run-out-passed"),)
 
 
 def _resuming(
