@@ -2,7 +2,7 @@
 
 import contextlib
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,7 @@ from ...daq.record.journal import journal_path, read_journal
 from ...daq.record.model import Event, Record
 from ...daq.record.store import read_record
 from ..text.events import event_words, standing_words, with_standing
+from ..text.remedies import without_options
 
 
 def event_json(serial: int, event: Event) -> dict[str, Any]:
@@ -30,6 +31,12 @@ def events_json(numbered: Sequence[tuple[int, Event]]) -> list[dict[str, Any]]:
         event_json(serial, event) | {"standing": standing_words(stood)}
         for (serial, _), (event, stood) in zip(numbered, standing, strict=True)
     ]
+
+
+def latest_warnings(events: Iterable[Event]) -> list[dict[str, Any]]:
+    """One of each code, so that a warning which keeps coming does not fill the page."""
+    latest = {event.data.get("code"): event for event in events if event.kind == "warning"}
+    return [{"text": without_options(event.message), "code": code} for code, event in latest.items()]
 
 
 def glance_at(path: Path) -> Record:

@@ -16,7 +16,7 @@ from ...control.monitor import Monitor
 from ...control.safety.words import words
 from ...results.plain_json import to_json
 from ..text.units import Units
-from .events import events_json
+from .events import events_json, latest_warnings
 from .figures import figures_of
 from .steering import Steering, settings_of
 
@@ -109,6 +109,7 @@ class View:
         }
         labels["delta_k"] = units.label("ΔK", "stress intensity")
         loops = {"first": monitor.first_loop, "reference": monitor.reference_loop}
+        events = list(monitor.events)
         pulled = monitor.samples.table()
         loops["live"] = (
             latest.loop(len(latest) - 1)
@@ -126,7 +127,8 @@ class View:
                 "loops": {name: loop(samples) for name, samples in loops.items()},
                 "peaks": peaks,
                 "crack": self._crack(units),
-                "events": events_json(list(monitor.events)),
+                "events": events_json(events),
+                "warnings": latest_warnings(event for _, event in events),
             }
         )
 

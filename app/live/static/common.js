@@ -28,6 +28,15 @@ export function showText(id, text, className) {
   if (className) node.className = className;
 }
 
+// Gives a function that calls `draw` only when what it is given has changed, so that no link loses a click.
+export function onChange(draw) {
+  let last;
+  return (value) => {
+    if (JSON.stringify(value) !== last) draw(value);
+    last = JSON.stringify(value);
+  };
+}
+
 export const count = (value) => (typeof value === "number" ? value.toLocaleString("en") : "–");
 
 function timeLeft(seconds) {
@@ -62,13 +71,14 @@ function outcomeWords({ outcome, cause }) {
 }
 
 // If the frame needs a person, the first words say what to do.
-export function endingWords({ message, frame, frame_state, goes_on }) {
-  return [...(frame_state === "unknown" ? [frame, message] : [message, frame]), goes_on].filter(Boolean).join(" ");
+export function endingWords({ message, frame, frame_state, record, goes_on, waits }) {
+  const first = frame_state === "unknown" ? [frame, message] : [message, frame];
+  return [...first, record, goes_on, waits].filter(Boolean).join(" ");
 }
 
 // What is known of the frame once the test has ended or is held, and whether that needs a person.
 export function frameNews({ ending, held }) {
-  if (ending) return [endingWords(ending), ending.fault];
+  if (ending) return [endingWords(ending), ending.fault || Boolean(ending.record)];
   return [held?.message, held && held.state !== "unloaded"];
 }
 

@@ -1,11 +1,13 @@
 // A running test: on its own page, and inside the workbench.
-import { byId, clockTime, count, element, fill, remaining, request, showText } from "./common.js";
+import { byId, clockTime, count, element, fill, onChange, remaining, request, showText } from "./common.js";
 import { changeCard } from "./live-changes.js";
 import { controlCards, drawControls, isActive } from "./live-controls.js";
 import { eventCard } from "./live-events.js";
 import { drawPlots, plotCards } from "./live-plots.js";
 
 const STALE_SECONDS = 5;
+// More would push the figures out of sight. The events have them all.
+const MOST_WARNINGS = 4;
 // A new stop rule has to read the whole record first.
 const CHANGE_MILLISECONDS = 60_000;
 
@@ -39,12 +41,23 @@ const figure = ({ title, value, beside, alarm }) =>
   );
 
 // Fills `node`, and gives the function that draws a picture of the test. That returns a warning if it is stale.
-export function mountLive(node, act, eventsPath) {
+// `explain` gives the link to the Help for a warning's code, on a page that has the manual.
+export function mountLive(node, act, eventsPath, explain = () => null) {
+  // They stand below the controls, so that a new one never moves Stop from under the pointer.
+  const warned = element("div", { id: "warnings", role: "status" });
+  const drawWarnings = onChange((warnings) => {
+    const distinct = new Map(warnings.map(({ text, code }) => [text, code]));
+    fill(
+      warned,
+      [...distinct].slice(-MOST_WARNINGS).map(([text, code]) => element("p", "banner warn", text, explain(code))),
+    );
+  });
   const events = eventCard(eventsPath);
   const changes = changeCard(act);
   fill(
     node,
     controlCards(act),
+    warned,
     element("div", { id: "now", className: "figures" }),
     element(
       "div",
@@ -64,6 +77,7 @@ export function mountLive(node, act, eventsPath) {
   let drawnAt = null;
   return (test) => {
     drawControls(test);
+    drawWarnings(test.warnings ?? []);
     changes.draw(test, isActive(test));
     fill(byId("now"), isActive(test) && (test.figures ?? []).map(figure));
     showText("due", test.run_out_at && `run-out on ${clockTime(1000 * test.run_out_at, { weekday: "short" })}`);
