@@ -10,11 +10,13 @@ from typing import Any
 from starlette.responses import JSONResponse, Response
 
 from ....control.inbox import OperatorInbox
+from ....daq.record.model import Event
 from ....daq.record.store import being_written
 from ...live import registry
 from ...live.page import Page, stop_words
 from ...live.web import refusal
-from ...text.document import Block, Heading, Paragraph
+from ...text.document import Block, Grid, Heading, Paragraph
+from ...text.stops import stop_sentences
 from ...text.units import Units
 from ..shown import shown
 
@@ -27,6 +29,19 @@ class Asked:
     """An answer names it, so that a double click cannot answer the next question too."""
     question: str
     other: str | None
+
+
+def _without_the_stop(blocks: Sequence[Block], stop: Event) -> list[Block]:
+    """The page's banner tells of the stop and the frame, so what the command says of them is left out."""
+    sentences = stop_sentences(stop)
+    values = (stop.message, stop.data.get("frame"))
+    kept: list[Block] = []
+    for block in blocks:
+        if isinstance(block, Grid) and not block.header:
+            kept.append(replace(block, rows=[row for row in block.rows if row[-1] not in values]))
+        elif not (isinstance(block, Paragraph) and any(each in block.text for each in sentences)):
+            kept.append(block)
+    return kept
 
 
 class BrowserFrontEnd(Page):
@@ -45,7 +60,10 @@ class BrowserFrontEnd(Page):
         if blocks and isinstance(blocks[0], Heading):
             kept = [block for block in self._said if isinstance(block, Paragraph) and block.warning]
             self._said = deque(kept, MOST_BLOCKS)
-        self._said.extend(blocks)
+        # A warning that was given before the start comes again with the result.
+        again = {block for block in blocks if isinstance(block, Paragraph) and block.warning}
+        earlier = [block for block in self._said if not (isinstance(block, Paragraph) and block in again)]
+        self._said = deque([*earlier, *blocks], MOST_BLOCKS)
 
     def ask(self, question: str, other: str | None) -> str:
         if self._stopping:
@@ -74,7 +92,12 @@ class BrowserFrontEnd(Page):
         return {"asked": self._open and asdict(self._open), "verdict": self.verdict}
 
     def picture(self) -> dict[str, Any]:
-        return super().picture() | self._talk() | {"said": shown(list(self._said))}
+        said, stop = list(self._said), self.view and self.view.monitor.ending
+        return (
+            super().picture()
+            | self._talk()
+            | {"said": shown(_without_the_stop(said, stop) if stop else said)}
+        )
 
     def last_picture(self) -> dict[str, Any]:
         return super().last_picture() | {"status": self.status}

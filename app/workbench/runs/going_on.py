@@ -7,15 +7,17 @@ from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 
-from ....analysis.base import InputError
+from ....analysis.base import InputError, Notice
 from ....config.campaign import Campaign, load_campaign
 from ....config.schema import parse_toml, read_text
 from ....config.testfile import Test
 from ....control.campaign import next_level
+from ....daq.record.model import Record
 from ....daq.record.store import being_written
 from ....results.study.memory import stamp_of
 from ...live.events import glance_at
 from ...live.steering import Setting, settings_of
+from ...text.stops import stop_code
 from ..catalogue import MOST_ENTRIES, Settings
 from ..folder import REHEARSALS, Folder
 from ..setup.files import check_references, settings_file
@@ -26,7 +28,15 @@ class InForce:
     specimen: str
     ending: str
     """Why it stopped."""
+    code: str
+    """The row of the manual that explains that."""
     settings: list[Setting]
+
+
+def _why_it_stopped(record: Record) -> Notice:
+    if not (stop := record.ending):
+        return Notice("died", "Its program died.")
+    return Notice(stop_code(stop.data["cause"], stop.data["outcome"]), stop.message)
 
 
 def in_force(folder: Folder, file: str) -> InForce:
@@ -36,9 +46,9 @@ def in_force(folder: Folder, file: str) -> InForce:
     record = glance_at(path)
     if not (record.can_go_on and record.test and record.test_file):
         raise InputError(f"{file} cannot go on, because its specimen broke or Beachmark did not run it.")
-    why = record.ending.message if record.ending else "Its program died."
-    ending = f"It stopped at cycle {record.last_cycle:,}. {why}"
-    return InForce(record.meta["specimen"], ending, settings_of(record.test, record.test_file))
+    why = _why_it_stopped(record)
+    ending = f"It stopped at cycle {record.last_cycle:,}. {why.message}"
+    return InForce(record.meta["specimen"], ending, why.code, settings_of(record.test, record.test_file))
 
 
 @dataclass(frozen=True)
@@ -49,6 +59,8 @@ class StoppedCampaign:
     specimen: int
     """The number of the one that is next, or was interrupted."""
     rehearsed: bool
+    why: Notice | None
+    """What interrupted that specimen. None if the campaign stopped between two."""
 
 
 def series_records(directory: Path) -> list[Path]:
@@ -64,24 +76,25 @@ def series_of(folder: Folder, campaign: Path) -> list[Path]:
 
 
 @lru_cache(maxsize=MOST_ENTRIES)
-def _outcome(path: Path, stamp: str) -> tuple[Test | None, str]:
+def _outcome(path: Path, stamp: str) -> tuple[Test | None, str, Notice]:
     record = glance_at(path)
-    return record.test, record.ending.data["outcome"] if record.ending else "interrupted"
+    outcome = record.ending.data["outcome"] if record.ending else "interrupted"
+    return record.test, outcome, _why_it_stopped(record)
 
 
-def _next_specimen(campaign: Campaign, directory: Path) -> int | None:
-    """None if the campaign has not begun there, is running or is over."""
+def _next_specimen(campaign: Campaign, directory: Path) -> tuple[int, Notice | None] | None:
+    """Its number, and what interrupted it. None if the campaign has not begun there, is running or is over."""
     done: list[tuple[float, str]] = []
     for path in series_records(directory):
         if being_written(path):
             return None
-        test, outcome = _outcome(path, stamp_of(path))
+        test, outcome, why = _outcome(path, stamp_of(path))
         if not test or not campaign.includes(test):
             return None
         if outcome == "interrupted":
-            return len(done) + 1
+            return len(done) + 1, why
         done.append((getattr(test.loading, campaign.key), outcome))
-    return len(done) + 1 if done and next_level(campaign, done) is not None else None
+    return (len(done) + 1, None) if done and next_level(campaign, done) is not None else None
 
 
 def stopped_campaigns(folder: Folder, settings: Sequence[Settings]) -> list[StoppedCampaign]:
@@ -94,7 +107,7 @@ def stopped_campaigns(folder: Folder, settings: Sequence[Settings]) -> list[Stop
             campaign = load_campaign(folder.root / path)
             for series in series_of(folder, path)[:2]:
                 with contextlib.suppress(InputError, OSError):  # the list shows a record that cannot be read
-                    if number := _next_specimen(campaign, folder.root / folder.directory(series)):
-                        rehearsed = series != path.with_suffix("")
-                        found.append(StoppedCampaign(file, series.as_posix(), number, rehearsed))
+                    if stopped := _next_specimen(campaign, folder.root / folder.directory(series)):
+                        (number, why), rehearsed = stopped, series != path.with_suffix("")
+                        found.append(StoppedCampaign(file, series.as_posix(), number, rehearsed, why))
     return found

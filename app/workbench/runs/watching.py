@@ -12,6 +12,7 @@ from ....results.study.memory import stamp_of
 from ...live.events import glance_at
 from ...live.registry import Run, Stage
 from ...runs.alarms import alarms
+from ...text.stops import stop_code
 from ..folder import command
 from .manager import RunManager
 
@@ -35,15 +36,24 @@ class RunShown:
     test: dict[str, Any]
     """As the live page takes it, with what the command has said and asked."""
     trouble: str | None
+    stop_code: str | None
+    """The row of the manual that explains why it stopped, unless it came to its own end."""
     successor: str | None = None
     """Of a lost run: the one that has taken its record over."""
+
+
+def _stop_code(run: Run, ending: dict[str, Any] | None) -> str | None:
+    if not ending:
+        return "died" if run.stage == "lost" else None
+    return stop_code(ending["cause"], "interrupted") if ending["outcome"] == "interrupted" else None
 
 
 def _shown(
     run: Run, test: dict[str, Any], trouble: str | None = None, successor: str | None = None
 ) -> RunShown:
     places = run.source, run.rig, run.record, run.series, run.report
-    return RunShown(run.id, run.title, run.stage, *places, command(*run.words), test, trouble, successor)
+    line, code = command(*run.words), _stop_code(run, test.get("ending"))
+    return RunShown(run.id, run.title, run.stage, *places, line, test, trouble, code, successor)
 
 
 @lru_cache(maxsize=20)

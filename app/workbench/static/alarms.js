@@ -1,7 +1,7 @@
 // Rigs whose frames are not known to be at rest. Their alarms stand above every screen.
 import { call } from "./api.js";
 import { byId, element, fill } from "./common.js";
-import { slot, trouble } from "./widgets.js";
+import { explained, slot, trouble } from "./widgets.js";
 
 function clearing(id) {
   const by = element("input", { placeholder: "Your name", "aria-label": "Your name", required: true });
@@ -21,6 +21,11 @@ export function showAlarms(alarms, local) {
   if (JSON.stringify(alarms) === drawn) return;
   drawn = JSON.stringify(alarms);
   const banner = ({ id, message }) =>
-    element("div", { className: "banner bad stack", role: "alert" }, element("p", "", message), local && clearing(id));
+    element(
+      "div",
+      { className: "banner bad stack", role: "alert" },
+      element("p", "", message, local && explained("frame-unknown")),
+      local && clearing(id),
+    );
   fill(byId("alarms"), alarms.map(banner));
 }

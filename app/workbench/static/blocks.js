@@ -39,6 +39,9 @@ const DRAW = {
 
 export const blocks = (list) => list.map((block) => DRAW[block.kind](block));
 
+// The warnings among some blocks, and the rest. A screen puts the warnings at its top, where they are in sight.
+export const warningsApart = (list) => [list.filter((block) => block.warning), list.filter((block) => !block.warning)];
+
 // With `onPick`, each specimen's point is a button. Where they are many, the table below is the keyboard's way.
 export function picture({ caption, image, spots }, onPick) {
   const drawn = element("div", "picture", element("img", { src: image, alt: caption }));

@@ -5,7 +5,7 @@ import { settingFields } from "./live-changes.js";
 import { clickOnce } from "./once.js";
 import { keep, link, recall } from "./places.js";
 import { start } from "./runs.js";
-import { button, card, labelled, muted, row, select, slot, title } from "./widgets.js";
+import { button, card, explained, labelled, muted, row, select, slot, title } from "./widgets.js";
 
 const inForce = (file) => Promise.all([call("in-force", { file }), call("folder")]);
 
@@ -51,7 +51,7 @@ export async function goOnScreen(node, { query: { file } }) {
   fill(
     node,
     title(`Go on with ${record.specimen}`, link(file, "specimen", { file })),
-    element("p", "notice", record.ending),
+    element("p", "notice", record.ending, explained(record.code)),
     form(file, record, listing),
   );
 }

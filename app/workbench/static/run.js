@@ -1,14 +1,14 @@
 // One run: its questions, then the live page, then how it ended.
 import { call, download } from "./api.js";
-import { blocks } from "./blocks.js";
+import { blocks, warningsApart } from "./blocks.js";
 import { stoppedCampaigns } from "./carry-on.js";
-import { element, fill, frameNews, pause, request, showText } from "./common.js";
+import { byId, element, fill, frameNews, onChange, pause, request, showText } from "./common.js";
 import { goOnCard } from "./go-on.js";
 import { actor, mountLive, rigWords } from "./live.js";
 import { link } from "./places.js";
 import { fitThese } from "./records.js";
 import { runState, start } from "./runs.js";
-import { badge, button, card, commandFold, muted, row, slot, title } from "./widgets.js";
+import { badge, button, card, commandFold, explained, muted, row, slot, title } from "./widgets.js";
 
 // A new question takes no answer at first, so that a double click on the last one cannot answer it unread.
 const UNREAD_MILLISECONDS = 900;
@@ -55,7 +55,7 @@ function nextSteps(run) {
   };
   const settings = /\.toml$/i.test(source);
   return [
-    run.series && stoppedCampaigns((each) => each.series === run.series).node,
+    run.series && stoppedCampaigns((each) => each.series === run.series, undefined, true).node,
     row(
       run.series && button("Fit the campaign", errors, fitCampaign, "primary"),
       recorded && link("Result and report", "specimen", { file: record }, "button primary"),
@@ -73,20 +73,26 @@ function nextSteps(run) {
   ];
 }
 
-// Gives a function that calls `draw` only when what it is given has changed.
-function onChange(draw) {
-  let last;
-  return (value) => {
-    if (JSON.stringify(value) !== last) draw(value);
-    last = JSON.stringify(value);
-  };
+const FRAME_CODES = { unknown: "frame-unknown", loaded: "frame-loaded" };
+
+// How the test has ended or is held, with the Help for its cause and for a frame that needs a person.
+function drawNews({ words, alarming, cause, frame }) {
+  showText("ending", words, `notice ${alarming ? "error" : ""}`);
+  if (words)
+    fill(
+      byId("ending"),
+      words,
+      explained(cause),
+      cause && frame && " ·",
+      explained(frame, "What to do about the frame"),
+    );
 }
 
 export function runScreen(node, { query, local, signal }) {
   const path = `/api/run?${new URLSearchParams({ id: query.id })}`;
   const act = actor(path);
   const banner = (id, tone) => element("p", { id, className: `notice ${tone}`, role: "alert", hidden: true });
-  const [head, next, said, asking] = [element("div", ""), slot(), slot(), slot()];
+  const [head, warned, next, said, asking] = [element("div", ""), slot(), slot(), slot(), slot()];
   const stop = element("button", { className: "danger", onclick: () => act("stop") }, "Stop");
   const before = card("", row(stop, element("span", { id: "stage", className: "muted" })));
   before.classList.add("pinned");
@@ -98,6 +104,7 @@ export function runScreen(node, { query, local, signal }) {
     banner("stale", "error"),
     banner("refusal", "warn"),
     banner("ending", ""),
+    warned,
     next,
     before,
     live,
@@ -105,12 +112,22 @@ export function runScreen(node, { query, local, signal }) {
     asking,
     command.node,
   );
-  const drawLive = mountLive(live, act, `/api/events?${new URLSearchParams({ id: query.id })}`);
+  // The manual is served only at the rig's own PC.
+  const help = (code) => (local ? code : null);
+  const withHelp = (list) => blocks(list.map((block) => ({ ...block, code: help(block.code) })));
+  const events = `/api/events?${new URLSearchParams({ id: query.id })}`;
+  const drawLive = mountLive(live, act, events, (code) => explained(help(code)));
   live.firstChild.classList.add("pinned");
   const drawHead = onChange(([name, state, rig, simulated]) =>
     fill(head, title(name, badge(...state), simulated && badge("SIMULATED", "warn"), element("span", "muted", rig))),
   );
-  const drawSaid = onChange((list) => fill(said, list.length > 0 && card("", blocks(list))));
+  const drawSaid = onChange((list) => fill(said, list.length > 0 && card("", withHelp(list))));
+  const drawWarned = onChange((list) => fill(warned, withHelp(list)));
+  const drawEnding = onChange(drawNews);
+  const drawTrouble = onChange(([words, code]) => {
+    showText("stale", words);
+    if (words) fill(byId("stale"), words, explained(code));
+  });
   const drawNext = onChange((run) =>
     fill(
       next,
@@ -138,33 +155,38 @@ export function runScreen(node, { query, local, signal }) {
     live.hidden = !test.specimen || Boolean(test.asked) || (over && !test.ending);
     before.hidden = over || !live.hidden || run.stage === "starting";
     showText("stage", test.asked ? "" : "Working…");
-    const [news, alarming] = frameNews(test);
-    showText("ending", news, `notice ${alarming ? "error" : ""}`);
-    drawSaid(test.said ?? []);
+    const [words, alarming] = frameNews(test);
+    const frame = FRAME_CODES[test.ending?.frame_state ?? test.held?.state];
+    drawEnding({ words, alarming, cause: help(run.stop_code), frame: help(frame) });
+    // Before a test, a warning stays beside the question that it bears on. Later it would be out of sight there.
+    const [warnings, rest] = live.hidden ? [[], test.said ?? []] : warningsApart(test.said ?? []);
+    drawWarned(over ? warnings : []);
+    drawSaid(rest);
     drawAsked(test.asked ?? null);
     if (over) drawNext(run);
     // Without a test to show, what the command said is the news, and stands above the next steps.
     const below = live.hidden ? next : live;
     if (over && said.nextSibling !== below) below.before(said);
-    const stale = !live.hidden && drawLive(test);
+    const stale = !live.hidden && drawLive({ ...test, warnings: over ? [] : [...warnings, ...(test.warnings ?? [])] });
     live.firstChild.hidden = over;
     return run.trouble || (!over && stale);
   }
 
   (async () => {
     for (let over = false; !(over || signal.aborted); await pause(500)) {
-      let warning;
+      let [warning, code] = [null, null];
       try {
         const run = await request(path);
         if (signal.aborted) return;
         warning = draw(run);
+        code = !run.test.ending && help(run.stop_code);
         // A lost run is followed on, because its record may yet say what became of the frame.
         over = run.stage === "ended";
       } catch (error) {
         if (signal.aborted) return;
         warning = error.refused ? error.message : "STALE: no data. A frame may still be moving.";
       }
-      showText("stale", warning);
+      drawTrouble([warning, code]);
       node.classList.toggle("stale", Boolean(warning));
     }
   })();

@@ -1,5 +1,5 @@
 // The result of a prediction or a count: its numbers, its plots and its command.
-import { blocks, picture } from "./blocks.js";
+import { blocks, picture, warningsApart } from "./blocks.js";
 import { element, fill } from "./common.js";
 import { card, commandFold, slot, trouble } from "./widgets.js";
 
@@ -13,7 +13,7 @@ export function studyResult() {
       const shown = await getting;
       fill(
         result,
-        card("", blocks(shown.blocks)),
+        card("", warningsApart(shown.blocks).map(blocks)),
         shown.pictures.map((each) => picture(each)),
       );
       command.show(shown.command);

@@ -20,7 +20,8 @@ export const naturally = new Intl.Collator("en", { numeric: true }).compare;
 export const counted = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
 
 // Leads to what a warning means, and what to do about it.
-export const explained = (code) => code && [" ", link("What this means", "help", { page: "warnings", at: code })];
+export const explained = (code, label = "What this means") =>
+  code && [" ", link(label, "help", { page: "warnings", at: code })];
 
 export const warningFold = (warnings, codes = []) =>
   warnings.length > 0 &&
