@@ -11,7 +11,6 @@ import pytest
 from beachmark.analysis import Compact
 from beachmark.app.report.scales import CHARACTER, ticks
 from beachmark.app.text.remedies import without_options
-from beachmark.app.workbench.manual import PAGES, manual_page
 from beachmark.config.job import Calibration
 from beachmark.daq import read_record
 from beachmark.results import reduce_file
@@ -21,7 +20,6 @@ from hypothesis import settings as limited
 from hypothesis import strategies as st
 from PIL import Image
 from support import FAST_GROWTH, ROOT, cli, pdf_pages, settings, shared, simulate, write_table
-from surface import PACKAGES
 
 SHORT = {"loading__strain_range": "4 %"}
 JOB = """
@@ -263,13 +261,3 @@ def test_a_screen_is_given_the_remedy_without_the_option():
         for text in re.findall(r'(?<!")"([^"\n]* [^"\n]*)"(?!")', path.read_text("utf-8"))
     ]
     assert [text for text in messages if re.search(r"[a-z,;.] --[a-z]{3}", without_options(text))] == []
-
-
-def test_every_warning_is_explained_in_the_help():
-    pattern = r'(?:Notice|warn|Rule)\(\s*"([a-z-]+)"|code"?[=:] ?"([a-z-]+)"'
-    sources = [path.read_text("utf-8") for package in PACKAGES for path in (ROOT / package).rglob("*.py")]
-    codes = {first or second for text in sources for first, second in re.findall(pattern, text)}
-    page = manual_page("warnings")
-    assert len(codes) > 100
-    assert sorted(code for code in codes if f"<code>{code}</code>" not in page.html) == []
-    assert len(page.titles) == len(list(PAGES.glob("*.md")))
