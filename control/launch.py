@@ -12,7 +12,7 @@ from ..analysis.cycles.loops import warm_up
 from ..config.changes import differences, require_same_test
 from ..config.quoting import quote_as_written, quoting
 from ..config.specimen import Limits
-from ..config.testfile import Test, parse_test
+from ..config.testfile import Test, parse_changed_test, parse_test
 from ..daq.clock import CLOCK, Clock
 from ..daq.importers.spectrum import with_spectrum
 from ..daq.machine import Machine, MachineInfo
@@ -156,7 +156,7 @@ def resumable_test(record: Record, source: object, changed_file: str | None, on_
     parted = ending and (ending.data["cause"] == "fracture" or ending.data.get("parted"))
     if seen.data["found"] == "broken" if seen else parted:
         raise InputError(f"{source}: the specimen broke, so there is nothing to resume.")
-    test = original if changed_file is None else parse_test(changed_file)
+    test = original if changed_file is None else parse_changed_test(changed_file)
     test = test.with_spectrum(programme.points if (programme := original.programme) else None)
     require_same_test(original, test, str(source), on_rig)
     if ending and ending.data["outcome"] != "interrupted" and test.stop == original.stop:

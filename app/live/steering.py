@@ -17,7 +17,7 @@ from ...config.changes import (
 )
 from ...config.rig import Rig
 from ...config.schema import Notation
-from ...config.testfile import Test, parse_test
+from ...config.testfile import Test
 from ...control.inbox import Change
 from ...control.monitor import Monitor
 from ...daq.record.store import read_record
@@ -68,7 +68,7 @@ class Steering:
             raise InputError("The test has not begun yet.")
         new_text = asked if isinstance(asked, str) else with_settings(text, asked)
         points = running.programme.points if running.programme else None
-        test = parse_test(new_text, "the changed test").with_spectrum(points)
+        test = parse_changed_test(new_text, "the changed test").with_spectrum(points)
         require_same_test(running, test, "The changed test", self.rig is not None)
         require_within_rig(running.limits, test.limits, self.rig and self.rig.limits)
         if not (found := differences(text, new_text)):

@@ -4,6 +4,7 @@ import ast
 import re
 from collections import Counter
 from dataclasses import replace
+from unittest import mock
 
 import pytest
 from beachmark.analysis.base import Notice
@@ -182,3 +183,12 @@ def test_an_interrupted_result_begins_with_its_cause_and_its_code(tmp_path):
         r"Warning: Stopped at cycle \d+: The position reached .* \[limit\]$", said.splitlines()[1]
     )
     assert said.count("outside its limits") == 1
+
+
+def test_a_terminal_is_told_of_a_stop_once(tmp_path):
+    test = settings(tmp_path, "sn", limits__position=["-1 mm", "0.1 mm"])
+    with mock.patch("beachmark.app.commands.testing.sys") as at_a_terminal:
+        at_a_terminal.stdout.isatty.return_value = True
+        ran = cli("run", test, "-o", tmp_path / "a.h5", status=3)
+    said = ran.err + ran.out
+    assert [said.count(words) for words in ("outside its limits", "[limit]", "at rest")] == [1, 1, 1]

@@ -48,6 +48,7 @@ def test_a_slip_then_a_tripped_limit(opened, page):
     page.get_by_role("link", name="Result and report").click()
     why = page.locator(".notice", has_text="Stopped at cycle")
     expect(why).to_contain_text("outside its limits")
+    expect(why).to_be_in_viewport(ratio=1)
     leads_to(page, why, "limit")
 
 
@@ -63,6 +64,8 @@ def test_a_stopped_campaign(opened, page):
 
 def test_a_warning_is_in_sight_while_the_test_runs_and_once_afterwards(opened, page):
     settings(opened.folder, "threshold", shedding__gradient="-0.2 / mm")
+    page.goto(f"{opened.link}/setup?file=test.toml")
+    once_in_sight(page, "The gradient -0.2/mm")
     id = opened.ask("start", {"action": "rehearse", "file": "test.toml", "speed": 1})["id"]
     page.goto(f"{opened.link}/run?id={id}")
     expect(page.locator("#stop")).to_be_enabled()

@@ -1,6 +1,6 @@
 // Setting up a test, campaign or rig: the form, and beside it what the file would do.
 import { call } from "./api.js";
-import { blocks } from "./blocks.js";
+import { blocks, warningsApart } from "./blocks.js";
 import { stoppedCampaigns } from "./carry-on.js";
 import { BLUE, chart, line } from "./chart.js";
 import { element, fill } from "./common.js";
@@ -48,7 +48,7 @@ function previews() {
   const cards = [card("Specimen", drawing), card("Waveform", wave, caption), card("Plan", plan)];
   const draw = (checked) => {
     fill(drawing, checked.sketch?.svg && markup(checked.sketch.svg));
-    fill(plan, blocks(checked.blocks));
+    fill(plan, blocks(warningsApart(checked.blocks)[1]));
     [drawing.firstChild, checked.waveform, plan.firstChild].forEach((content, index) => {
       cards[index].hidden = !content;
     });

@@ -1,6 +1,6 @@
 // One specimen: its result, the rule that gave it, its peaks and its loops.
 import { call, work } from "./api.js";
-import { blocks, picture } from "./blocks.js";
+import { blocks, picture, warningsApart } from "./blocks.js";
 import { count, element, fill } from "./common.js";
 import { loopCard, peakCard } from "./cycles.js";
 import { startDeciding } from "./decisions.js";
@@ -107,6 +107,7 @@ export async function specimenScreen(node, { query: { file }, about, signal }) {
   }
 
   function draw(shown) {
+    const [warnings, facts] = warningsApart(shown.blocks);
     const changed = shown.rule.some((key) => options[key]);
     fill(
       head,
@@ -118,7 +119,7 @@ export async function specimenScreen(node, { query: { file }, about, signal }) {
         changed && badge("rule changed", "warn"),
         element("span", "muted", file),
       ),
-      blocks(shown.doubts),
+      blocks([...shown.doubts, ...warnings]),
       row(
         outputs.buttons,
         shown.resumable && button("Resume", errors, () => start({ action: "resume", file })),
@@ -129,7 +130,7 @@ export async function specimenScreen(node, { query: { file }, about, signal }) {
       shown.examinable && examinationCard(file, shown.unexplained, look),
     );
     body.hidden = false;
-    fill(result, blocks(shown.blocks));
+    fill(result, blocks(facts));
     refill(verdicts, verdictTable(shown.verdicts, choose));
     if (verdicts.contains(document.activeElement)) verdicts.querySelector(":checked").focus({ preventScroll: true });
     const charts = [shown.peaks && peakCard(shown), shown.loops && loopCard(shown)].filter(Boolean);
