@@ -2,8 +2,9 @@
 
 import importlib
 import json
+from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
@@ -23,6 +24,11 @@ DEEPEST = 3
 def load_library() -> None:
     """Ahead of the first use, since that can take half a second on Windows."""
     importlib.import_module("h5py")
+
+
+def _replacing_record(path: Path, seconds: float | None = None) -> AbstractContextManager[BinaryIO]:
+    """The caller holds the record's lock, so one name serves for the draft, and a kill leaves no litter."""
+    return replacing(path, seconds=seconds, draft=path.with_name(path.name + ".writing"))
 
 
 def _write_table(group: Any, table: Table) -> None:
@@ -52,7 +58,7 @@ def write_hdf5(record: Record, path: Path, seconds: float | None = None) -> None
     """Write the file whole or not at all. `seconds` is how long another program may hold the old one."""
     import h5py
 
-    with replacing(path, seconds=seconds) as raw, h5py.File(raw, "w") as file:
+    with _replacing_record(path, seconds) as raw, h5py.File(raw, "w") as file:
         file.attrs.update(record.meta)
         for name in TABLES:
             _write_table(file.create_group(name), record.tables.get(name, {}))
@@ -72,7 +78,7 @@ def append_event(path: Path, event: Event) -> None:
     """Add to a copy, and move that into place. Nothing else in the file is written again."""
     import h5py
 
-    with replacing(path) as raw:
+    with _replacing_record(path) as raw:
         raw.write(read_whole(path))
         with h5py.File(raw, "r+") as opened:
             file: Any = opened

@@ -3,6 +3,7 @@
 import contextlib
 import errno
 import os
+import secrets
 import shutil
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -14,6 +15,8 @@ PATIENCE_SECONDS = 10.0
 """A report reads a record, and a virus scanner a new file, for seconds at most."""
 BRIEFLY = 1.0
 """Seconds, for a file that does no harm by staying."""
+DRAFT_NAME_BYTES = 5
+"""Random ones. Two drafts in a folder never meet by chance, and the name is short enough for Windows's paths."""
 
 
 class Held(PermissionError):
@@ -45,6 +48,14 @@ def discard(path: Path, seconds: float = BRIEFLY) -> None:
             remove(path, seconds)
 
 
+def _created(draft: Path, mode: int, path: Path) -> BinaryIO:
+    try:
+        return open(draft, "x+b", opener=lambda name, flags: os.open(name, flags, mode))
+    except OSError as error:
+        error.filename = str(path)  # the name that the user knows
+        raise
+
+
 @contextlib.contextmanager
 def replacing(
     path: Path,
@@ -54,11 +65,17 @@ def replacing(
     seconds: float | None = None,
     draft: Path | None = None,
 ) -> Iterator[BinaryIO]:
-    """A new file beside `path`, which then takes its place. A reader, or a power cut, finds the old or the new."""
-    draft = draft or path.with_name(path.name + ".writing")
-    remove(draft, seconds)
+    """A new file beside `path`, which then takes its place. A reader, or a power cut, finds the old or the new.
+
+    Each writer has a draft of its own, so of two at once the later wins whole. Only a caller whose lock keeps
+    all other writers out may name the `draft`. What a killed writer left under that name is then cleared away.
+    """
+    if draft:
+        remove(draft, seconds)
+    else:
+        draft = path.with_name(f"{secrets.token_hex(DRAFT_NAME_BYTES)}.writing")
     try:
-        with open(draft, "x+b", opener=lambda name, flags: os.open(name, flags, mode)) as file:
+        with _created(draft, mode, path) as file:
             yield file
             file.flush()
             if durable:
