@@ -7,7 +7,7 @@ from typing import Any
 
 from ...analysis.base import InputError, length
 from ...config.paths import check_name
-from .hdf5 import event_table
+from .layout import event_table
 from .model import Record, unit_of
 
 

@@ -1,24 +1,48 @@
-"""The HDF5 form of a record. docs/record.md describes the layout."""
+"""Writing a record's HDF5 file, adding to it, and reading it only as far as it can be trusted."""
 
+import contextlib
 import importlib
-import json
-from contextlib import AbstractContextManager
+import io
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, TypeVar
 
-import numpy as np
-
-from ...analysis.base import Array, InputError, Table, length, run_starts
+from ...analysis.base import InputError, Table, length
 from ...config.paths import file_trouble
 from ...config.patience import read_whole
-from .model import Event, Record, check_version, unit_of
+from .alterations import how_to_correct, note_changed_attributes, note_unsealed_events
+from .completeness import check_complete, check_events, heaps_add_up
+from .isolation import Crashed, NotStarted, isolated
+from .layout import (
+    TABLES,
+    read_attributes,
+    read_contents,
+    read_seal,
+    record_of,
+    write_contents,
+    write_events,
+    write_seal,
+)
+from .model import Event, Record
+from .seal import (
+    TRAILER_BYTES,
+    Contents,
+    Damage,
+    Seal,
+    add_trailer,
+    checksums_of,
+    differing,
+    is_intact,
+    was_sealed,
+)
 from .sharing import replacing
 
 SIGNATURE = b"\x89HDF\r\n\x1a\n"
-TABLES = ("cycles", "loops", "crack", "samples")
-OPTIONAL_TABLES = ("spectrum", "trips")
-DEEPEST = 3
-"""Groups within groups. A record has one level, and a group that holds itself has no end."""
+LEAST_SECONDS, SECONDS_A_BYTE = 10.0, 1e-6
+"""For HDF5 to read a file that may be damaged. A sound one takes less than a fiftieth of that."""
+Result = TypeVar("Result")
 
 
 def load_library() -> None:
@@ -26,32 +50,12 @@ def load_library() -> None:
     importlib.import_module("h5py")
 
 
-def _replacing_record(path: Path, seconds: float | None = None) -> AbstractContextManager[BinaryIO]:
+@contextlib.contextmanager
+def _replacing_record(path: Path, seconds: float | None = None) -> Iterator[BinaryIO]:
     """The caller holds the record's lock, so one name serves for the draft, and a kill leaves no litter."""
-    return replacing(path, seconds=seconds, draft=path.with_name(path.name + ".writing"))
-
-
-def _write_table(group: Any, table: Table) -> None:
-    import h5py
-
-    for name, column in table.items():
-        options: dict[str, Any] = {"chunks": (max(1, min(len(column), 32768)),), "maxshape": (None,)}
-        if column.dtype.kind in "UO":
-            text = [str(value).replace("\0", "") for value in column]
-            group.create_dataset(name, (len(text),), h5py.string_dtype(), text or None, **options)
-        else:
-            options |= {"compression": "gzip", "compression_opts": 1, "shuffle": True, "fletcher32": True}
-            group.create_dataset(name, data=column, **options).attrs["units"] = unit_of(name)
-
-
-def event_table(events: list[Event]) -> Table:
-    return {
-        "time": np.array([event.time for event in events], dtype=float),
-        "cycle": np.array([event.cycle for event in events], dtype=np.int64),
-        "kind": np.array([event.kind for event in events], dtype=object),
-        "message": np.array([event.message for event in events], dtype=object),
-        "data": np.array([json.dumps(event.data) for event in events], dtype=object),
-    }
+    with replacing(path, seconds=seconds, draft=path.with_name(path.name + ".writing")) as raw:
+        yield raw
+        add_trailer(raw)
 
 
 def write_hdf5(record: Record, path: Path, seconds: float | None = None) -> None:
@@ -59,104 +63,127 @@ def write_hdf5(record: Record, path: Path, seconds: float | None = None) -> None
     import h5py
 
     with _replacing_record(path, seconds) as raw, h5py.File(raw, "w") as file:
-        file.attrs.update(record.meta)
-        for name in TABLES:
-            _write_table(file.create_group(name), record.tables.get(name, {}))
-        for name in record.tables.keys() & OPTIONAL_TABLES:
-            _write_table(file.create_group(name), record.tables[name])
-        loops = record.tables.get("loops", {})
-        cycle = loops.get("cycle", np.zeros(0, dtype=np.int64))
-        starts = run_starts(cycle).astype(np.int64)
-        counts = np.diff(starts, append=length(loops))
-        index = {"cycle": cycle[starts], "start": starts, "count": counts}
-        _write_table(file.create_group("loop_index"), index)
-        _write_table(file.create_group("events"), event_table(record.events))
-        file.create_dataset("state", data=json.dumps(record.state))
+        write_seal(file, Seal.of(write_contents(file, record)))
 
 
-def append_event(path: Path, event: Event) -> None:
-    """Add to a copy, and move that into place. Nothing else in the file is written again."""
+def _opened(image: bytes) -> Any:
+    """From memory, so that HDF5 takes no lock that a writer would meet, and the file is open only briefly."""
     import h5py
 
-    with _replacing_record(path) as raw:
-        raw.write(read_whole(path))
-        with h5py.File(raw, "r+") as opened:
-            file: Any = opened
-            for name, (value,) in event_table([event]).items():
-                column = file["events"][name]
-                column.resize((len(column) + 1,))
-                column[-1] = value.replace("\0", "") if isinstance(value, str) else value
+    return h5py.File(h5py.h5f.open_file_image(image))
 
 
-def _column(dataset: Any) -> Array:
-    import h5py
-
-    values: Any = np.empty(dataset.shape, dataset.dtype)
-    if values.size:
-        dataset.read(h5py.h5s.ALL, h5py.h5s.ALL, values)
-    if values.dtype.kind != "O":
-        return values
-    return np.array([text.decode() for text in values.flat], dtype=object).reshape(values.shape)
-
-
-def _datasets(group: Any, path: Path, depth: int = 0, skipped: tuple[bytes, ...] = ()) -> dict[str, Any]:
-    """A group's datasets by name, and its groups' as dictionaries.
-
-    This is h5py's low-level interface, because its objects take five times as long as a record's data.
-    """
-    import h5py
-    import h5py.h5l
-    import h5py.h5o
-
-    found: dict[str, Any] = {key.decode(): {} for key in skipped}
-    for key in (key for key in group if key not in skipped):
-        plain = group.links.get_info(key).type == h5py.h5l.TYPE_HARD and depth <= DEEPEST
-        name, member = key.decode(), h5py.h5o.open(group, key) if plain else None
-        if isinstance(member, h5py.h5g.GroupID):
-            found[name] = _datasets(member, path, depth + 1)
-        elif not plain or (isinstance(member, h5py.h5d.DatasetID) and _is_elsewhere(member)):
-            raise InputError(
-                f'{path}: "{name}" is a link, or has its data in another file. A record holds all of its own '
-                "data, so this one was not read."
-            )
-        else:
-            found[name] = member
-    return found
-
-
-def _is_elsewhere(dataset: Any) -> bool:
-    """HDF5 can point at other files, and would then hand out their bytes as this record's."""
-    import h5py
-
-    settings = dataset.get_create_plist()
-    return settings.get_external_count() > 0 or settings.get_layout() == h5py.h5d.VIRTUAL
-
-
-def read_hdf5(path: Path, *, put_off_loops: bool = False) -> Record:
-    """The loops take most of the time, and the result of a test of our own seldom needs them."""
-    import h5py
-
+@contextlib.contextmanager
+def _in_plain_words(path: Path) -> Iterator[None]:
     try:
-        # From memory, so that HDF5 takes no lock that a writer would meet, and the file is open only briefly.
-        with h5py.File(h5py.h5f.open_file_image(read_whole(path))) as file:
-            put_off = put_off_loops and "source_files" not in file.attrs
-            stored = _datasets(file["/"].id, path, skipped=(b"loops", b"loop_index") * put_off)
-            meta = {k: v.item() if isinstance(v, np.generic) else v for k, v in file.attrs.items()}
-            check_version(meta, path)
-            tables = {
-                name: {key: _column(dataset) for key, dataset in stored[name].items()}
-                for name in (*TABLES, "events", *(name for name in OPTIONAL_TABLES if name in stored))
-            }
-            state = json.loads(_column(stored["state"]).item())
-        log = tables.pop("events")
-        rows = zip(*(log[key].tolist() for key in ("time", "cycle", "kind", "message", "data")), strict=True)
-        events = [Event(time, cycle, kind, text, json.loads(data)) for time, cycle, kind, text, data in rows]
+        yield
     except InputError:
         raise
     except PermissionError as error:
         raise InputError(file_trouble(error)) from None
-    except (OSError, KeyError, ValueError, RuntimeError, AttributeError, TypeError) as error:
-        raise InputError(f"{path}: the record is damaged or cut short ({error}). Use a backup.") from None
-    return Record(
-        meta, tables, events, state, late_loops=(lambda: read_hdf5(path).tables["loops"]) if put_off else None
-    )
+    except NotStarted:
+        raise InputError(
+            f"{path} has changed since Beachmark wrote it, and the process that checks it could not be started. "
+            "Close other programs, and try again."
+        ) from None
+    except Exception as error:  # h5py has an error of nearly every class for some damaged header
+        cause = "HDF5 cannot read it" if isinstance(error, Crashed) else str(error) or repr(error)
+        raise InputError(
+            f"{path}: the record is damaged or cut short, or was edited in another program ({cause}). "
+            f"Beachmark has left it as it is. Undo the edit, or use a backup. {how_to_correct(path)}"
+        ) from None
+
+
+def _isolated(work: Callable[[], Result], image: bytes) -> Result:
+    return isolated(work, LEAST_SECONDS + SECONDS_A_BYTE * len(image))
+
+
+def _read_altered(image: bytes, path: Path) -> tuple[Record, Contents]:
+    """A sealed record whose bytes have changed, as it is to be used and as it was found."""
+    with _opened(image) as file:
+        seal, found = read_seal(file, path), read_contents(file, path, to_seal=True)
+    seal.check(found)
+    record = record_of(replace(found, attributes=seal.attributes), path)
+    check_events(record.events[seal.events :])
+    note_unsealed_events(record, seal.events, path)
+    note_changed_attributes(record, found.attributes, path)
+    return record, found
+
+
+def _read(image: bytes, path: Path, put_off_loops: bool) -> Record:
+    with _opened(image) as file:
+        put_off = put_off_loops and "source_files" not in file.attrs
+        contents = read_contents(file, path, skipped=("loops", "loop_index") if put_off else ("loop_index",))
+    return replace(record_of(contents, path), late_loops=partial(_read_loops, path) if put_off else None)
+
+
+def _read_loops(path: Path) -> Table:
+    return read_hdf5(path).tables["loops"]
+
+
+def read_hdf5(path: Path, *, put_off_loops: bool = False) -> Record:
+    """The loops take most of the time, and the result of a test of our own seldom needs them."""
+    with _in_plain_words(path):
+        image = read_whole(path)
+        read = partial(_read, image, path, put_off_loops)
+        if is_intact(image):
+            return read()
+        if was_sealed(image):
+            return _isolated(partial(_read_altered, image, path), image)[0]
+        # From a release that had no seal. These are common, so only a suspect one is worth a second process.
+        record = read() if heaps_add_up(image) else _isolated(read, image)
+        check_complete(record)
+        return record
+
+
+def _with_events(image: bytes, path: Path, events: list[Event], seal: Seal) -> bytes:
+    """The file with these events after its own, and with the attributes of `seal`, which covers all else in it."""
+    import h5py
+
+    copy = io.BytesIO(image)
+    with h5py.File(copy, "r+") as file:
+        for key in differing(seal.attributes, read_attributes(file)):
+            if key in file.attrs:
+                del file.attrs[key]
+            if key in seal.attributes:
+                file.attrs[key] = seal.attributes[key]
+        write_events(file, events)
+        log = read_contents(file, path, skipped=(*TABLES, "loop_index")).tables["events"]
+        if differing(seal.checksums, seal.checksums | checksums_of("events", log, seal.events)):
+            raise Damage("its events cannot be added to")
+        write_seal(
+            file, replace(seal, events=length(log), checksums=seal.checksums | checksums_of("events", log))
+        )
+    return copy.getvalue()
+
+
+def _checked_with_event(image: bytes, path: Path, event: Event) -> bytes:
+    """For a file whose bytes nothing vouches for. It is read whole, before and after."""
+    if was_sealed(image):
+        record, found = _read_altered(image, path)
+    else:
+        with _opened(image) as file:
+            found = read_contents(file, path, to_seal=True)
+        check_complete(record := record_of(found, path))
+    seal = Seal.of(replace(found, attributes=dict(record.meta)))
+    added = _with_events(image, path, [*record.events[seal.events :], event], seal)
+    if _read_altered(added, path)[0].notices:
+        raise Damage("its attributes cannot be put back")
+    return added
+
+
+def append_event(path: Path, event: Event) -> None:
+    """Add to a copy, seal that, and move it into place. The caller holds the record's lock.
+
+    The measured data are not written again, and a damaged record is refused.
+    """
+    with _in_plain_words(path):
+        image = read_whole(path)
+        if is_intact(image):
+            with _opened(image) as file:
+                seal = read_seal(file, path)
+            added = _with_events(image[:-TRAILER_BYTES], path, [event], seal)
+        else:
+            added = _isolated(partial(_checked_with_event, image, path, event), image)
+    with _replacing_record(path) as raw:
+        raw.write(added)

@@ -11,8 +11,9 @@ from ..assembler import Cycles
 from ..clock import CLOCK, Clock
 from ..machine import Fault
 from .folding import fold
-from .hdf5 import TABLES, write_hdf5
+from .hdf5 import write_hdf5
 from .journal import Frame, journal_path, read_journal
+from .layout import TABLES
 from .model import Event, Record, by_cycle
 from .sharing import Held
 from .store import read_record
