@@ -18,7 +18,7 @@ COLUMNS = {"cycles": {"cycle"}, "loops": {"cycle"}, "crack": {"cycle", "length",
 EVENT_KEYS = {
     "stop": {"outcome", "cause"},
     "warning": {"code"},
-    "examination": {"found", "by"},
+    "examination": {"found", "by", "time"},
     "import": {"table", "rows", "columns"},
     "judged": {"trip", "tripped_at", "mode", "symptom", "load_range"},
     "job": {"job_file"},

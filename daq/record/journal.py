@@ -14,6 +14,7 @@ import numpy as np
 
 from ...analysis.base import Notice, Table, join, length
 from ...config.patience import open_to_read, read_whole
+from .fields import Meta
 from .model import Event, Record, by_cycle, check_version
 from .sharing import replacing
 
@@ -27,7 +28,7 @@ class Frame:
 
     tables: dict[str, Table] = field(default_factory=dict)
     events: list[Event] = field(default_factory=list)
-    meta: dict[str, Any] = field(default_factory=dict)
+    meta: Meta = field(default_factory=Meta)
     state: dict[str, Any] = field(default_factory=dict)
     tail: Table = field(default_factory=dict)
     """The newest cycles, which thinning has not yet settled."""

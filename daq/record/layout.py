@@ -3,11 +3,12 @@
 import json
 import math
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from ...analysis.base import Array, InputError, Table, length, run_starts
+from .fields import Meta
 from .model import Event, Record, check_version, unit_of
 from .seal import MARK, Contents, Damage, Seal
 
@@ -198,4 +199,4 @@ def record_of(contents: Contents, path: Path) -> Record:
     tables = {name: table for name, table in contents.tables.items() if name not in ("events", "loop_index")}
     rows = zip(*(contents.tables["events"][key].tolist() for key in EVENT_COLUMNS), strict=True)
     events = [Event(time, cycle, kind, text, json.loads(data)) for time, cycle, kind, text, data in rows]
-    return Record(contents.attributes, tables, events, json.loads(contents.state))
+    return Record(cast(Meta, contents.attributes), tables, events, json.loads(contents.state))

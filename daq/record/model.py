@@ -1,22 +1,24 @@
 """A record in memory."""
 
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from functools import cached_property
 from importlib.metadata import version
-from typing import Any, Literal
+from typing import Any, Final, Literal, Unpack, cast
 
 import numpy as np
 
 from ...analysis.base import InputError, Notice, Table, join, length, run_starts, take
 from ...config.testfile import Test, as_it_ran, parse_test
 from .entries import Entry, entries_in, examination_in, fold
+from .fields import EventData, Meta, Stated
+from .fields import FrameSummary as FrameSummary
 
 FORMAT = "beachmark-record"
 FORMAT_VERSION = 1
-COUNTED_TO = "counted_to"
+COUNTED_TO: Final = "counted_to"
 """In the data of an event: the last of some cycles that ran unseen, and so are in no table."""
 
 _UNITS = {
@@ -49,24 +51,20 @@ def unit_of(column: str) -> str:
     return _UNITS.get(column, _UNITS.get(column.split("_")[0], "1"))
 
 
-FrameSummary = Literal["unloaded", "loaded", "unknown"]
-"""The first two are said only of a frame that is known to be at rest."""
-
-
 @dataclass(frozen=True)
 class Event:
     time: float
     cycle: int
     kind: str
     message: str
-    data: dict[str, Any] = field(default_factory=dict)
+    data: EventData = field(default_factory=EventData)
 
 
 @dataclass
 class Record:
     """One specimen: attributes, the tables `cycles`, `loops`, `crack`, `samples` and `spectrum`, and events."""
 
-    meta: dict[str, Any]
+    meta: Meta
     tables: dict[str, Table] = field(default_factory=dict)
     events: list[Event] = field(default_factory=list)
     state: dict[str, Any] = field(default_factory=dict)
@@ -103,7 +101,7 @@ class Record:
         counted = (event.data for event in self.events if COUNTED_TO in event.data)
         return [range(data[COUNTED_TO] - data["cycles"] + 1, data[COUNTED_TO] + 1) for data in counted]
 
-    def latest(self, key: str) -> str | None:
+    def latest(self, key: Literal["test_file", "rig_file"]) -> str | None:
         """The text of a settings file, such as "rig_file". An event's replaces the one from the start."""
         changes = [event.data[key] for event in self.events if key in event.data]
         return changes[-1] if changes else self.meta.get(key)
@@ -218,8 +216,9 @@ class Record:
         return {int(table["cycle"][a]): take(table, slice(a, b)) for a, b in itertools.pairwise(edges)}
 
 
-def new_meta(specimen: str, method: str, simulated: bool, **others: Any) -> dict[str, Any]:
-    return {
+def new_meta(specimen: str, method: str, simulated: bool, **facts: Unpack[Stated]) -> Meta:
+    """A fact that is None is left out."""
+    meta: Meta = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
         "software_version": version("beachmark"),
@@ -227,10 +226,11 @@ def new_meta(specimen: str, method: str, simulated: bool, **others: Any) -> dict
         "specimen": specimen,
         "method": method,
         "simulated": simulated,
-    } | {key: value for key, value in others.items() if value is not None}
+    }
+    return meta | cast(Meta, {key: value for key, value in facts.items() if value is not None})
 
 
-def check_version(meta: dict[str, Any], source: object) -> None:
+def check_version(meta: Mapping[str, Any], source: object) -> None:
     if meta.get("format") != FORMAT or not isinstance(meta.get("format_version"), int):
         raise InputError(
             f"{source}: not a Beachmark record. A table has to be brought in first (`beachmark import`)."

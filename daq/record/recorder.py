@@ -38,7 +38,8 @@ class Recorder:
     def __init__(self, path: Path, record: Record, clock: Clock = CLOCK) -> None:
         """`record` is a new one, or the one to carry on. The journal starts with all of it."""
         self.path, self._clock = path, clock
-        meta = {key: value for key, value in record.meta.items() if key != "in_progress"}
+        meta = record.meta.copy()
+        meta.pop("in_progress", None)
         first = Frame(record.tables, record.events, meta, record.state)
         try:
             self._writer = JournalWriter(journal_path(path), first, clock)

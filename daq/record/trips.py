@@ -1,11 +1,10 @@
 """The samples around each trip, as a record keeps them."""
 
-from typing import Any
-
 import numpy as np
 
 from ...analysis.base import Table, length, take
 from ...analysis.failure.evidence import Evidence
+from .fields import EventData
 from .model import Record
 
 TABLE = "trips"
@@ -15,9 +14,15 @@ def trip_table(evidence: Evidence, number: int) -> Table:
     return evidence.samples | {"trip": np.full(length(evidence.samples), number)}
 
 
-def trip_data(evidence: Evidence, number: int) -> dict[str, Any]:
+def trip_data(evidence: Evidence, number: int) -> EventData:
     """For the event that goes with those samples."""
-    return {"trip": number} | {name: value for name, value in vars(evidence).items() if name != "samples"}
+    return {
+        "trip": number,
+        "tripped_at": evidence.tripped_at,
+        "mode": evidence.mode,
+        "symptom": evidence.symptom,
+        "load_range": evidence.load_range,
+    }
 
 
 def trips_of(record: Record) -> list[Evidence]:

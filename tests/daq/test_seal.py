@@ -180,7 +180,7 @@ def test_any_other_edit_is_refused_by_name_and_is_never_sealed(path, edit, named
 def test_an_examination_by_a_released_beachmark_is_used_and_the_next_entry_seals_it(path):
     with h5py.File(path, "r+") as file:
         row = {"time": 9.0, "cycle": 6, "kind": "examination", "message": "Seen"}
-        for name, value in (row | {"data": json.dumps({"found": "broken", "by": "Kim"})}).items():
+        for name, value in (row | {"data": json.dumps(asdict(SEEN))}).items():
             column = file["events"][name]
             column.resize((len(column) + 1,))
             column[-1] = value
