@@ -33,6 +33,15 @@ _UNDECODED = re.compile("[\\udc80-\\udcff]")
 _HEAP_START = b"GCOL\x01"
 _HEAP_HEAD = struct.Struct("<8xQ")  # the size of the whole
 _OBJECT_HEAD = struct.Struct("<H6xQ")  # its number, which is 0 for the free space, and its size
+# The same for the filter that shuffles a column's bytes. The size of one number follows it.
+_SHUFFLE = b"\x02\x00\x08\x00\x01\x00\x01\x00shuffle\x00"
+
+
+def check_shuffling(image: bytes) -> None:
+    """With a wrong size, sound bytes pass their checksum and are then put together into nonsense."""
+    for rest in image.split(_SHUFFLE)[1:]:
+        if int.from_bytes(rest[:4], "little").bit_count() != 1:
+            raise Damage("a column's header gives an impossible size for its numbers")
 
 
 def heaps_add_up(image: bytes) -> bool:

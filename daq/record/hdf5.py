@@ -13,7 +13,7 @@ from ...analysis.base import InputError, Table, length
 from ...config.paths import file_trouble
 from ...config.patience import read_whole
 from .alterations import how_to_correct, note_changed_attributes, note_unsealed_events
-from .completeness import check_complete, check_events, heaps_add_up
+from .completeness import check_complete, check_events, check_shuffling, heaps_add_up
 from .isolation import Crashed, NotStarted, isolated
 from .layout import (
     TABLES,
@@ -130,6 +130,7 @@ def read_hdf5(path: Path, *, put_off_loops: bool = False) -> Record:
             return read()
         if was_sealed(image):
             return _isolated(partial(_read_altered, image, path), image)[0]
+        check_shuffling(image)
         # From a release that had no seal. These are common, so only a suspect one is worth a second process.
         record = read() if heaps_add_up(image) else _isolated(read, image)
         check_complete(record)
@@ -162,6 +163,7 @@ def _checked_with_event(image: bytes, path: Path, event: Event) -> bytes:
     if was_sealed(image):
         record, found = _read_altered(image, path)
     else:
+        check_shuffling(image)
         with _opened(image) as file:
             found = read_contents(file, path, to_seal=True)
         check_complete(record := record_of(found, path))

@@ -237,6 +237,7 @@ TEXT_TYPE = b"\x19\x01\x01\x00\x10\x00\x00\x00"
         (b"specimen\0", 0, 0),
         (b"variable_amplitude", 0, 0),
         (b'"quantity"', 1, 0),
+        (b"shuffle\0", 9, 0),
         (b"method\0\0" + TEXT_TYPE, 9, 1),  # a crash, if HDF5 reads it
         (b"{}" + bytes(14) + b"\xd8\x0b", 16, 7),  # a loop without end
     ],
