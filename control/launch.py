@@ -17,6 +17,7 @@ from ..daq.clock import CLOCK, Clock
 from ..daq.importers.spectrum import with_spectrum
 from ..daq.machine import Machine, MachineInfo
 from ..daq.record.entries import account
+from ..daq.record.fields import EventData
 from ..daq.record.hdf5 import load_library
 from ..daq.record.model import Event, Record, new_meta
 from ..daq.record.recorder import Recorder, reopened
@@ -56,7 +57,7 @@ def _zero_words(zeros: dict[str, float]) -> str:
 
 
 def _resuming(record: Record, info: MachineInfo, changed_file: str | None, rig_file: str | None) -> Note:
-    data: dict[str, Any] = {"rig_file": rig_file} if rig_file else {}
+    data: EventData = {"rig_file": rig_file} if rig_file else {}
     message, ran_on = f"Resumed on {info.name}", info.count > record.state.get("count", 0)
     if (since := record.state.get("clock")) and not ran_on:
         data["stood_s"] = stood = max(time.time() - since, 0)

@@ -3,13 +3,13 @@
 from collections import deque
 from dataclasses import dataclass, field
 from time import monotonic
-from typing import Any
 
 import numpy as np
 
 from ..analysis.base import Table, join, length, take
 from ..config.testfile import Test
 from ..daq.assembler import Cycles
+from ..daq.record.fields import Meta
 from ..daq.record.model import Event, Record
 from .safety.state import FrameState
 from .script import Status
@@ -50,7 +50,7 @@ class History:
 
 @dataclass
 class Monitor:
-    meta: dict[str, Any] = field(default_factory=dict)
+    meta: Meta = field(default_factory=Meta)
     test: Test | None = None
     test_file: str | None = None
     """The test in force, which a change replaces, and its text."""

@@ -8,17 +8,16 @@ generator over a saved state carries the test on, after a hold or after a crash.
 from collections.abc import Callable, Generator
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from typing import Any, Literal, Protocol, TypeVar
+from typing import Protocol, TypeVar
 
 from ..analysis.base import Array, Table, take
 from ..analysis.failure.levels import LikeWithLike
 from ..config.testfile import Test
 from ..daq.assembler import Cycles
 from ..daq.machine import NEVER, Command, MachineInfo, Mode, Ramp
+from ..daq.record.fields import EventData, Outcome
 from ..daq.record.model import Event
 from .states import MethodState
-
-Outcome = Literal["failed", "run-out", "completed", "interrupted"]
 
 
 def latest(values: Array) -> float:
@@ -49,12 +48,13 @@ class Observation:
 class Note:
     kind: str
     message: str
-    data: dict[str, Any] = field(default_factory=dict)
+    data: EventData = field(default_factory=EventData)
 
     def event(self, time: float, cycle: int) -> Event:
         """For the books, and not for a method, since it reads the time of day."""
-        stamped = self.kind not in ("command", "level")
-        data = self.data | ({"clock": datetime.now(UTC).isoformat("T", "seconds")} if stamped else {})
+        data = self.data.copy()
+        if self.kind not in ("command", "level"):
+            data["clock"] = datetime.now(UTC).isoformat("T", "seconds")
         return Event(time, cycle, self.kind, self.message, data)
 
 

@@ -42,7 +42,8 @@ def _peaks(test: Test, monitor: Monitor, units: Units) -> list[Figure]:
         ("Valley", "min", target[0], pick[1]),
     ):
         found, load = chosen(rows[f"{mode}_{end}"]), chosen(rows[f"load_{end}"])
-        other = units.text(load, "load") if mode == "strain" else area and units.text(load / area, "stress")
+        stress = units.text(load / area, "stress") if area else ""
+        other = units.text(load, "load") if mode == "strain" else stress
         beside = "\n".join(filter(None, (f"target {units.text(wanted, mode)}", other)))
         judged = not rows["settling"][-1] and "peak_error" not in rows
         off = judged and abs(found - wanted) > OFF_TARGET * (target[1] - target[0])

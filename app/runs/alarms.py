@@ -23,6 +23,7 @@ from ...control.safety.unloading import is_still
 from ...control.safety.words import words
 from ...daq.drivers.locks import being_driven, key_of
 from ...daq.drivers.meters import Meters
+from ...daq.record.fields import EventData
 from ...daq.record.sharing import move, remove, write_whole
 from ...daq.record.store import add_event, exclusive, is_held
 from ..home import home
@@ -143,7 +144,7 @@ def clear(alarm: Alarm, by: str) -> None:
         raise InputError("Give the name of the person who has seen the frame at rest (--by).")
     lift(alarm)
     with contextlib.suppress(InputError, OSError):
-        data = {"by": by, "clock": datetime.now().astimezone().isoformat("T", "seconds")}
+        data: EventData = {"by": by, "clock": datetime.now().astimezone().isoformat("T", "seconds")}
         if alarm.record:
             add_event(Path(alarm.record), "note", f"{by} saw the frame at rest, and cleared the alarm.", data)
 

@@ -2,9 +2,10 @@
 
 from collections.abc import Coroutine
 from dataclasses import asdict, replace
-from typing import Any
+from typing import Any, Final
 
 from ...analysis.base import InputError
+from ...daq.record.fields import EventData
 from ...daq.record.model import Event, Record
 from ...sim.frame import Frame
 from ...sim.rehearsal import AFTERWARDS, Rehearsal
@@ -12,7 +13,7 @@ from ..terminal.output import show
 from ..text.document import Block, Heading, Paragraph, facts
 from ..text.units import Units
 
-TRUTH = "emulated_frame"
+TRUTH: Final = "emulated_frame"
 """The key of the stop's data, and of the result, that holds it."""
 
 
@@ -26,7 +27,8 @@ def warn_of_faults_to_come(frame: Frame) -> None:
 def rehearse(rehearsal: Rehearsal, job: Coroutine[Any, Any, Event]) -> Event:
     stop = rehearsal.host.run(job)
     warn_of_faults_to_come(rehearsal.emulator.bench.frame)
-    return replace(stop, data=stop.data | {TRUTH: asdict(rehearsal.truth())})
+    data: EventData = stop.data | {TRUTH: asdict(rehearsal.truth())}
+    return replace(stop, data=data)
 
 
 def rehearsed_on(record: Record) -> tuple[str, int] | None:

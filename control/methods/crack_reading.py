@@ -10,6 +10,7 @@ from ...analysis.cracks.differentiation import reading_noise
 from ...analysis.cracks.gauges import effective_modulus, length_from_compliance, length_from_potential
 from ...config.growth import CrackTest
 from ...daq.machine import Fault
+from ...daq.record.fields import EventData
 from ..script import Ask, Note, Script, answer_to
 from ..states import GaugeState
 
@@ -144,7 +145,7 @@ def ask_operator(
     while True:
         faces, stood = yield from answer_to(question)
         mean, doubt = sum(faces) / 2, None
-        data = {"front_mm": faces[0], "back_mm": faces[1], "stood_s": stood}
+        data: EventData = {"front_mm": faces[0], "back_mm": faces[1], "stood_s": stood}
         yield Note("reading", f"Read {faces[0]:g} and {faces[1]:g} mm", data)
         if max(faces) >= longest:
             question = Ask(f"That is longer than the specimen allows ({longest:g} mm). Read again", True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Final
 
 from ...daq.machine import Lapse, LapsingMachine
 from ...daq.record.model import COUNTED_TO, Event
@@ -9,7 +10,8 @@ from ..safety.findings import Findings
 from ..safety.state import FrameState
 from ..script import Ending, Note
 
-GOES_ON, WAITS = "goes_on", "waits"
+GOES_ON: Final = "goes_on"
+WAITS: Final = "waits"
 """The kinds of the events that say so, and the keys in the data of the stop that is returned."""
 LONGEST_PAUSE = 600.0
 """Seconds. After a longer one, somebody may have come to a frame that seemed to have stopped for good."""

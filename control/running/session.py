@@ -5,7 +5,7 @@ import json
 import time
 from collections.abc import Callable
 from dataclasses import asdict
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -27,6 +27,7 @@ from ...daq.machine import (
     Stop,
     Wave,
 )
+from ...daq.record.fields import EventData
 from ...daq.record.model import Event, Record
 from ...daq.record.recorder import Recorder
 from ...daq.record.trips import trip_data, trip_table
@@ -95,11 +96,9 @@ class Session:
         quote_as_changed(change.test_file)
         self.guard.watch.limits = self.monitor.limits = limits_of(self.test, self.info, self._rig_limits)
         self.method.change(change.test, rules)
-        data = {
-            "test_file": change.test_file,
-            "by": change.by,
-            "changes": list(map(asdict, change.differences)),
-        }
+        # The format gave this kind a list under `changes` before entries took that key for their fields.
+        listed: Any = list(map(asdict, change.differences))
+        data: EventData = {"test_file": change.test_file, "by": change.by, "changes": listed}
         self.log(Note("change", f"{change.by} changed {'; '.join(map(str, change.differences))}", data))
         self.commit(now=True)
 
@@ -146,13 +145,8 @@ class Session:
         values = {key: value for key, value in vars(command).items() if key != "points" and value != NEVER}
         words = ", ".join(f"{k} {v:.6g}" if isinstance(v, float) else f"{k} {v}" for k, v in values.items())
         name = type(command).__name__
-        self.log(
-            Note(
-                "level" if isinstance(command, Level) else "command",
-                f"{name}: {words}",
-                {"command": name, **values},
-            )
-        )
+        data: EventData = {"command": name, **cast(EventData, values)}
+        self.log(Note("level" if isinstance(command, Level) else "command", f"{name}: {words}", data))
 
     def log(self, note: Note) -> None:
         self._add(note.event(self.time, self.count))

@@ -1,15 +1,16 @@
 """The books of a stop: its events, the heat, and what the person is told. The frame never waits for these."""
 
 from dataclasses import replace
-from typing import Any
 
 from ...daq import machine
+from ...daq.record.fields import EventData
 from ...daq.record.model import Event
 from ..safety.causes import OWN_FAILURE, cause_of
 from ..safety.findings import Findings
 from ..safety.state import FrameState, Heat
 from ..safety.words import words
 from ..script import Ending, Note
+from .lapses import GOES_ON, WAITS
 
 
 async def end_heat(
@@ -30,7 +31,7 @@ async def end_heat(
 
 def stop_note(findings: Findings) -> Note:
     ending = findings.ending or OWN_FAILURE
-    data: dict[str, Any] = {"outcome": ending.outcome, "cause": ending.cause, "fault": ending.fault}
+    data: EventData = {"outcome": ending.outcome, "cause": ending.cause, "fault": ending.fault}
     data |= {"suspected": list(ending.suspected)} if ending.suspected else {}
     data |= {"load_lost_in": ending.lost_in} if ending.lost_in else {}
     data |= {"parted": True} if findings.parted else {}
@@ -48,10 +49,10 @@ def closing_notes(findings: Findings, frame: FrameState, going_on: Note | None) 
 
 def told(stop: Event, frame: FrameState, going_on: Note | None = None, trouble: str | None = None) -> Event:
     """The `stop` event with all that the person is to be told. `trouble` is with the record."""
-    data = stop.data | {"frame": words(frame), "frame_state": frame.summary}
+    data: EventData = stop.data | {"frame": words(frame), "frame_state": frame.summary}
     data |= {"fault": stop.data["fault"] or frame.needs_a_person}
     if trouble:
         data["record"] = trouble
     elif going_on:
-        data[going_on.kind] = going_on.message
+        data[GOES_ON if going_on.kind == GOES_ON else WAITS] = going_on.message
     return replace(stop, data=data)

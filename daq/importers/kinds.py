@@ -1,10 +1,11 @@
 """The kind of test that a record holds, and so the method that reduces it."""
 
-from typing import Any
+from typing import cast
 
 from ...analysis.base import Table, length
 from ...analysis.cycles.kind_of_test import CONTROLS, Control, TestKind, find_kind
 from ...analysis.cycles.monotonic import in_tension
+from ..record.fields import Meta
 from ..record.model import Record
 from .options import ImportOptions
 
@@ -23,7 +24,7 @@ def found_kind(tables: dict[str, Table], stated: Control | None) -> tuple[str, T
     return CYCLIC_METHODS[kind.control], kind
 
 
-def kind_attributes(kind: TestKind) -> dict[str, Any]:
+def kind_attributes(kind: TestKind) -> Meta:
     return {
         "control": " ".join(kind.possible),
         "control_reason": kind.reason,
@@ -46,5 +47,6 @@ def kind_of(record: Record, options: ImportOptions) -> tuple[str, TestKind]:
         )
     if options.stated_control or "control" not in meta or not length(record.cycles):
         return found_kind(record.tables, stated)
-    kind = TestKind(tuple(meta["control"].split()), meta["control_reason"], bool(meta["variable_amplitude"]))
+    possible = cast(tuple[Control, ...], tuple(meta["control"].split()))
+    kind = TestKind(possible, meta["control_reason"], bool(meta["variable_amplitude"]))
     return CYCLIC_METHODS[kind.control], kind

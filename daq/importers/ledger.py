@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, replace
-from typing import Any
 
 from ...analysis.base import Array, Table, take
+from ..record.fields import ColumnData, EventData, TallyData
 from ..record.model import Event, Record
 
 
@@ -81,9 +81,11 @@ def combined(ledgers: Sequence[Ledger]) -> Ledger:
     return Ledger([column for ledger in ledgers for column in ledger.columns], rows if counted else None)
 
 
-def import_event(table: str, ledger: Ledger, rows: int | None, **more: Any) -> Event:
+def import_event(
+    table: str, ledger: Ledger, rows: int | None, ranges: dict[str, tuple[float, float]] | None = None
+) -> Event:
     """A table's ledger as the record keeps it. `rows` are this record's; None if the table was not used."""
-    columns = [
+    columns: list[ColumnData] = [
         {
             "header": column.heading,
             "quantity": column.used_as,
@@ -94,9 +96,11 @@ def import_event(table: str, ledger: Ledger, rows: int | None, **more: Any) -> E
         }
         for column in ledger.columns
     ]
-    data = {"table": table, "rows": rows, "columns": columns, **more}
+    data: EventData = {"table": table, "rows": rows, "columns": columns}
+    if ranges is not None:
+        data["ranges"] = ranges
     if ledger.rows:
-        data["tally"] = asdict(ledger.rows)
+        data["tally"] = TallyData(**asdict(ledger.rows))
     return Event(0.0, 0, "import", f"{'Ignored' if rows is None else 'Read'} {table}", data)
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from ...analysis.cycles.rests import with_rests
 from ...analysis.failure.criteria import ends_of
 from ...analysis.solids import CHECK_UNITS, STRONGEST
 from ...config.testfile import parse_test
+from ..record.fields import Meta
 from ..record.model import Event, Record, by_cycle, new_meta
 from .cells import number
 from .columns import Columns
@@ -72,13 +72,13 @@ def lists_lives(table: Columns) -> bool:
     )
 
 
-def account(table: Columns, rows: int | None, **more: Any) -> Event:
+def account(table: Columns, rows: int | None, ranges: dict[str, tuple[float, float]] | None = None) -> Event:
     """The event that says how a table was read. `rows` is None for a table that was not used."""
-    return import_event(Path(table.source.name).name, table.ledger(), rows, **more)
+    return import_event(Path(table.source.name).name, table.ledger(), rows, ranges)
 
 
 def assemble(
-    meta: dict[str, Any],
+    meta: Meta,
     tables: dict[str, Table],
     events: list[Event],
     notices: list[Notice],

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any, Literal, get_args
+from typing import get_args
 
 from ...analysis.base import InputError
 from .adding import add_entries
@@ -15,11 +15,10 @@ from .entries import (
     examination_changes,
     new_entry,
 )
+from .fields import Found, Location
 from .model import Record
 from .store import read_record
 
-Found = Literal["broken", "cracked", "intact"]
-Location = Literal["gauge", "knife-edge", "shoulder", "grip", "other"]
 PLACES = {
     "gauge": "in the gauge length",
     "knife-edge": "at a knife edge",
@@ -61,8 +60,12 @@ class Examination:
 
 
 def examination_of(record: Record) -> Examination | None:
-    seen: Any = record.examination
-    return seen and Examination(**seen.data)
+    if not (seen := record.examination):
+        return None
+    data = seen.data
+    return Examination(
+        data["found"], data["by"], data.get("location"), data.get("invalid"), data.get("note"), data["time"]
+    )
 
 
 def checked_examination(typed: Mapping[str, str | None], earlier: Examination | None, valid: bool) -> Changes:

@@ -4,11 +4,11 @@ import contextlib
 import time
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
 from ...analysis.base import InputError, Notice
 from ...config.paths import check_name, file_trouble
 from ...config.text import read_head
+from .fields import EventData
 from .folding import fold
 from .hdf5 import SIGNATURE, append_event, read_hdf5, write_hdf5
 from .journal import append_to_journal, journal_path, read_journal
@@ -151,7 +151,7 @@ def write_record(record: Record, path: str | Path) -> None:
         write_hdf5(record, path)
 
 
-def add_events(path: Path, make: Callable[[Record], Sequence[tuple[str, str, Any]]]) -> None:
+def add_events(path: Path, make: Callable[[Record], Sequence[tuple[str, str, EventData]]]) -> None:
     """Add events after the test. `make` gives the kind, message and data of each, and nobody else writes meanwhile.
 
     If this is interrupted, each event is there whole or not at all.
@@ -172,5 +172,5 @@ def add_events(path: Path, make: Callable[[Record], Sequence[tuple[str, str, Any
                 append_event(path, event)
 
 
-def add_event(path: Path, kind: str, message: str, data: Any) -> None:
+def add_event(path: Path, kind: str, message: str, data: EventData) -> None:
     add_events(path, lambda record: [(kind, message, data)])

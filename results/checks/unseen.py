@@ -39,8 +39,9 @@ def _life_was_seen(reduced: Reduced[SpecimenResult]) -> Verdict:
     if not life:
         return None
     lapses = [event for event in record.events if event.data.get("code") == "unseen-cycles"]
-    uncounted = [event.data["most"] for event in lapses if COUNTED_TO not in event.data]
-    if None in uncounted:
+    doubts = [event.data["most"] for event in lapses if COUNTED_TO not in event.data]
+    uncounted = [most for most in doubts if most is not None]
+    if None in doubts:
         return Failure("An unknown number of cycles ran unseen, so the life may be too short.")
     if sum(uncounted) > NEGLIGIBLE * life:
         return Failure(f"Up to {sum(uncounted):,} cycles ran uncounted, so the life may be too short.")
