@@ -9,11 +9,11 @@ import tomli_w
 from pydantic.fields import FieldInfo
 
 from ..analysis.base import InputError
-from .entries import file_value, notation_of
 from .quoting import quoting
 from .schema import Notation, bare_type, choice_key, parse_toml, refuse, toml_values
 from .specimen import Limits
 from .testfile import METHODS, Test, limit_problems
+from .typed_values import file_value, notation_of
 
 CHANGEABLE = {"stop", "limits", "initiation", "reduction", "job"}
 PACE = ("frequency", "strain_rate")

@@ -11,9 +11,9 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
 from ....config.comments import with_comments_of
-from ....config.entries import file_value
 from ....config.numbers import spelled
 from ....config.schema import Notation, choice_key, toml_values
+from ....config.typed_values import file_value
 from .fields import Field
 
 Values = dict[str, Any]

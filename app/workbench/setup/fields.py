@@ -14,9 +14,9 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from ....config import units
-from ....config.entries import notation_of, quantity_kind
 from ....config.numbers import spelled
 from ....config.schema import Notation, bare_type
+from ....config.typed_values import notation_of, quantity_kind
 
 FieldKind = Literal[
     "text", "number", "flag", "choice", "quantity", "pair", "list", "toml", "test", "table", "tables"
