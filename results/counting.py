@@ -8,6 +8,7 @@ import numpy as np
 
 from ..analysis.base import InputError, Notice, length
 from ..analysis.cycles.rainflow import Counted, Rainflow, rainflow
+from ..config.numbers import read_number, split_number
 from ..config.units import quantity
 from ..daq.importers.history import SIGNALS, UNITS, read_history
 from ..daq.importers.options import ImportOptions
@@ -108,13 +109,12 @@ def _gate(text: str | None, kind: str | None, unit: str | None, counted: Counted
             return quantity(text, "fraction") * float(counted.span.max(initial=0))
         if kind and (unit or (kind == "strain" and not text.strip()[-1].isdigit())):
             return quantity(text, _KINDS[kind])
-        return float(text.removesuffix(unit or ""))
-    except (InputError, ValueError) as error:
-        why = (
-            error
-            if isinstance(error, InputError)
-            else "the column has no known unit, so give a plain number, or per cent of its range."
-        )
+        if (number := split_number(text))[1] not in ("", unit):
+            raise InputError(
+                "the column has no known unit, so give a plain number, or per cent of its range."
+            )
+        return read_number(number[0])
+    except InputError as why:
         raise InputError(f"--gate: {why}") from None
 
 

@@ -34,8 +34,7 @@ def _add_job(record: Path, text: str) -> None:
     from ...daq.record.store import add_event
 
     now = new_entry([], account(), {})
-    data = {"job_file": text, "time": now.time, "by": now.by}
-    add_event(record, "job", "Job details were added", data)
+    add_event(record, "job", "Job details were added", {"job_file": text, "time": now.time, "by": now.by})
 
 
 def describe(
@@ -199,6 +198,6 @@ def export(
 
     opened = corrected(read_record(record))
     for notice in opened.notices:
-        say(f"Warning: {notice.message}", "yellow")
+        say(f"Warning: {notice.message} [{notice.code}]", "yellow")
     for path in export_record(opened, output):
         print(f"Wrote {path}")

@@ -1,5 +1,6 @@
 """Commands that prepare and run tests."""
 
+import sys
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import partial
@@ -133,17 +134,19 @@ def _conclude(stop: "Event", record: Path, shown: Output) -> None:
     from ..text.stops import stop_sentences
 
     if status := exit_status(stop):
-        first, *rest = stop_sentences(stop)
+        first, *rest = stop_sentences(stop, coded=True)
         say(first, "bold red")
         say("\n".join(rest), "bold")
     (result,) = reduce_file(record, ReduceOptions(no_decisions=True))
+    # A result that is sent to a file must say itself how the test stopped.
+    described = partial(describe, result, stop_told=bool(status) and sys.stdout.isatty())
     if truth := stop.data.get(TRUTH):
         shown.print(
             to_json(result) | {TRUTH: truth},
-            lambda units: [*describe(result, units), *describe_truth(truth, units)],
+            lambda units: [*described(units), *describe_truth(truth, units)],
         )
     else:
-        shown.print(result, partial(describe, result))
+        shown.print(result, described)
     raise Exit(status)
 
 

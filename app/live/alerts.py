@@ -13,7 +13,8 @@ from ...config.paths import file_trouble
 from ...control.running.lapses import GOES_ON
 from ...daq.machine import Fault
 from ..terminal.output import say
-from ..text.outcomes import outcome_words, stop_sentences
+from ..text.outcomes import outcome_words
+from ..text.stops import stop_sentences
 from .view import View
 
 LOOK_SECONDS = 0.2

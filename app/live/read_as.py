@@ -3,8 +3,8 @@
 from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 
-from ...config.entries import understood
 from ...config.schema import Notation
+from ...config.typed_values import understood
 
 
 async def read_as(request: Request) -> Response:

@@ -17,7 +17,7 @@ from ...config.changes import (
 )
 from ...config.rig import Rig
 from ...config.schema import Notation
-from ...config.testfile import Test
+from ...config.testfile import Test, parse_changed_test
 from ...control.inbox import Change
 from ...control.monitor import Monitor
 from ...daq.record.store import read_record

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from ...analysis.base import InputError
+from ...config.schema import Notation
 from ...results.options import OPTIONS, FitOptions, Option, Typed, heading_of
 from ...results.typed_options import NAMES_A_FILE, filled, read_options
 from .folder import Folder, word
@@ -13,6 +14,14 @@ from .setup.fields import Field, label_of
 _BY_OTHER_MEANS = ("column", "leave_out", "no_decisions")
 """These have a screen of their own, or are for a terminal."""
 _NOT_OFFERED = ("damage",)
+_NOTATIONS = {
+    **dict.fromkeys(
+        ("fraction", "length", "area", "modulus", "stress", "signed stress", "stress intensity"),
+        Notation.QUANTITY,
+    ),
+    **dict.fromkeys(("gamma", "exponent", "load ratio"), Notation.NUMBER),
+    **dict.fromkeys(("count", "reference"), Notation.WHOLE),
+}
 _GROUP_KEYS = {
     "by": "AnyModel",
     "dependent": "StrainLife",
@@ -37,6 +46,7 @@ def _field(option: Option) -> Field:
         kind="test" if option.holds in NAMES_A_FILE else "choice" if choices else "text",
         help=f"{option.help}{pattern}{' Part several with semicolons.' * option.repeats}",
         choices=list(choices),
+        notation=_NOTATIONS.get(option.holds),
     )
 
 

@@ -4,10 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from ...analysis.base import Notice
 from ...daq.record.entries import standing
+from ...results.checks.audit import Audit, Check
 from ...results.study.facts import Fact, tag_words
 from ...results.study.rows import SpecimenRow
+from ..text.audits import with_fitting_codes
 from ..text.methods import METHODS
+from ..text.stops import stop_code, stopped
 from ..text.table import cell_of, ending_words, heading_of, key_in, level_words, what_was_done, when
 from ..text.units import Units
 from .folder import Folder
@@ -83,9 +87,21 @@ def _kind_of(row: SpecimenRow) -> str:
     return METHODS[row.method].name if row.method else "typed table" if row.line else ""
 
 
+def _warnings_of(row: SpecimenRow) -> list[Notice]:
+    """Each once, under the code whose Help fits it."""
+    audit = Audit([Check(name, False, message) for name, message in row.failed_checks.items()])
+    found = with_fitting_codes(row.warnings, [audit])
+    if row.stopped_by:
+        cause, message = row.stopped_by
+        found.insert(
+            0, Notice(stop_code(cause, "interrupted"), stopped(f"at cycle {row.last_cycle or 0:,}", message))
+        )
+    return found
+
+
 def shown_row(row: SpecimenRow, columns: Sequence[Fact], folder: Folder, units: Units, rule: str) -> Row:
     name, kind = folder.name_of(row.file), _kind_of(row)
-    codes = {folder.shortened(warning.message): warning.code for warning in reversed(row.warnings)}
+    codes = {folder.shortened(warning.message): warning.code for warning in reversed(_warnings_of(row))}
     codes |= {folder.shortened(row.error): ""} if row.error else {}
     filled = {column: key for column in columns if (key := key_in(row, column))}
     return Row(

@@ -8,6 +8,7 @@ from typing import Any
 from ...analysis.base import InputError
 from ...config import units
 from ...config.numbers import read_number, split_number
+from ..record.fields import Meta
 from .cells import is_missing
 from .columns import Columns
 from .crack import LENGTHS
@@ -64,9 +65,9 @@ def _statements(table: Columns) -> Iterator[tuple[str, str]]:
                 yield heading, cells[0]
 
 
-def stated_conditions(tables: list[Columns]) -> dict[str, Any]:
+def stated_conditions(tables: list[Columns]) -> Meta:
     """By the record's attributes. A table of several specimens is not read to its end here, so it states none."""
-    found: dict[str, Any] = {}
+    found: Any = Meta()
     for table in tables:
         if table.has("specimen") and table.has(*LENGTHS):
             continue

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 from ...analysis.base import InputError, Notice
 from ...config import units
+from ..record.fields import Meta
 from .cells import looks_numeric, number
 from .columns import Columns
 from .qualifiers import meaning_of
@@ -24,7 +25,7 @@ _ISO_SYMBOLS = {"a0": "thickness", "b0": "width"}
 class Dimensions:
     area: float | None
     gauge_length: float | None
-    section: dict[str, float]
+    section: Meta
     """The diameter, or the width and the thickness, if the area came from them."""
 
 
@@ -96,10 +97,12 @@ def stated_dimensions(tables: list[Columns], notices: list[Notice]) -> Dimension
         next(filter(None, (found.get(quantity) for found in stated)), None) for quantity in _DIMENSIONS
     )
     flat, round_ = width and thickness and width * thickness, diameter and math.pi / 4 * diameter**2
-    sizes = {} if area else {"width": width, "thickness": thickness} if flat else {"diameter": diameter}
-    return Dimensions(
-        area or flat or round_, gauge_length, {key: size for key, size in sizes.items() if size}
-    )
+    section = Meta()
+    if not area and width and thickness:
+        section = Meta(width_mm=width, thickness_mm=thickness)
+    elif not area and diameter:
+        section = Meta(diameter_mm=diameter)
+    return Dimensions(area or flat or round_, gauge_length, section)
 
 
 def strain_from_extension(table: Columns, gauge_length: float | None, notices: list[Notice]) -> None:

@@ -190,7 +190,7 @@ def _fatigue_record(tables: list[Columns], options: ImportOptions, fallback_name
     meta = new_meta(name, method, False, test_file=options.test_file, area_mm2=area, modulus_MPa=modulus)
     meta |= kind_attributes(kind)
     if area == stated.area:
-        meta |= {f"{key}_mm": size for key, size in stated.section.items()}
+        meta |= stated.section
     if any(table.unitless for table in usable):
         record_tables = {
             name: {key: column for key, column in table.items() if not key.startswith("position")}

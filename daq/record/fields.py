@@ -66,8 +66,6 @@ class Meta(TypedDict, total=False):
     """The names of the imported files, one a line. Only an import has it."""
     source_sha256: str
     """A line for each of those files, with its checksum and its name."""
-    source_part: str
-    """Which part of those files holds this specimen."""
     control: str
     """The channels that may have been in control of an imported test, with spaces between them."""
     control_reason: str
@@ -95,7 +93,6 @@ class Stated(TypedDict, total=False):
     temperature_C: float | None
     frequency_Hz: float | None
     load_ratio: float | None
-    source_part: str | None
 
 
 class ColumnData(TypedDict, total=False):

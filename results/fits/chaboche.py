@@ -35,7 +35,7 @@ _ABOUT_THE_SAMPLES = {
     *("rows-skipped", "cut-off", "values-missing", "rows-add-up", "column-ignored", "table-ignored"),
     *("unfinished", "journal-missing", "journal-damaged", "file-held", "counter-restart", "noisy", "outlier"),
     *("peaks-in-order", "stress-possible", "strain-measured", "loop-energy", "modulus-possible"),
-    "modulus-as-stated",
+    *("modulus-as-stated", "record-edited", "events-unsealed", "corrected"),
 }
 """The checks and warnings that bear on this fit. Those about a life do not."""
 _HOLDABLE = [

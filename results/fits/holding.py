@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...analysis.base import InputError
+from ...config.numbers import read_number, split_number
 from ...config.units import quantity
 
 _KEY_ENDINGS = {"stress": "_MPa", "stress intensity": "_MPa_sqrt_m"}
@@ -35,20 +36,18 @@ def _plain(name: str) -> str:
 
 
 def _number(text: str) -> float | None:
-    try:
-        return float(text.replace("−", "-"))
-    except ValueError:
-        return None
+    """None for a text that is no bare number."""
+    return read_number(text) if text.strip() and split_number(text) == (text.strip(), "") else None
 
 
-def _value(constant: Holdable, name: str, text: str) -> float:
-    value = _number(text)
+def _value(constant: Holdable, name: str, text: str | float) -> float:
+    value = _number(text) if isinstance(text, str) else float(text)
     if constant.kind and value is None:
         value = quantity(text, constant.kind)
     elif constant.kind and value and _plain(name) != _plain(constant.key):
         raise InputError(f'{text} has no unit. Write it like "{_EXAMPLES[constant.kind]}".')
     if value is None:
-        raise InputError(f'"{text}" is not a number. Write it with a decimal point and no unit.')
+        raise InputError(f'"{text}" is not a number. Write it in digits, with no unit.')
     if not constant.low <= value <= constant.high:
         lowest = "above 0" if constant.low == Holdable.low else f"at least {constant.low:g}"
         raise InputError(f"it must be {lowest}, and at most {constant.high:g}.")
@@ -67,9 +66,7 @@ def held_values(given: Sequence[tuple[str, str | float]], constants: Sequence[Ho
             offer = f"It can hold {names}" if names else "It can hold none"
             raise InputError(f'This fit has no constant "{whole_name}" to hold. {offer} (--fix).')
         try:
-            held[constant.name + (f"{AT}{level:zg}" if at else "")] = _value(
-                constant, name, str(text).strip()
-            )
+            held[constant.name + (f"{AT}{level:zg}" if at else "")] = _value(constant, name, text)
         except InputError as error:
             raise InputError(f"The held constant {whole_name}: {error}") from None
     return held

@@ -43,8 +43,13 @@ def id_of(record: Record) -> str:
 def origins_of(record: Record) -> tuple[str, ...]:
     """A mark for each column of forces that it was read from. Two readings of one column are of one specimen.
 
-    A crack table has none, because its specimens share their columns.
+    A crack table has none, because its specimens share their columns. A run has one that it keeps when it is resumed.
     """
+    if not record.imported:
+        first = [
+            column[:1].tolist() for name, column in sorted(record.cycles.items()) if name.startswith("load_m")
+        ]
+        return (short_hash(record.meta["created"], record.meta.get("test_file"), first),)
     if length(record.crack):
         return ()
     forces = [

@@ -6,6 +6,7 @@ from functools import partial
 from ...daq.importers.records import ListsLives
 from ...daq.record.checksums import sources_of
 from ...daq.record.entries import fold
+from ..checks.audit import Weight
 from ..files import attempt
 from ..specimens.common import SpecimenResult
 from .facts import corrections_in
@@ -48,6 +49,10 @@ def _with_result(row: SpecimenRow, result: SpecimenResult) -> SpecimenRow:
         simulated=result.simulated,
         doubtful=result.doubtful,
         warnings=list(result.warnings),
+        failed_checks={check.name: check.message for check in result.audit.failures(Weight.REMARK)},
+        stopped_by=[result.stop.cause, result.stop.message]
+        if result.stop and result.outcome == "interrupted"
+        else [],
         level=result.level,
         variable_amplitude=result.variable_amplitude,
         broke=seen_broken or result.criterion == "fracture",

@@ -21,7 +21,7 @@ class Identified:
     entries: Sequence[Entry] = ()
     """All that has been said about it, the earliest first."""
     origins: Sequence[str] = internal(default=())
-    """Marks of the laboratory's columns that it was read from."""
+    """Marks of the run, or of the laboratory's columns, that its data came from."""
     rank: str = internal(default="")
     """Of the copies of one specimen, the one with the highest is used."""
     called: str = internal(default="")

@@ -124,8 +124,8 @@ def _below_corrections(source: Source, record: CorrectedRecord) -> ReduceOptions
 
 def _member(source: Source, record: Record, own: InFile, name: str, others: list[Entry]) -> Member:
     entries, is_stored = merged(record.entries, others), names_a_record(source.path)
-    # A record comes before a laboratory's file, a later reading before an earlier, and all files before some.
-    rank = f"1 {record.meta['created']}" if is_stored else f"0 {len(source.paths):04}"
+    # A record comes before a laboratory's file, a later or a longer one before another, and all files before some.
+    rank = f"1 {record.meta['created']} {record.last_cycle:012}" if is_stored else f"0 {len(source.paths):04}"
     member = Member(
         id=own.id,
         specimen=value_of(fold(entries), NAME) or own.name,

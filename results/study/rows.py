@@ -54,6 +54,10 @@ class SpecimenRow(Identified):
     can_go_on: bool = internal(default=False)
     """At least under other stops or limits."""
     can_resume: bool = internal(default=False)
+    failed_checks: dict[str, str] = internal(default_factory=dict)
+    """By name, with their messages."""
+    stopped_by: Sequence[str] = internal(default=())
+    """If Beachmark stopped the test before its end: the cause, and the message."""
     created: str = internal(default="")
     originals: Sequence[Checksum] = internal(default=())
     """The files that it was imported from."""

@@ -105,7 +105,7 @@ export async function request(path, body, patience = 3000) {
     signal: AbortSignal.timeout(patience),
   });
   const data = await reply.json();
-  if (!reply.ok) throw Object.assign(new Error(data.error), { refused: true });
+  if (!reply.ok) throw Object.assign(new Error(data.error), { refused: true, option: data.option });
   return data;
 }
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ....analysis.base import InputError
 from ....config.changes import typed_keys
+from ....config.schema import Notation
 from ....daq.record.model import Record
 from ....daq.record.store import read_record
 from ....results.options import OPTIONS
@@ -54,9 +55,8 @@ def _in_force(record: Record) -> dict[str, str]:
 
 def _field(fact: Fact, source: str = "") -> Field:
     choices = list(_CHOICES.get(fact.key, ()))
-    return Field(
-        fact.key, heading_of(fact), "choice" if choices else "text", source and f"From {source}.", choices
-    )
+    kind, notation = "choice" if choices else "text", Notation.QUANTITY if fact.unit else None
+    return Field(fact.key, heading_of(fact), kind, source and f"From {source}.", choices, notation=notation)
 
 
 def show_facts(work: Work, asked: Named) -> FactsShown:

@@ -29,7 +29,7 @@ from ....results.study.sources import Source, source_of
 from ....results.study.typed_tables import typed_model, typed_table
 from ....results.typed_options import BadOption, command_words
 from ...filenames import safe_name
-from ...text.audits import rows_in_words
+from ...text.audits import rows_in_words, with_fitting_codes
 from ...text.methods import METHODS
 from ...text.remedies import without_options
 from ..folder import command, message_of, word
@@ -236,7 +236,10 @@ class _Reading:
         method = METHODS[result.method]
         kind = dict(method.heading(result)) if method.heading else {"method": method.name}
         why = f" ({result.control_reason})" if method.heading else ""
-        warnings = {without_options(warning.message): warning.code for warning in result.warnings}
+        warnings = {
+            without_options(warning.message): warning.code
+            for warning in with_fitting_codes(result.warnings, [result.audit])
+        }
         picked = ["--specimen", record.meta["specimen"]] * is_one_of_several
         line = command(*self._words(paths, tables, options, takes), *picked, "-o", word(target))
         return replace(

@@ -7,6 +7,7 @@ import numpy as np
 
 from ....analysis.base import Array, InputError, Table, length, take
 from ....analysis.failure.criteria import Criterion
+from ....daq.record.examinations import Examination
 from ....daq.record.model import Record
 from ....results import ReduceOptions, SpecimenResult
 from ....results.files import read_study, reduce_records
@@ -85,6 +86,8 @@ class SpecimenShown:
     details: list[dict[str, Any]]
     command: str
     state: str
+    left_out: str | None
+    examination: Examination | None
 
 
 def _verdicts(record: Record, result: SpecimenResult, options: ReduceOptions) -> list[Verdict]:
@@ -159,4 +162,6 @@ def show_specimen(work: Work, picked: Picked) -> SpecimenShown:
         ),
         command=command("reduce", *series.words),
         state=state,
+        left_out=result.left_out,
+        examination=result.examination,
     )
