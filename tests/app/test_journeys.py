@@ -198,7 +198,7 @@ def test_real_crack_data_go_from_a_drop_to_a_pdf_that_the_commands_agree_with(be
         cli("fit", "paris", "*.h5", "--no-decisions", "--rate", "secant", "--json").json,
     )
     assert (whole["C"], whole["m"]) == pytest.approx((6.897e-11, 2.979), rel=2e-3)
-    assert "fit range: 1e-07 to 1e-06 m/cycle" in same.err
+    assert "fit range: 1e-7 to 1e-6 m/cycle" in same.err
     for name in ("C", "m"):
         printed = " ".join(re.search(rf"^ *{name} +\S+ +\S+ to \S+", same.out, re.MULTILINE)[0].split())
         assert printed in " ".join(pages)

@@ -53,7 +53,7 @@ export async function work(path, body, slot, title) {
     progress.end();
   }
   if (task.state === "done") return task.result;
-  throw task.state === "cancelled" ? cancelled() : new Error(task.error);
+  throw task.state === "cancelled" ? cancelled() : Object.assign(new Error(task.error), { option: task.option });
 }
 
 export async function download(file) {

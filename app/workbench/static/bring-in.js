@@ -1,6 +1,7 @@
 // Bringing in a laboratory's files.
 import { call, work } from "./api.js";
 import { element, fill } from "./common.js";
+import { author } from "./drafts.js";
 import { offer, takeDropped, upload } from "./dropping.js";
 import { buildForm } from "./form.js";
 import { layoutCard } from "./layouts.js";
@@ -60,14 +61,14 @@ function ownField(batch, { files, cracked }, key, look) {
   return !cracked && element("input", { ...about, placeholder: batch.options[key] ?? "" });
 }
 
-function foundCells({ files, specimen, what, warnings, codes, doubt, rows, error, waiting }) {
+function foundCells({ files, specimen, what, warnings, codes, doubt, rows, error, waiting, again }) {
   const verdict = error ? element("span", "problem", error) : waiting ? "waits for an answer" : what;
   const doubted = doubt && element("p", "problem", `Doubtful: ${doubt}`);
   const account = rows && element("small", "", `Rows: ${rows}`);
   const names = files.map((file) => element("small", "", lastPart(file)));
   return [
     [specimen || "–", names],
-    [doubted, verdict, account, warningFold(warnings, codes)],
+    [doubted, again && element("p", "notice", again), verdict, account, warningFold(warnings, codes)],
   ];
 }
 
@@ -109,7 +110,7 @@ export async function bringInScreen(node, { about, signal }) {
   const [command, bar] = [commandFold(), element("div", "bar")];
 
   async function write() {
-    const { found } = await work("import", { ...batch, write: true }, progress, "Bringing in");
+    const { found } = await work("import", { ...batch, write: true, by: author(about) }, progress, "Bringing in");
     const made = found.filter((each) => !(each.error || each.waiting));
     keep(
       "picked",
@@ -120,7 +121,13 @@ export async function bringInScreen(node, { about, signal }) {
       found.filter((each) => !made.includes(each)).flatMap((each) => each.files),
     );
     const left = found.length - made.length;
-    keep("news", `${made.length} brought in, and ticked below.${left > 0 ? ` ${left} could not be read.` : ""}`);
+    const known = made.filter((each) => !each.is_new).length;
+    const before =
+      known > 0 ? ` ${known} of them ${known > 1 ? "were" : "was"} here already, and got no second record.` : "";
+    keep(
+      "news",
+      `${made.length} brought in, and ticked below.${before}${left > 0 ? ` ${left} could not be read.` : ""}`,
+    );
     if (!signal.aborted) go("folder");
   }
 
@@ -130,7 +137,7 @@ export async function bringInScreen(node, { about, signal }) {
     look();
   }
 
-  function draw({ layouts: shown, found, crack_problems }) {
+  function draw({ layouts: shown, found, crack_problems, option_problems }) {
     const ready = found.filter((each) => !(each.error || each.waiting));
     const records = ready.filter((each) => each.record).length;
     const label = records > 0 ? `Bring in ${counted(records, "specimen")}` : `Use ${counted(ready.length, "table")}`;
@@ -143,8 +150,12 @@ export async function bringInScreen(node, { about, signal }) {
     refill(result, foundTable(batch, found, look));
     crack.node.hidden = !found.some((each) => each.cracked);
     crack.showProblems(crack_problems);
+    const [option, message] = option_problems[0] ?? [];
+    options.showProblem({ option, message });
+    const isWrong = option || (!crack.node.hidden && crack_problems.length > 0);
     const doing = row(
-      ready.length > 0 && button(label, errors, write, "primary"),
+      isWrong && element("span", "problem", "A field above has to be put right first."),
+      ready.length > 0 && !isWrong && button(label, errors, write, "primary"),
       waiting > 0 && element("strong", "", `${counted(waiting, "file")} waiting for your answer`),
       wrong > 0 && element("span", "problem", `${wrong} cannot be read`),
     );
@@ -160,7 +171,9 @@ export async function bringInScreen(node, { about, signal }) {
       if (!outdated()) draw(shown);
     } catch (error) {
       fill(bar);
-      fill(result, trouble(error), row(element("button", { onclick: look }, "Read them again")));
+      if (options.showProblem(error))
+        fill(result, muted("The files are read once the field beside this is put right."));
+      else fill(result, trouble(error), row(element("button", { onclick: look }, "Read them again")));
     }
     bar.inert = false;
   });

@@ -1,12 +1,15 @@
 // A fit of the picked files.
 import { call, work } from "./api.js";
-import { blocks, picture } from "./blocks.js";
+import { blocks, picture, warningsApart } from "./blocks.js";
 import { element, fill } from "./common.js";
 import { startDeciding } from "./decisions.js";
+import { startEntries } from "./entries.js";
 import { memberTable, showMember } from "./members.js";
 import { optionFields, optionForm } from "./options.js";
 import { outputButtons } from "./outputs.js";
+import { pickedFiles } from "./picking.js";
 import { go, isRecord, keep, link, recall } from "./places.js";
+import { watchState } from "./state.js";
 import {
   card,
   commandFold,
@@ -23,11 +26,8 @@ import {
   trouble,
 } from "./widgets.js";
 
-// A group of options says in its heading which models it is for, as in --help.
-const suits = (group, model) => /^For /.test(group.label) && group.label.split(/[ ,]+/).includes(model);
-
 function fieldsFor(about, model) {
-  const own = about.options.filter((group) => suits(group, model)).flatMap((group) => group.fields);
+  const own = optionFields(about, about.models[model]);
   const shared = optionFields(about, [
     "criterion",
     "drop_to",
@@ -47,7 +47,8 @@ function fieldsFor(about, model) {
 }
 
 export async function fitScreen(node, { about, signal }) {
-  const files = recall("picked", []);
+  const { settings, decisions, rows } = await call("folder");
+  const { files, inPart } = pickedFiles(rows);
   if (files.length === 0)
     return fill(
       node,
@@ -57,9 +58,9 @@ export async function fitScreen(node, { about, signal }) {
   // The model and the options outlast a look at one specimen, but not a change of the series.
   const last = recall("fit", {});
   let { model = "", options = {} } = JSON.stringify(last.files) === JSON.stringify(files) ? last : {};
-  const { settings, decisions } = await call("folder");
-  const deciding = startDeciding(about.topics, decisions, options);
-  let fields = [];
+  const deciding = startDeciding(about.topics, decisions, options, () => look());
+  const [state, entries] = [watchState(signal), startEntries(about, () => look())];
+  let [fields, form, drawing] = [[], null, null];
   // Where the model cannot be fitted, the report still has the specimens, with any usual fit.
   let fitted = false;
   const [head, progress, plots, result, members, choices] = [
@@ -79,7 +80,10 @@ export async function fitScreen(node, { about, signal }) {
     ),
   });
   const outputs = outputButtons(
-    () => ({ ...picked(), model: fitted ? model : "" }),
+    async () => {
+      await drawing;
+      return state.shown() && { ...state.shown(), usual_fits: !fitted };
+    },
     (line) => command.show(line),
     true,
   );
@@ -95,12 +99,12 @@ export async function fitScreen(node, { about, signal }) {
         "stack wide",
         result,
         card("Options", choices, deciding.node),
-        card("Specimens in the fit", members),
+        card("Specimens in the fit", entries.news, members),
       ),
     ),
   );
   fill(head, title("Fit", element("span", "muted", counted(files.length, "file"))));
-  fill(node, head, outputs.news, progress, body, command.node);
+  fill(node, state.notice, head, outputs.news, progress, entries.progress, body, command.node);
   if (model) fields = fieldsFor(about, model);
 
   function drawChoices(models) {
@@ -111,11 +115,8 @@ export async function fitScreen(node, { about, signal }) {
       choices.querySelector("select").focus();
       look();
     };
-    fill(
-      choices,
-      labelled("Model", select({ name: "model", onchange }, models, model)),
-      optionForm(fields, options, look, settings),
-    );
+    form = optionForm(fields, options, look, settings);
+    fill(choices, labelled("Model", select({ name: "model", onchange }, models, model)), form);
   }
 
   function draw(shown) {
@@ -123,6 +124,9 @@ export async function fitScreen(node, { about, signal }) {
     model = shown.model;
     fitted = !shown.error;
     keep("fit", { files, model, options });
+    const [warnings, constants] = warningsApart(shown.blocks);
+    const whole = (file) =>
+      `All rows of ${file} are fitted, and not only those that are ticked. Leave the others out below.`;
     if (!choices.firstChild) drawChoices(shown.models);
     fill(
       head,
@@ -133,8 +137,11 @@ export async function fitScreen(node, { about, signal }) {
           "muted",
           `${counted(files.length, "file")}${shown.error ? "" : " · click a point to open its specimen"}`,
         ),
+        state.label,
       ),
       outputs.buttons,
+      inPart.map((file) => element("p", "notice warn", whole(file))),
+      element("div", "stack tight warnings", blocks(warnings)),
     );
     fill(
       plots,
@@ -147,29 +154,50 @@ export async function fitScreen(node, { about, signal }) {
     const inputs = Object.entries(shown.cards).map(([program, text]) =>
       fold(`Material input for ${program}`, element("pre", { tabIndex: 0 }, text)),
     );
-    const constants = shown.error ? trouble(new Error(shown.error)) : blocks(shown.blocks);
-    fill(result, card("Constants", constants, inputs, columns));
-    refill(members, memberTable(shown.members, look));
-    members.parentElement.hidden = shown.members.length === 0;
     body.hidden = false;
+    const isAtItsField = form.showProblem({ option: shown.option, message: shown.error });
+    const why = isAtItsField
+      ? muted("There is no fit until the option below is put right.")
+      : trouble(new Error(shown.error));
+    fill(result, card("Constants", shown.error ? why : blocks(constants), inputs, columns));
+    refill(members, memberTable(shown.members, entries, files));
+    members.parentElement.hidden = shown.members.length === 0;
     command.show(shown.command);
   }
 
   const keys = () => fields.map((field) => field.key);
-  const look = serially(async (outdated) => {
+  const fitAgain = serially(async (outdated) => {
     fill(outputs.news);
     body.classList.add("outdated");
+    state.set(null);
     try {
       await deciding.save(keys());
-      const shown = await work("fit", picked(), progress, "Fitting");
+      const asked = picked();
+      const shown = await work("fit", asked, progress, "Fitting");
       if (signal.aborted || outdated()) return;
       body.classList.remove("outdated");
       draw(shown);
+      state.set({ picked: { ...asked, model }, state: shown.state });
       await deciding.save(keys());
     } catch (error) {
-      fill(progress, trouble(error), row(element("button", { onclick: look }, "Fit again")));
+      // The options may be what is wrong, so they are shown even if nothing has been fitted yet.
+      if (model && !form) drawChoices(Object.keys(about.models));
+      body.hidden = !form;
+      state.set(null);
+      if (form?.showProblem(error)) return;
+      fill(
+        progress,
+        trouble(error),
+        error.option !== "state" && row(element("button", { onclick: look }, "Fit again")),
+      );
       progress.scrollIntoView({ block: "nearest" });
     }
   });
+
+  function look() {
+    keep("fit", { files, model, options });
+    drawing = fitAgain();
+    return drawing;
+  }
   await look();
 }

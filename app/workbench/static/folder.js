@@ -3,24 +3,14 @@ import { call, work } from "./api.js";
 import { stoppedCampaigns } from "./carry-on.js";
 import { element, fill, pause } from "./common.js";
 import { desktopCard } from "./desktop.js";
-import { startPicking } from "./picking.js";
-import { go, isRecord, keep, link, recall } from "./places.js";
+import { authorField, drafted } from "./drafts.js";
+import { startEntries } from "./entries.js";
+import { pickedBar } from "./picked.js";
+import { startPicking, tokenOf } from "./picking.js";
+import { keep, link, recall } from "./places.js";
 import { recordTable } from "./records.js";
 import { onRuns, runCards, start } from "./runs.js";
-import {
-  button,
-  capital,
-  card,
-  commandFold,
-  counted,
-  muted,
-  refill,
-  row,
-  slot,
-  table,
-  title,
-  trouble,
-} from "./widgets.js";
+import { button, capital, card, commandFold, muted, refill, row, slot, table, title, trouble } from "./widgets.js";
 
 const REFRESH_MILLISECONDS = 2000;
 
@@ -66,7 +56,9 @@ function tablesCard(tables, picking) {
     tables.length > 0 &&
     card(
       "Laboratory files",
-      muted("A machine's data are brought in, to become records. A typed table of lives is fitted as it is."),
+      muted(
+        "A machine's data are brought in, to become records. A typed table of lives is fitted as it is, and a summary sheet can be joined to the specimens.",
+      ),
       table(
         header,
         tables.map((file) => [picking.box(file), file]),
@@ -75,38 +67,25 @@ function tablesCard(tables, picking) {
   );
 }
 
-function pickedBar(picked) {
-  const tables = picked.filter((file) => !isRecord(file));
-  const bringIn = () => {
-    keep("batch", tables);
-    go("bring-in");
-  };
-  return (
-    picked.length > 0 &&
-    element(
-      "div",
-      "card controls",
-      element("strong", "", `${counted(picked.length, "file")} picked`),
-      link("Fit and report", "fit", {}, "button primary"),
-      tables.length > 0 && element("button", { onclick: bringIn }, "Look at the columns, or bring in"),
-      picked.length === 1 && link("Count its cycles", "count", { file: picked[0] }, "button"),
-    )
-  );
-}
-
 export async function folderScreen(node, { about, signal }) {
-  const [errors, reading, rest, bar] = [slot(), slot(), element("div", "stack wide"), element("div", "bar")];
-  const picking = startPicking(node, (picked) => fill(bar, pickedBar(picked)));
-  const records = recordTable(picking, errors);
+  const [errors, reading, rest, state] = [slot(), slot(), element("div", "stack wide"), element("span", "muted")];
+  let [listing, drawn, busy, scanning] = [null, "", "", false];
+  // Of the requests for the listing, so that a slow answer never replaces a later one.
+  let [serial, latest] = [0, 0];
+  const entries = startEntries(about, refresh);
+  const bar = pickedBar(entries, () => listing);
+  const picking = startPicking(node, bar.draw);
+  const records = recordTable(picking, entries, errors);
   const filter = element("input", {
     type: "search",
-    placeholder: "Filter by name, test or state",
+    placeholder: "Filter by any column",
     "aria-label": "Filter",
     oninput: () => draw(),
   });
   const specimens = card(
     "Specimens",
-    row(filter, element("span", "muted", "Tick specimens to fit them.")),
+    row(drafted(filter, "filter"), records.chooser, authorField(about), state),
+    muted("Type into a cell, or paste a column from a spreadsheet. Tick specimens to fit them, or to tag many."),
     errors,
     records.node,
   );
@@ -122,26 +101,28 @@ export async function folderScreen(node, { about, signal }) {
     campaigns.node,
     news && element("p", { className: "notice", role: "status" }, news),
     reading,
+    entries.progress,
     specimens,
     rest,
     command.node,
-    bar,
+    bar.node,
   );
-  let [listing, drawn, busy, scanning] = [null, "", "", false];
 
   function draw() {
     const { rows, unread, settings, tables, cut_short } = listing;
     const words = filter.value.toLowerCase().split(/\s+/);
     const text = (each) =>
       [each.file, each.specimen, each.method, each.ending, each.series, each.state, each.simulated && "simulated"]
+        .concat(Object.values(each.cells), each.left_out && `left out ${each.left_out}`)
         .filter(Boolean)
         .join(" ")
         .toLowerCase();
     const shown = rows.filter((each) => words.every((word) => text(each).includes(word)));
     const empty = !busy && [rows, unread, settings, tables].every((list) => list.length === 0);
     specimens.hidden = rows.length === 0;
-    picking.only([...shown.map((each) => each.file), ...unread, ...tables]);
-    records.draw(shown);
+    picking.only([...shown.map(tokenOf), ...unread, ...tables]);
+    records.draw(shown, listing.columns);
+    state.textContent = `State ${listing.state}`;
     refill(
       rest,
       cut_short && trouble(new Error("This folder holds too many files to list them all. Open a smaller one.")),
@@ -150,7 +131,7 @@ export async function folderScreen(node, { about, signal }) {
       settingsCard(settings),
       tablesCard(tables, picking),
     );
-    command.show(rows.length > 0 && "beachmark reduce *.h5");
+    command.show(rows.length > 0 && "beachmark specimens .");
   }
 
   async function scan() {
@@ -168,8 +149,12 @@ export async function folderScreen(node, { about, signal }) {
   }
 
   async function refresh() {
-    listing = await call("folder");
-    if (signal.aborted) return;
+    serial += 1;
+    const [own, fresh] = [serial, await call("folder")];
+    if (signal.aborted || own < latest) return;
+    // A row that is being read again stays until its new one is there.
+    fresh.rows.push(...(listing?.rows ?? []).filter((each) => fresh.unread.includes(each.file)));
+    [listing, latest] = [fresh, own];
     const now = JSON.stringify([listing, busy]);
     if (now !== drawn) draw();
     if (drawn && now !== drawn) campaigns.draw();

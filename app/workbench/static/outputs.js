@@ -6,11 +6,13 @@ import { button, muted, row, slot } from "./widgets.js";
 
 const OUTPUTS = { pdf: "PDF report", workbook: "workbook", report: "web page", plots: "plots", tables: "tables" };
 
-// `picked` gives the files and options as they are now. `onCommand` is told the command that does the same.
-export function outputButtons(picked, onCommand, ofFit = false) {
+// `shown` gives what is on the screen, once any drawing is over: { picked, state }. `onCommand` is told the command that does the same.
+export function outputButtons(shown, onCommand, ofFit = false) {
   const news = slot();
   const make = (what, name) => async () => {
-    const { file, command, notes } = await work("output", { what, picked: picked() }, news, `Making the ${name}`);
+    const wanted = await shown();
+    if (!wanted) throw new Error("The screen has no result to download. Put right what it says first.");
+    const { file, command, notes } = await work("output", { what, ...wanted }, news, `Making the ${name}`);
     onCommand(command);
     if (what === "constants")
       return fill(news, element("p", "notice", `Saved as ${file}. `, link("Use them in a prediction", "predict"), "."));

@@ -1,6 +1,18 @@
-// The files that are ticked in the folder.
+// The specimens and files that are ticked in the folder.
 import { element } from "./common.js";
 import { keep, recall } from "./places.js";
+
+// The rows of a typed table share their file, so each is known by its id as well.
+export const tokenOf = (row) => (row.line ? `${row.file}\n${row.id}` : row.file);
+
+// All the files of what is picked, with each specimen's copies, and the typed tables of which only some rows are.
+export function pickedFiles(rows) {
+  const tokens = recall("picked", []);
+  const byToken = new Map(rows.map((row) => [tokenOf(row), row]));
+  const files = [...new Set(tokens.flatMap((token) => byToken.get(token)?.files ?? token.split("\n")[0]))];
+  const isLeft = (row) => row.line && !tokens.includes(row.file) && !tokens.includes(tokenOf(row)) && !row.left_out;
+  return { files, inPart: files.filter((file) => rows.some((row) => row.file === file && isLeft(row))) };
+}
 
 export function startPicking(root, onChange) {
   const picked = new Set(recall("picked", []));
@@ -25,7 +37,7 @@ export function startPicking(root, onChange) {
     });
   };
   return {
-    box: (file) => checkbox([file], file, { "data-file": file }),
+    box: (file, label = file) => checkbox([file], label, { "data-file": file }),
     allBox: (files, label) => checkbox(files, label),
     // What can no longer be seen must not be fitted unawares.
     only: (files) =>

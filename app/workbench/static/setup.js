@@ -111,7 +111,7 @@ export async function setupScreen(node, { query, signal }) {
     if (signal.aborted) return;
     if (!values) drawForm();
     if (document.activeElement !== text) text.value = checked.text;
-    fill(problems, problemList(form.showProblems(checked.problems)));
+    fill(problems, problemList(form.showProblems(checked.problems)), blocks(warningsApart(checked.blocks)[0]));
     form.showRemarks(checked.remarks);
     actions.disabled = checked.problems.length > 0;
     const untouched = checked.text === (savedText ?? opened.text);

@@ -4,11 +4,14 @@ import { blocks, picture, warningsApart } from "./blocks.js";
 import { count, element, fill } from "./common.js";
 import { loopCard, peakCard } from "./cycles.js";
 import { startDeciding } from "./decisions.js";
+import { startEntries } from "./entries.js";
 import { examinationCard } from "./examine.js";
+import { factsCard } from "./facts.js";
 import { optionFields, optionForm } from "./options.js";
 import { outputButtons } from "./outputs.js";
 import { link } from "./places.js";
 import { start } from "./runs.js";
+import { watchState } from "./state.js";
 import {
   badge,
   button,
@@ -45,7 +48,8 @@ function verdictTable(verdicts, choose) {
 export async function specimenScreen(node, { query: { file }, about, signal }) {
   const { decisions } = await call("folder");
   const options = {};
-  const deciding = startDeciding(about.topics, decisions, options);
+  const deciding = startDeciding(about.topics, decisions, options, () => look());
+  const [state, entries] = [watchState(signal), startEntries(about, () => look())];
   const [head, progress, errors, verdicts, rule] = [
     element("div", "stack"),
     slot(),
@@ -59,8 +63,13 @@ export async function specimenScreen(node, { query: { file }, about, signal }) {
     element("div", "stack wide"),
     commandFold(),
   ];
-  const picked = () => ({ files: [file], options: deciding.others(options) });
-  const outputs = outputButtons(picked, (line) => command.show(line));
+  const facts = factsCard(file, about, entries, progress);
+  let [form, drawing] = [null, null];
+  const onScreen = async () => {
+    await drawing;
+    return state.shown();
+  };
+  const outputs = outputButtons(onScreen, (line) => command.show(line));
   const ruleCard = card("Rule", verdicts, rule, deciding.node);
   const body = element(
     "div",
@@ -70,7 +79,8 @@ export async function specimenScreen(node, { query: { file }, about, signal }) {
     rest,
   );
   fill(head, title(file));
-  fill(node, head, outputs.news, errors, progress, body, command.node);
+  fill(node, state.notice, head, outputs.news, errors, progress, entries.progress, facts.node, body, command.node);
+  node.append(element("div", "bar", entries.news));
   let ruleKeys = null;
 
   function change(values) {
@@ -79,23 +89,25 @@ export async function specimenScreen(node, { query: { file }, about, signal }) {
   }
 
   function drawRule() {
-    const fields = optionFields(about, [...ruleKeys.filter((key) => key !== "criterion"), "modulus", "area"]);
+    const fields = optionFields(
+      about,
+      ruleKeys.filter((key) => key !== "criterion"),
+    );
     const reset = button(
       "Use the record's own rule",
       errors,
       async () => {
-        await change(Object.fromEntries(fields.map(({ key }) => [key, ""]).concat(ruleKeys.map((key) => [key, ""]))));
+        await change(Object.fromEntries(ruleKeys.map((key) => [key, ""])));
         drawRule();
       },
       "small",
     );
+    ruleCard.hidden = ruleKeys.length === 0;
+    if (ruleCard.hidden) return;
+    form = optionForm(fields, options, () => change({}));
     fill(
       rule,
-      optionForm(
-        fields.map((field) => ({ ...field, common: ruleKeys.includes(field.key) })),
-        options,
-        () => change({}),
-      ),
+      form,
       muted("The record is never changed. A rule chosen here holds for all specimens in this folder."),
       row(reset),
     );
@@ -107,7 +119,7 @@ export async function specimenScreen(node, { query: { file }, about, signal }) {
   }
 
   function draw(shown) {
-    const [warnings, facts] = warningsApart(shown.blocks);
+    const [warnings, numbers] = warningsApart(shown.blocks);
     const changed = shown.rule.some((key) => options[key]);
     fill(
       head,
@@ -117,7 +129,9 @@ export async function specimenScreen(node, { query: { file }, about, signal }) {
         shown.doubts.length > 0 && badge("DOUBTFUL", "bad"),
         shown.simulated && badge("SIMULATED", "warn"),
         changed && badge("rule changed", "warn"),
+        shown.left_out && badge("left out of fits", "warn"),
         element("span", "muted", file),
+        state.label,
       ),
       blocks([...shown.doubts, ...warnings]),
       row(
@@ -127,10 +141,10 @@ export async function specimenScreen(node, { query: { file }, about, signal }) {
         shown.peaks && link("Count its cycles", "count", { file }, "button"),
         shown.has_test && link("Next specimen like this one", "setup", { like: file }, "button"),
       ),
-      shown.examinable && examinationCard(file, shown.unexplained, look),
+      shown.examinable && examinationCard(file, shown.unexplained, shown.examination, look),
     );
     body.hidden = false;
-    fill(result, blocks(facts));
+    fill(result, blocks(numbers));
     refill(verdicts, verdictTable(shown.verdicts, choose));
     if (verdicts.contains(document.activeElement)) verdicts.querySelector(":checked").focus({ preventScroll: true });
     const charts = [shown.peaks && peakCard(shown), shown.loops && loopCard(shown)].filter(Boolean);
@@ -151,30 +165,40 @@ export async function specimenScreen(node, { query: { file }, about, signal }) {
     drawRule();
   }
 
-  const look = serially(async (outdated) => {
+  const reduceAgain = serially(async (outdated) => {
+    state.set(null);
     try {
       await deciding.save(ruleKeys ?? []);
-      const shown = await work("specimen", picked(), progress, "Reducing");
+      const picked = { files: (await facts.load()).files };
+      const shown = await work("specimen", picked, progress, "Reducing");
       if (signal.aborted || outdated()) return;
       body.classList.remove("outdated");
       draw(shown);
+      form?.showProblem(null);
+      state.set({ picked, state: shown.state });
       await deciding.save(ruleKeys);
     } catch (error) {
       // What is on the screen no longer answers to the rule that is set.
       body.classList.add("outdated");
-      const own = Object.values(options).some(Boolean) && !ruleKeys;
-      fill(
-        progress,
-        trouble(error),
-        own &&
-          row(
-            button("Use the record's own rule", errors, () =>
-              change({ criterion: "", drop_to: "", reference: "", rate: "" }),
-            ),
-          ),
-      );
+      state.set(null);
+      if (form?.showProblem(error)) return;
+      // With no result at all, a missing dimension is the likeliest cause.
+      facts.node.open ||= !ruleKeys;
+      const rules = { criterion: "", drop_to: "", reference: "", rate: "" };
+      const own = Object.keys(rules).some((key) => options[key]) && !ruleKeys;
+      const useItsOwn = async () => {
+        Object.assign(options, rules);
+        await deciding.save(Object.keys(rules));
+        await look();
+      };
+      fill(progress, trouble(error), own && row(button("Use the record's own rule", errors, useItsOwn)));
       progress.scrollIntoView({ block: "nearest" });
     }
   });
+
+  function look() {
+    drawing = reduceAgain();
+    return drawing;
+  }
   await look();
 }

@@ -1,6 +1,6 @@
 // The small parts that all screens share.
 import { element, fill } from "./common.js";
-import { link } from "./places.js";
+import { go, here, link } from "./places.js";
 
 export const card = (title, ...children) =>
   element("section", "card stack", title && element("h2", "", title), children);
@@ -30,8 +30,16 @@ export const warningFold = (warnings, codes = []) =>
     warnings.map((text, index) => element("p", "", text, explained(codes[index]))),
   );
 
-export const trouble = (error) =>
-  element("p", { className: error.cancelled ? "notice" : "notice error", role: "alert" }, error.message);
+export function trouble(error) {
+  const again = () => go(here().screen, here().query);
+  const isStale = error.option === "state";
+  return element(
+    "p",
+    { className: error.cancelled ? "notice" : "notice error", role: "alert" },
+    error.message,
+    isStale && [" ", element("button", { type: "button", className: "small", onclick: again }, "Show it as it is now")],
+  );
+}
 
 // Nodes from markup that the server has made of its own text: a sketch, or a page of the manual.
 export const markup = (text) => [...new DOMParser().parseFromString(text, "text/html").body.childNodes];

@@ -11,6 +11,7 @@ import { goOnScreen } from "./go-on.js";
 import { helpScreen } from "./help.js";
 import { mountScreen } from "./mount.js";
 import { newScreen } from "./new.js";
+import { clickOnce } from "./once.js";
 import { here, link } from "./places.js";
 import { predictScreen } from "./predict.js";
 import { rigsScreen } from "./rigs.js";
@@ -67,6 +68,7 @@ async function show() {
   );
   for (const plot of document.querySelectorAll(".js-plotly-plot")) Plotly.purge(plot);
   const node = element("div", "stack wide");
+  if (["folder", "bring-in", "specimen", "fit"].includes(screen)) clickOnce(node);
   fill(byId("screen"), node);
   window.scrollTo(0, 0);
   try {
