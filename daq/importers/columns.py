@@ -41,6 +41,8 @@ class Columns:
     """Quantities in which a cell that is no number counts as missing."""
     tally: RowTally = field(default_factory=RowTally)
     """Of the latest reading."""
+    stated: dict[int, str] = field(default_factory=dict)
+    """By their places, the columns that state a condition of the whole test, such as its material."""
 
     @classmethod
     def identify(cls, source: Source, options: ImportOptions, questions: Questions) -> "Columns":
@@ -283,6 +285,10 @@ class Columns:
                 numeric = kind_of(quantity) and self.has(quantity) and self.readable(quantity)
                 factor = self.factor(quantity) if numeric else None
                 entries.append(ColumnEntry(file, header, quantity, unit, factor, meaning.how))
+            elif index in self.stated:
+                entries.append(
+                    ColumnEntry(file, header, self.stated[index], None, None, "the same in its first rows")
+                )
             else:
                 note = "not needed" if meaning.quantity else meaning.note
                 entries.append(ColumnEntry(file, header, None, None, None, note))

@@ -9,7 +9,6 @@ from ...analysis.base import InputError
 from ...config import units
 from ...config.numbers import read_number, split_number
 from ..record.fields import Meta
-from .cells import is_missing
 from .columns import Columns
 from .crack import LENGTHS
 from .dimensions import title_entries
@@ -55,24 +54,25 @@ def condition_value(key: str, text: str) -> str | float | None:
     return None
 
 
-def _statements(table: Columns) -> Iterator[tuple[str, str]]:
-    """Names with their values, from the title lines and from columns that never change."""
-    yield from ((key, " ".join(cells[:2])) for key, cells in title_entries(table) if cells)
+def _statements(table: Columns) -> Iterator[tuple[str, str, int | None]]:
+    """Names with their values: from the title lines, and then from columns that never change, with their places."""
+    yield from ((key, " ".join(cells[:2]), None) for key, cells in title_entries(table) if cells)
     for index, heading in enumerate(table.source.headers):
-        if condition_named(heading)[0]:
-            cells = [cell for cell in table.cells(index) if not is_missing(cell)]
-            if len(cells) >= FEWEST_ALIKE and len(set(cells)) == 1:
-                yield heading, cells[0]
+        cells = table.cells(index) if condition_named(heading)[0] else []
+        if len(cells) >= FEWEST_ALIKE and len(set(cells)) == 1:
+            yield heading, cells[0], index
 
 
 def stated_conditions(tables: list[Columns]) -> Meta:
-    """By the record's attributes. A table of several specimens is not read to its end here, so it states none."""
+    """The columns that state them are marked as used. A table of several cracks states none."""
     found: Any = Meta()
     for table in tables:
         if table.has("specimen") and table.has(*LENGTHS):
             continue
-        for heading, cell in _statements(table):
+        for heading, cell, index in _statements(table):
             key, unit = condition_named(heading)
-            if key and (value := condition_value(key, with_heading_unit(cell, unit))) not in (None, ""):
-                found.setdefault(key, value)
+            if not key or (value := condition_value(key, with_heading_unit(cell, unit))) in (None, ""):
+                continue
+            if found.setdefault(key, value) == value and index is not None:
+                table.stated[index] = key.removesuffix("_C").removesuffix("_Hz")
     return found

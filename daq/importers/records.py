@@ -89,7 +89,6 @@ def assemble(
     # An export of a simulated record stays marked as simulated.
     simulated = any("simulated" in row[-1:] for table in read for row in table.source.sample[:1])
     names = dict.fromkeys(Path(table.source.name).name for table in read)
-    meta = stated_conditions(read) | meta
     return Record(meta | {"simulated": simulated, "source_files": "\n".join(names)}, tables, events)
 
 
@@ -153,6 +152,7 @@ def _fatigue_record(tables: list[Columns], options: ImportOptions, fallback_name
         usable[0].questions.ask(
             'For stresses, also give the cross-section (--area "78.5 mm^2").', needed=False
         )
+    conditions = stated_conditions(usable)
     peaks: list[Table] = []
     series: list[Series] = []
     events = [account(table, None) for table in tables if table not in usable]
@@ -188,7 +188,7 @@ def _fatigue_record(tables: list[Columns], options: ImportOptions, fallback_name
     method, kind = found_kind(record_tables, options.stated_control)
     method = test.method if test and not options.control else method
     meta = new_meta(name, method, False, test_file=options.test_file, area_mm2=area, modulus_MPa=modulus)
-    meta |= kind_attributes(kind)
+    meta |= kind_attributes(kind) | conditions
     if area == stated.area:
         meta |= stated.section
     if any(table.unitless for table in usable):
@@ -228,10 +228,11 @@ def _crack_records(
     fallback_name = (summary and summary.specimen) or fallback_name
     for table in cracked:
         notices: list[Notice] = []
+        conditions = stated_conditions([table])
         own_name = table.source.name.rpartition(", ")[2] if len(cracked) > 1 else fallback_name
         for name, history in read_crack_table(table, titled_specimen(table) or own_name, notices).items():
             text = _summary_test(summary, name, history, notices) if summary else options.test_file
-            meta = new_meta(name, method, False, test_file=text)
+            meta = new_meta(name, method, False, test_file=text) | conditions
             events = [account(table, length(history)), *ignored]
             records.append(assemble(meta, {"crack": history}, events, notices, [table]))
     if options.specimen and len(records) == 1:

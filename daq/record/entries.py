@@ -2,6 +2,7 @@
 
 import getpass
 import hashlib
+import itertools
 import json
 import secrets
 from collections.abc import Iterable, Mapping, Sequence
@@ -35,13 +36,23 @@ class Entry:
     """The id of an earlier entry, which then counts as never made."""
 
     def __str__(self) -> str:
-        did = "undid an earlier entry" if self.undoes else ", and ".join(map(_in_words, self.changes.items()))
+        did = "undid an earlier entry" if self.undoes else _all_in_words(self.changes)
         reason = f" The reason was: {self.reason.rstrip('.')}." if self.reason else ""
         return f"{self.by or 'Somebody'} {did or 'added details'}.{reason}"
 
 
-def _in_words(change: tuple[str, str | None]) -> str:
-    key, value = change
+def _all_in_words(changes: Changes) -> str:
+    """The word "set" is said once for several values in a row."""
+    puts_back = changes.get(LEFT_OUT, "") is None  # which takes any "invalid" back as well
+    parts = [_in_words(key, value) for key, value in changes.items() if not (puts_back and key == INVALID)]
+    parts[1:] = [
+        part.removeprefix("set ") if earlier.startswith("set ") else part
+        for earlier, part in itertools.pairwise(parts)
+    ]
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
+def _in_words(key: str, value: str | None) -> str:
     if key == LEFT_OUT:
         return f'left the specimen out, saying "{value}"' if value else "put the specimen back"
     if key == INVALID:

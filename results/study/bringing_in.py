@@ -89,7 +89,7 @@ def adds_nothing(record: Record, earlier: Record) -> bool:
     """Whether the earlier record has all of these data, read in the same way."""
 
     def readings(of: Record) -> set[tuple[str, str | None, str | None]]:
-        return {(each.heading, each.used_as, each.unit) for each in ledger_of(of).columns if each.used_as}
+        return {(each.heading, each.used_as, each.unit) for each in ledger_of(of).columns if each.factor}
 
     own, theirs = ({each.sha256 for each in sources_of(one)} for one in (record, earlier))
     same_data = own < theirs or (id_of(record) == id_of(earlier) and len(own) <= len(theirs))

@@ -30,6 +30,7 @@ from .memory import digest_of
 from .opening import is_running
 from .rows import SpecimenRow
 from .sources import Source, names_a_record
+from .stated import THE_FILE
 from .table import Holder, SpecimenTable, errors_in, open_table, picked, whereabouts
 
 MOST_LISTED = 8
@@ -60,7 +61,11 @@ def _is_so_already(row: SpecimenRow, key: str, value: str | None) -> bool:
     facts = fold(row.entries)
     if value is None and key not in facts:
         return not any(same_column(key, tag) for tag in row.tags)
-    return key in facts and facts[key].value == value
+    if key in facts:
+        return facts[key].value == value
+    fact = FACTS.get(key)
+    is_in_the_file = fact and fact.tag and row.stated_in.get(fact.tag) == THE_FILE
+    return bool(fact and value and is_in_the_file and row.tags[fact.tag or ""] == fact.read(value))
 
 
 def needed(row: SpecimenRow, changes: Changes, by: str) -> dict[str, str | None]:

@@ -46,5 +46,5 @@ export function historyTable(id, history, entries, errors) {
     element("span", stands ? "" : "undone", words),
     stands ? button("Undo", errors, () => entries.undo(entry, [id]), "small") : "undone",
   ];
-  return table([], history.map(cells));
+  return element("div", "history", table([], history.map(cells)));
 }

@@ -127,7 +127,7 @@ export function recordTable(picking, entries, errors) {
     const isAdded = ({ key }) => added.some((each) => plain(each.key) === plain(key));
     const isUsed = (column) => isAdded(column) || given.some((row) => cellText(row, column));
     const own = added.filter(({ key }) => ![...known, NAME, LEFT_OUT].some((each) => plain(each.key) === plain(key)));
-    columns = [...[NAME].filter(isAdded), ...known.filter(isUsed), ...own, LEFT_OUT];
+    columns = [LEFT_OUT, ...[NAME].filter(isAdded), ...known.filter(isUsed), ...own];
     const hidden = [...known, NAME].filter((column) => !columns.includes(column));
     if (offered === JSON.stringify([hidden, own])) return;
     offered = JSON.stringify([hidden, own]);
@@ -167,7 +167,7 @@ export function recordTable(picking, entries, errors) {
     rows = inOrder();
     const line = (row) => {
       const cells = [picking.box(tokenOf(row), row.line ? row.specimen : row.file), ...worked(row, errors)];
-      cells.splice(6, 0, ...columns.map((column) => cell(row, column)));
+      cells.splice(-1, 0, ...columns.map((column) => cell(row, column)));
       return element(
         "tr",
         row.left_out ? "left-out" : "",
@@ -176,7 +176,7 @@ export function recordTable(picking, entries, errors) {
     };
     const all = picking.allBox(rows.filter((row) => row.id).map(tokenOf), "all specimens shown");
     const headings = Object.keys(ORDERS).map((by) => heading(by));
-    headings.splice(5, 0, ...columns.map((column) => heading(`column ${column.key}`, column.heading)));
+    headings.splice(-1, 0, ...columns.map((column) => heading(`column ${column.key}`, column.heading)));
     const head = element("thead", "", element("tr", "", element("th", "", all), headings));
     const series = new Map(rows.map((row) => [row.series, []]));
     for (const row of rows) series.get(row.series).push(row);
