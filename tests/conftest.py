@@ -10,6 +10,7 @@ import typer.main
 from hypothesis import settings
 from playwright.sync_api import expect, sync_playwright
 
+pytest.register_assert_rewrite("sequences")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each spawned command compiles the package anew
 gc.set_threshold(50_000)  # the default spends a tenth of the run on the collector

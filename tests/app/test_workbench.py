@@ -94,7 +94,8 @@ def test_nothing_outside_the_folder_is_read_or_written(bench, tmp_path):
         reply for reply in replies if "is not in the workbench's folder" not in reply.get("error", "")
     ] == []
     listing = opened.ask("folder")
-    assert (listing["unread"], listing["tables"], "SECRET" in json.dumps(listing)) == (["good.h5"], [], False)
+    listed = [*listing["unread"], *(row["file"] for row in listing["rows"])]
+    assert (listed, listing["tables"], "SECRET" in json.dumps(listing)) == (["good.h5"], [], False)
     assert contents(outside) == before
 
 
