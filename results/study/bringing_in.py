@@ -17,7 +17,9 @@ from ...daq.record.model import Event, Record
 from ...daq.record.store import read_record
 from .correcting import corrected
 from .facts import AREA, CONTROL, FACTS, NAME, SECTION, corrections_in, is_about_the_file
-from .finding import has_a_records_name
+from .finding import contents_of
+from .folder_file import FILE
+from .homes import around
 from .identity import id_of, origins_of
 from .matching import InFile, entries_by_id
 from .members import Identified
@@ -34,10 +36,11 @@ def is_the_same(record: Record, known: Sequence[Identified]) -> list[Identified]
 
 
 def earlier_imports(record: Record, folder: Path) -> dict[Path, Record]:
-    """The records of this specimen that lie in the folder itself, and were made from any of the same files."""
+    """The records of this specimen that lie in the folder or its study, and were made from any of the same files."""
     digests, found = [each.sha256.encode() for each in sources_of(record)], {}
     marks = {id_of(record), *origins_of(record)}
-    for path in sorted(filter(has_a_records_name, folder.glob("*"))):
+    root = next((file.parent for file in around(folder, FILE, None)), folder)
+    for path in (root / name for name in contents_of(root).records):
         try:
             if any(digest in read_head(path, _HEAD_BYTES) for digest in digests):
                 earlier = read_record(path)
