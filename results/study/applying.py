@@ -12,6 +12,7 @@ from ..specimens.common import SpecimenResult
 from ..typed_options import refusal
 from .correcting import is_cracked
 from .sources import Source
+from .typed_tables import typed_model
 
 _MEASURED_ON_ONE = ("initial_length", "final_length")
 
@@ -31,7 +32,7 @@ def options_of_files(source: Source, tables: Sequence[Columns], *, is_typed: boo
     if any(OVER_THE_GAUGE in (meaning.how or "") for meaning in meanings):
         takes.add("gauge_length")
     if is_typed and not any(table.has("rate") for table in tables):
-        takes.add("modulus")
+        takes |= {"modulus"} if typed_model(list(tables)) == "strain-life" else set()
         takes |= (
             {"area"} if any((meaning.quantity or "").startswith("load") for meaning in meanings) else set()
         )
@@ -70,5 +71,7 @@ def refuse_for_the_fits(given: Collection[str], options: FitOptions, models: Col
         raise refusal(
             "tensile_strength", "only the corrections of Goodman and Gerber use it (--mean-stress)."
         )
+    if "ratio" in given and not options.mean_stress:
+        raise refusal("ratio", "only a mean-stress correction uses it (--mean-stress).")
     if "residual_stress" in given and options.mean_stress != "modified-goodman":
         raise refusal("residual_stress", "only the correction modified-goodman uses it (--mean-stress).")

@@ -25,6 +25,7 @@ from .correcting import BadCorrection
 from .facts import FACTS, NAME, READING, is_about_the_file, same_column
 from .folder_file import FILE, Choices, FolderEntry, change_choices
 from .homes import SHA_DIGITS, around
+from .likeness import likeness_of
 from .listing import read_any
 from .memory import digest_of
 from .opening import is_running
@@ -109,6 +110,7 @@ def _for_the_folder(entry: Entry, source: Source, row: SpecimenRow | None, home:
         specimen=row.called if row else "",
         specimen_id=row.id if row else "",
         sha256=digest_of(source.path)[:SHA_DIGITS],
+        likeness="" if row else likeness_of(source.path),
         changes={key: value or "" for key, value in entry.changes.items()},
         reason=entry.reason,
         by=entry.by,

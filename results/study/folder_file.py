@@ -69,6 +69,8 @@ class FolderEntry(Section):
     specimen_id: str = ""
     sha256: str = ""
     """The start of the file's checksum, by which it is known after it has been moved."""
+    likeness: str = ""
+    """Checksums of some of the file's lines, by which it is known if it has been edited as well."""
     changes: Annotated[dict[str, AnyText], BeforeValidator(_dotted)] = Field(default_factory=dict)
     """An empty text takes a value away."""
     reason: str = ""

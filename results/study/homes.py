@@ -12,6 +12,7 @@ from ...config.schema import read_text
 from .facts import Value
 from .finding import DEEPEST, has_a_records_name
 from .folder_file import FILE, Choices, FolderEntry, read_choices
+from .likeness import resembles
 from .memory import digest_of
 from .stated import THE_JOB_FILE, described_in, from_source
 
@@ -54,7 +55,7 @@ class Home:
         keys = {file: os.path.normcase(os.path.normpath(path)) for file, path in paths.items()}
         gone = {file for file, path in paths.items() if _is_inside(file) and not path.exists()}
         for number, each in enumerate(self._entries):
-            lost = [""] if each.specimen_id and each.file in gone else []
+            lost = [""] if (each.specimen_id or each.likeness) and each.file in gone else []
             for key in (keys[each.file], *filter(None, [each.sha256]), *lost):
                 places.setdefault(key, []).append(number)
         return places
@@ -71,6 +72,9 @@ class Home:
         keys += filter(None, (digest_of(path)[:SHA_DIGITS] for path in tables))
         own = {number for key in keys for number in self._places.get(key, ())}
         strays = set(self._places.get("", ())) if tables else set()
+        lost = [self._entries[number] for number in strays - own]
+        found = {each.file for each in lost if any(resembles(path, each.likeness) for path in tables)}
+        own |= {number for number in strays if self._entries[number].file in found}
         return [Placed(self._entries[number], self.folder, number in own) for number in sorted(own | strays)]
 
 
