@@ -78,7 +78,6 @@ def _no_lab_options() -> ImportOptions:
 
 _LIFE_RULE = {"methods": ("lcf",), "suits": "a test in strain or position control", "topic": "life_rule"}
 _CRACKS = {"methods": ("growth", "threshold"), "suits": "a crack test"}
-_STRESSED = {"methods": ("lcf", "sn", "tensile"), "suits": "a specimen without a measured crack"}
 _FILE = "a laboratory's own file"
 
 _LAB = {
@@ -89,8 +88,20 @@ _LAB = {
         choices=("strain", "load", "position"),
         suits="a laboratory's peaks, loops or time series",
     ),
-    "area": Option('Cross-section, like "78.5 mm^2".', "area", "AREA", **_STRESSED),
-    "modulus": Option('Elastic modulus, like "206 GPa".', "modulus", "E", **_STRESSED),
+    "area": Option(
+        'Cross-section, like "78.5 mm^2".',
+        "area",
+        "AREA",
+        methods=("lcf", "sn", "tensile"),
+        suits="loads that are to become stresses",
+    ),
+    "modulus": Option(
+        'Elastic modulus, like "206 GPa".',
+        "modulus",
+        "E",
+        methods=("lcf", "sn", "tensile", "growth", "threshold"),
+        suits="measured data, or a table for a strain-life fit",
+    ),
     "gauge_length": Option(
         'For an extension that is given in mm, like "25 mm".',
         "length",
@@ -176,7 +187,9 @@ class FitOptions:
     exponent: float | None = _option(None, "A fixed m, instead of fitting it.", "exponent", "m")
     survival: float = _option(0.95, "Survival probability of the design curve.", "fraction", "95%")
     confidence: float = _option(0.95, "Confidence of the design curve.", "fraction", "95%")
-    initiation: bool = _option(False, "Fit the lives to crack initiation.", "flag")
+    initiation: bool = _option(
+        False, "Fit the lives to crack initiation.", "flag", methods=("lcf", "sn"), suits="measured cycles"
+    )
     hot_spot: tuple[tuple[str, float], ...] = _option(
         (), 'Load into stress, like "plug=40 MPa/kN".', "hot spot", "[GROUP=]FACTOR", repeats=True
     )

@@ -115,7 +115,9 @@ def _from_typed(model: Model[Any], options: FitOptions, source: Source, tables: 
         [*table.notices(), *unread, *reading.notices],
         combined([each.ledger() for each in tables]),
     )
-    return replace(reading, points=points, notices=notices, ledger=ledger)
+    splits_strain = any(hasattr(point, "modulus_MPa") for point in points)
+    takes = reading.takes | {"modulus"} if splits_strain else reading.takes - {"modulus"}
+    return replace(reading, points=points, notices=notices, ledger=ledger, takes=takes)
 
 
 def with_points(model: Model[Any], options: FitOptions, reading: Reading) -> Reading:

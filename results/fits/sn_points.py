@@ -34,6 +34,8 @@ class SnPoint(Point):
     load: float | None = internal(default=None)
     hot_spot_factor: float | None = internal(default=None)
     tensile_strength: float | None = internal(default=None)
+    area: float | None = internal(default=None)
+    """As it was given for its typed table."""
 
 
 def _from_loop(result: SpecimenResult, point: SnPoint, options: FitOptions) -> list[SnPoint]:
@@ -100,6 +102,7 @@ def from_table(table: Columns, options: FitOptions, *more: str) -> list[SnPoint]
             header=table.header(quantity),
             peak_over_range=None if ratio[at] == 1 else finite(1 / (1 - ratio[at])),
             load=finite(level[at]) if base == "load" else None,
+            area=options.reduce.lab.area or (test.specimen.area if test else None),
             hot_spot_factor=finite(factors[at]) if base == "load" else None,
         )
         for at, point in enumerate(row_points(rows))
@@ -108,13 +111,12 @@ def from_table(table: Columns, options: FitOptions, *more: str) -> list[SnPoint]
 
 def _as_stress(point: SnPoint, options: FitOptions) -> SnPoint:
     """Load into hot-spot or nominal stress, where a factor or an area is given."""
-    lab, factors = options.reduce.lab, dict(options.hot_spot)
+    area, factors = point.area, dict(options.hot_spot)
     factor = factors.get(point.group, factors.get("")) or point.hot_spot_factor
     if factors and not (factor and point.load):
         raise InputError(
             f"--hot-spot: {point.specimen} has no load, or no factor for its group. Fit by group too (--by)."
         )
-    area = lab.area or (lab.test and lab.test.specimen.area)
     if not point.load or not (factor or (area and point.quantity.startswith("load"))):
         return point
     stress = point.load * (factor or 1 / (area or 1))
