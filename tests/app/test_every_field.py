@@ -1,7 +1,6 @@
 """Every field of every settings form, found by walking the forms themselves."""
 
 import re
-from decimal import Decimal
 from functools import cache, partial
 from itertools import pairwise
 from typing import Annotated
@@ -17,12 +16,12 @@ from beachmark.config.rig import parse_rig
 from beachmark.config.schema import Notation, Refused, parts_of, plain_error, toml_values
 from beachmark.config.testfile import parse_test
 from pydantic import BaseModel, TypeAdapter, ValidationError
+from spelling import spellings
 
 VALIDATORS_WORDS = re.compile(r"should|valid|Value error|Field required|Check what belongs|not permitted")
 SIZES = ["12345.5", "1234.5", "-1234.5", "12.5", "2.5", "1.5", "0.25", "0.125", "-0.25", "0.0000125"]
 COUNTS = ["2000000", "2500", "12", "1", "0"]
 NONSENSE = ["x y", "-1e12", "1e12", "[]", "[[1]]", "{ a = [] }", "x" * 2001]
-FULL_WIDTH = str.maketrans("0123456789", "０１２３４５６７８９")
 
 
 def leaves(model, fields, path=()):
@@ -54,18 +53,6 @@ def read_alone(reader, value):
 
 def through_the_form(field, typed):
     return toml_values(edited("", [field], {field.key: typed}))[field.key]
-
-
-def spellings(number):
-    plain, grouped = f"{Decimal(number):f}", f"{Decimal(number):,f}"
-    mantissa, exponent = f"{Decimal(number):E}".split("E")
-    found = {plain, f" {plain} ", plain.translate(FULL_WIDTH), f"{mantissa}E{int(exponent):+03d}"}
-    found |= {f"{mantissa}×10^{int(exponent)}", plain if "." in plain else f"{plain}.0"}
-    for thousands, point in [("", ","), (",", "."), (".", ","), ("\xa0", ","), ("'", ".")]:
-        found.add(grouped.translate({ord(","): thousands, ord("."): point}))
-    if plain.startswith("-"):
-        found |= {f"−{plain[1:]}", f"({plain[1:]})", f"{plain[1:]}-"}
-    return found
 
 
 def entry(field, number):

@@ -2,7 +2,7 @@
 import { element } from "./common.js";
 import { keep, recall } from "./places.js";
 
-export const LEFT_OUT = { key: "left_out", heading: "Left out for" };
+export const LEFT_OUT = { key: "left_out", heading: "Why left out" };
 export const NAME = { key: "name", heading: "Name" };
 
 export const cellText = (row, { key }) =>
