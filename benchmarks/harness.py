@@ -59,3 +59,14 @@ def loops(cycles: int, points: int = 200, cracks: bool = True, noise: float = 3e
 
 def report(work: str, measured: str, target: str, met: bool) -> None:
     print(f"| {work} | {measured} | {target} | {'met' if met else 'MISSED'} |", flush=True)
+
+
+def distinct_records(record: Path, folder: Path, count: int) -> None:
+    """As many specimens, each with loads of its own. Mere copies would be one specimen."""
+    from beachmark.daq import read_record, write_record
+
+    made = read_record(record)
+    loads = made.cycles["load_max"].copy()
+    for number in range(count):
+        made.cycles["load_max"] = loads * (1 + 1e-6 * number)
+        write_record(made, folder / f"{number}.h5")

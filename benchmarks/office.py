@@ -16,7 +16,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from harness import BEACHMARK, report
+from harness import BEACHMARK, distinct_records, report
 
 ROOT = Path(__file__).resolve().parent.parent
 SERIES = ROOT.parent / "shared/data/alloy617/850C"
@@ -84,8 +84,7 @@ def _series(folder: Path, code: Path | None) -> dict[str, float]:
 def _listing(folder: Path, code: Path | None, record: Path) -> dict[str, float]:
     """From the moment that the workbench starts, so the loading of its worker counts."""
     folder.mkdir()
-    for number in range(RECORDS):
-        shutil.copy(record, folder / f"{number}.h5")
+    distinct_records(record, folder, RECORDS)
     with _opened(folder, code) as bench:
         taken = bench.seconds("scan")
         assert len(bench.ask("folder")["rows"]) == RECORDS
