@@ -14,8 +14,10 @@ from ..daq.importers.history import SIGNALS, UNITS, read_history
 from ..daq.importers.options import ImportOptions
 from ..daq.record.model import Record
 from ..daq.record.store import is_record, read_record
+from .options import FitOptions, ReduceOptions, given_in
 from .plain_json import internal
 from .study.correcting import corrected
+from .typed_options import refusal
 
 _KINDS = {"strain": "strain", "stress": "stress", "load": "load", "position": "length"}
 
@@ -118,6 +120,14 @@ def _gate(text: str | None, kind: str | None, unit: str | None, counted: Counted
         raise InputError(f"--gate: {why}") from None
 
 
+def _refuse_unused(options: ImportOptions, of_a_record: bool) -> None:
+    """A history is counted as it stands, so only what says how to read its file has any bearing."""
+    used = ("column",) if of_a_record else ("column", "decimal", "encoding", "sheet")
+    for name in given_in(FitOptions(ReduceOptions(lab=options))):
+        if name not in used:
+            raise refusal(name, "this has no bearing on a count of that file. Leave it out.")
+
+
 def count_file(
     path: str | Path,
     options: ImportOptions | None = None,
@@ -127,6 +137,7 @@ def count_file(
 ) -> Count:
     """Cycles no larger than `gate` are left out. With `repeating`, the history is one pass among many."""
     path, options, notices, simulated = Path(path), options or ImportOptions(), [], False
+    _refuse_unused(options, is_record(path))
     if is_record(path):
         record = corrected(read_record(path))
         if not length(record.cycles) and not length(record.tables.get("samples", {})):

@@ -131,7 +131,7 @@ def import_record(paths: Sequence[Path], output: Path, asked: FitOptions) -> Imp
         given_in(asked), options_of_files(source, tables) | options_of_specimen(record, None), 1
     )
     note_sources(record, paths)
-    earlier = earlier_imports(record, output.parent)
+    earlier = earlier_imports(record, output.parent, paths[0].parent)
     entries = merged(*(each.entries for each in earlier.values()))
     latest = max((each.meta["created"] for each in earlier.values()), default="")
     record = with_history(record, source, asked.reduce.lab, entries, latest)

@@ -25,7 +25,7 @@ from .specimens.stress_life import stress_result
 from .specimens.tension import tensile_result
 from .specimens.varying import damage_sum, varying
 from .study.correcting import CorrectedRecord, corrected
-from .study.facts import FACTS, corrections_in, left_out, tags_of
+from .study.facts import FACTS, OF_THE_SECTION, corrections_in, left_out, tags_of
 from .study.identity import id_of
 from .study.stated import stated_tags
 
@@ -83,14 +83,27 @@ def _specimen(record: CorrectedRecord, options: ReduceOptions, method: str, kind
         tags={key: each.value for key, each in tags.items()},
         tag_values=tags,
         left_out=left_out(facts, seen),
-        corrections=corrections_in(facts),
+        corrections=_corrections_used(facts, options),
     )
 
 
-def _correction_notices(facts: Facts) -> list[Notice]:
+def _corrections_used(facts: Facts, options: ReduceOptions) -> dict[str, str]:
+    """An option that is given comes before a correction of the same thing."""
+    lab = options.lab
+    given = {"specimen.modulus": lab.modulus, "loading.control": lab.control} | dict.fromkeys(
+        OF_THE_SECTION, lab.area
+    )
+    given |= {
+        "reduction.initial_length": options.initial_length,
+        "reduction.final_length": options.final_length,
+    }
+    return {key: value for key, value in corrections_in(facts).items() if not (given.get(key) or lab.test)}
+
+
+def _correction_notices(facts: Facts, options: ReduceOptions) -> list[Notice]:
     """One for each entry that the result depends on."""
     keys: dict[str, list[str]] = {}
-    for key in corrections_in(facts):
+    for key in _corrections_used(facts, options):
         keys.setdefault(facts[key].entry.id, []).append(key)
     notices = []
     for own in keys.values():
@@ -118,7 +131,7 @@ def reduce_record(record: Record, options: ReduceOptions | None = None) -> Speci
         record.last_cycle,
         record.notices + recorded,
     )
-    job.notices.extend(_correction_notices(record.facts))
+    job.notices.extend(_correction_notices(record.facts, options))
     if kind.variable and record.imported:
         job.warn("variable-amplitude", VARIABLE)
     result = REDUCERS[method](job)

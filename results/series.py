@@ -48,7 +48,7 @@ def pooled_warnings(results: Sequence[SpecimenResult]) -> list[Notice]:
             concerned.setdefault(warning, []).append(result.specimen)
     pooled = []
     for warning, names in concerned.items():
-        who = ", ".join(names) if len(names) <= MOST_NAMES else f"{len(names)} specimens"
+        who = ", ".join(dict.fromkeys(names)) if len(names) <= MOST_NAMES else f"{len(names)} specimens"
         pooled.append(Notice(warning.code, f"{who}: {warning.message}"))
     return pooled
 

@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass, replace
 
-from ...analysis.base import finite
+from ...analysis.base import Table, finite
 from ..record.entries import short_hash
 from .cells import is_missing, number
 from .columns import Columns
@@ -14,6 +14,10 @@ from .questions import Questions
 TABLE_DIGITS, ROW_DIGITS = 6, 10
 """Of an id. Its second part stays the same when other rows or columns are added to the table."""
 _LEVELS = ("stress", "strain", "load", "elastic", "plastic")
+_SYMBOLS = {"strain": "ε", "stress": "σ", "load": "P"}
+_FORMS = {"_range": "Δ{}", "_amplitude": "{}a", "_max": "{}max", "": "{}"}
+WITNESSES = 3
+"""Run-outs and nameless rows may be alike by chance. They are the same only where a failure is in both tables too."""
 _MEASURED = (*_LEVELS, "cycles", "rate", "delta_K")
 
 
@@ -27,6 +31,10 @@ class TypedSpecimen:
     """By heading: those that are no measurement, and are the same on all its lines."""
     cycles: float | None = None
     outcome: str | None = None
+    level: tuple[str, str, list[float]] | None = None
+    """Its symbol, its kind of quantity and its size."""
+    origins: tuple[str, ...] = ()
+    """Marks that it shares with the same row in another version of the table."""
 
 
 def _cells_by_line(table: Columns) -> dict[int, list[list[str]]]:
@@ -38,6 +46,25 @@ def _cells_by_line(table: Columns) -> dict[int, list[list[str]]]:
     return rows
 
 
+def _level(lives: Table, at: int) -> tuple[str, str, list[float]] | None:
+    for kind, symbol in _SYMBOLS.items():
+        for ending, form in _FORMS.items():
+            if kind + ending in lives and (size := finite(lives[kind + ending][at])):
+                return form.format(symbol), kind, [size]
+    return None
+
+
+def _with_origins(specimens: list[TypedSpecimen], marks: list[str]) -> list[TypedSpecimen]:
+    """`marks` stand for each one's name, numbers and conditions."""
+    failures = sorted(mark for mark, each in zip(marks, specimens, strict=True) if each.outcome == "failed")
+    found = []
+    for mark, each in zip(marks, specimens, strict=True):
+        is_unique = each.outcome == "failed" and each.name != f"line {each.lines[0]}"
+        witnessed = [short_hash(mark, other) for other in failures[:WITNESSES] if other != mark]
+        found.append(replace(each, origins=(mark,) if is_unique else tuple(witnessed)))
+    return found
+
+
 def _groups(table: Columns, of_rates: bool) -> list[TypedSpecimen]:
     """Each with its name and its lines."""
     if not of_rates:
@@ -47,10 +74,18 @@ def _groups(table: Columns, of_rates: bool) -> list[TypedSpecimen]:
         lives = read_lives(
             table, [], unchecked=[each for each in levels if table.has(each) and table.readable(each)]
         )
-        rows = zip(lives["specimen"], lives["line"].tolist(), lives["cycles"], lives["outcome"], strict=True)
+        lives = {key: column for key, column in lives.items() if key not in table.unitless}
         return [
-            TypedSpecimen("", str(name), (line,), {}, finite(life), str(end))
-            for name, line, life, end in rows
+            TypedSpecimen(
+                "",
+                str(name),
+                (line,),
+                {},
+                finite(lives["cycles"][at]),
+                lives["outcome"][at],
+                _level(lives, at),
+            )
+            for at, (name, line) in enumerate(zip(lives["specimen"], lives["line"].tolist(), strict=True))
         ]
     rates, lines = table.read("delta_K", "rate", "specimen"), dict[str, list[int]]()
     for name, line in zip(
@@ -90,6 +125,7 @@ def typed_specimens(original: Columns, of_rates: bool) -> list[TypedSpecimen]:
         return [[number(row[at], table.source.decimal) or row[at] for at in indices] for row in rows]
 
     seen, found, whole = Counter[str](), list[TypedSpecimen](), list[str]()
+    headings = [table.source.headers[at] for at in measured]
     for specimen in specimens:
         rows = [row for line in specimen.lines for row in cells.get(line, ())]
         own_name = "" if specimen.name == f"line {specimen.lines[0]}" else specimen.name
@@ -98,6 +134,6 @@ def typed_specimens(original: Columns, of_rates: bool) -> list[TypedSpecimen]:
         alike = {table.source.headers[at]: min(own) for at, own in columns.items() if len(own) == 1}
         stated = {heading: cell for heading, cell in alike.items() if heading and not is_missing(cell)}
         found.append(replace(specimen, id=short_hash(mark, seen[mark], digits=ROW_DIGITS), cells=stated))
-        whole.append(short_hash(mark, values(rows, conditions)))
-    table_part = short_hash([table.source.headers[at] for at in measured], sorted(whole), digits=TABLE_DIGITS)
-    return [replace(specimen, id=table_part + specimen.id) for specimen in found]
+        whole.append(short_hash(headings, mark, seen[mark], values(rows, conditions)))
+    table_part = short_hash(sorted(whole), digits=TABLE_DIGITS)
+    return [replace(specimen, id=table_part + specimen.id) for specimen in _with_origins(found, whole)]

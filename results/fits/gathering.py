@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...analysis.base import InputError, Notice, Table, finite
+from ...analysis.base import InputError, Table, finite
 from ...daq.importers.columns import Columns
 from ...daq.importers.ledger import combined
 from ...daq.record.entries import fold
@@ -96,7 +96,7 @@ def _from_typed(model: Model[Any], options: FitOptions, source: Source, tables: 
     table, by = typed_table(tables), options.by
     in_the_table = bool(by) and _is_a_column(table, by or "")
     points = model.from_table(table, options if in_the_table else replace(options, by=None))
-    reading = read_typed(source, table, of_rates=table.has("rate") and table.has("delta_K"))
+    reading = read_typed(source, tables)
     for_it = [{key: each.value for key, each in member.tags.items()} for member in reading.members]
     if by and not in_the_table and all(tag_named(tags, by) is None for tags in for_it):
         table.find(by)  # which refuses it, and lists the columns
@@ -106,13 +106,8 @@ def _from_typed(model: Model[Any], options: FitOptions, source: Source, tables: 
             f"{table.source.name}, line {strays[0]}: this row has no life. Give it one, or remove it."
         )
     points = [_as_entered(point, by_line[point.line or 0], by) for point in points]
-    unread = [
-        Notice("table-ignored", f"{each.source.name} was not read. Name the sheet to read (--sheet).")
-        for each in tables
-        if each is not table
-    ]
     notices, ledger = (
-        [*table.notices(), *unread, *reading.notices],
+        [*table.notices(), *reading.notices],
         combined([each.ledger() for each in tables]),
     )
     splits_strain = any(hasattr(point, "modulus_MPa") for point in points)

@@ -120,7 +120,9 @@ def _as_stress(point: SnPoint, options: FitOptions) -> SnPoint:
     if not point.load or not (factor or (area and point.quantity.startswith("load"))):
         return point
     stress = point.load * (factor or 1 / (area or 1))
-    return replace(point, S=stress, hot_spot=bool(factor), quantity=point.quantity.replace("load", "stress"))
+    return replace(
+        point, header=None, S=stress, hot_spot=bool(factor), quantity=point.quantity.replace("load", "stress")
+    )
 
 
 def _reversed(point: SnPoint, options: FitOptions) -> SnPoint:

@@ -16,7 +16,15 @@ from ...daq.record.entries import Entry, account, fold, merged, new_entry
 from ...daq.record.model import Event, Record
 from ...daq.record.store import read_record
 from .correcting import corrected
-from .facts import AREA, CONTROL, FACTS, NAME, SECTION, corrections_in, is_about_the_file
+from .facts import (
+    AREA,
+    CONTROL,
+    FACTS,
+    NAME,
+    OF_THE_SECTION,
+    is_about_the_file,
+    rivals_of,
+)
 from .finding import contents_of
 from .folder_file import FILE
 from .homes import around
@@ -35,11 +43,18 @@ def is_the_same(record: Record, known: Sequence[Identified]) -> list[Identified]
     return [each for each in known if marks & {each.id, *each.origins}]
 
 
-def earlier_imports(record: Record, folder: Path) -> dict[Path, Record]:
-    """The records of this specimen that lie in the folder or its study, and were made from any of the same files."""
+def earlier_imports(record: Record, folder: Path, came_from: Path) -> dict[Path, Record]:
+    """The records of this specimen that were made from any of the same files.
+
+    They are sought in the study that the folder belongs to, or else in the current folder or the one that the
+    files `came_from`, if it lies in that.
+    """
     digests, found = [each.sha256.encode() for each in sources_of(record)], {}
     marks = {id_of(record), *origins_of(record)}
-    root = next((file.parent for file in around(folder, FILE, None)), folder)
+    here = next(
+        each for each in (Path(), came_from, folder) if folder.resolve().is_relative_to(each.resolve())
+    )
+    root = next((file.parent for file in around(folder, FILE, None)), here)
     for path in (root / name for name in contents_of(root).records):
         try:
             if any(digest in read_head(path, _HEAD_BYTES) for digest in digests):
@@ -79,9 +94,8 @@ def restated(earlier: Record, entries: Sequence[Entry], options: ImportOptions) 
     if options.test_file:
         old, new = (typed_keys(text) if text else {} for text in (now.test_file, options.test_file))
         differing = {key for key in old | new if old.get(key) != new.get(key)} - {"specimen.id"}
-        if any(key not in new or key not in stated_by(options) for key in differing) or not (
-            old or now.crack
-        ):
+        correctable = {rival for key in stated_by(options) for rival in rivals_of(key)}
+        if not differing <= correctable or not (old or now.crack):
             return None
     known = stated_by(replace(options_of(now), control=None))
     known |= {CONTROL: now.meta.get("control", "")}
@@ -109,11 +123,9 @@ def with_history(
     own = InFile(id_of(record), record.meta["specimen"])
     in_the_folder = entries_by_id(source, [own])[0][own.id]
     entries = [entry for entry in merged(earlier, in_the_folder) if not is_about_the_file(entry.changes)]
-    stated, facts = set(stated_by(options)), fold(entries)
-    section = {AREA, "specimen.shape", *(f"specimen.{key}" for key in SECTION)}
-    outdated = [
-        key for key in corrections_in(facts) if key in stated or (key in section and stated & section)
-    ]
+    stated, facts = {rival for key in stated_by(options) for rival in rivals_of(key)}, fold(entries)
+    stated |= OF_THE_SECTION if stated & OF_THE_SECTION else set()
+    outdated = [key for key, said in facts.items() if said.value and key in stated]
     outdated += [NAME] * bool(options.specimen and NAME in facts)
     if outdated:
         entries.append(new_entry(entries, account(), dict.fromkeys(outdated), AGAIN))

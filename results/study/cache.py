@@ -51,7 +51,7 @@ class RowCache:
         self._unsaved, self._saving = False, threading.Lock()
         with contextlib.suppress(InputError, OSError, ValueError, LookupError, TypeError):
             kept = json.loads(read_whole(self._file()))
-            if kept["code"] == _code_stamp():
+            if kept["program"] == _code_stamp():
                 self._plain = kept["rows"]
                 NOTES.update({key: (stamp, note) for key, (stamp, note) in kept["notes"].items()} | NOTES)
 
@@ -89,5 +89,7 @@ class RowCache:
             file, inside = self._file(), os.path.abspath(self._folder or "")
             notes = {key: note for key, note in dict(NOTES).items() if inside in key}
             write_whole(
-                file, json.dumps({"code": _code_stamp(), "rows": self._plain, "notes": notes}), durable=False
+                file,
+                json.dumps({"program": _code_stamp(), "rows": self._plain, "notes": notes}),
+                durable=False,
             )

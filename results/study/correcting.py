@@ -16,7 +16,7 @@ from ...config.testfile import Test, parse_test
 from ...daq.importers.kinds import CRACK_METHOD, found_kind, kind_attributes
 from ...daq.record.entries import Entry, Facts, fold, value_of
 from ...daq.record.model import Record
-from .facts import AREA, CONTROL, FACTS, NAME, SECTION, Value, corrections_in
+from .facts import AREA, CONTROL, FACTS, NAME, OF_THE_SECTION, SECTION, Value, corrections_in, rivals_of
 
 _LOADS = ("loading.max_load", "loading.load_range", "loading.ratio")
 _MEASURED_LENGTHS = ("reduction.initial_length", "reduction.final_length")
@@ -36,11 +36,6 @@ _LEVELS = {
     "stress intensity": ("delta_K", "max_K"),
 }
 _UNIT_OF = {"stress": "MPa", "stress intensity": "MPa*m^0.5"}
-_EITHER_OR = (
-    ("diameter", "outer_diameter"),
-    ("inner_diameter", "wall_thickness"),
-    ("max_load", "load_range"),
-)
 
 
 class BadCorrection(InputError):
@@ -87,8 +82,7 @@ def _unsuited(record: Record, key: str) -> str | None:
         and np.isfinite(record.crack["load_max"] + record.crack["load_min"]).all()
     ):
         return "the loads were measured, and measured data never change"
-    of_the_section = key in (AREA, "specimen.shape") or key.partition(".")[2] in SECTION
-    if not cracked and of_the_section and not has_loads(record):
+    if not cracked and key in OF_THE_SECTION and not has_loads(record):
         return "the data hold no loads, so no stress can follow from it"
     if not cracked and not record.test and key not in _WITHOUT_A_TEST:
         return "the specimen has no test file. Bring it in with one"
@@ -153,8 +147,8 @@ def _with_keys(data: dict[str, Any], corrections: Mapping[str, str]) -> None:
     for dotted, text in corrections.items():
         name, _, key = dotted.partition(".")
         table = data.setdefault(name, {})
-        for rival in (rival for pair in _EITHER_OR if key in pair for rival in pair):
-            table.pop(rival, None)
+        for rival in rivals_of(dotted):
+            table.pop(rival.partition(".")[2], None)
         if key == "shape":  # the old shape's dimensions go with it
             kept = {own for keys in DIMENSIONS[text] for own in keys}
             for old in {*SECTION, "span"} - kept:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ...analysis.base import InputError
+from ...daq.importers.options import ImportOptions
 from ...daq.record.adding import add_entries
 from ...daq.record.entries import (
     EXAMINED,
@@ -22,15 +23,16 @@ from ...daq.record.entries import (
 )
 from ..files import attempt
 from .correcting import BadCorrection
-from .facts import FACTS, NAME, READING, is_about_the_file, same_column
+from .facts import FACTS, NAME, READ_AS, READING, is_about_the_file, same_column
 from .folder_file import FILE, Choices, FolderEntry, change_choices
-from .homes import SHA_DIGITS, around
+from .homes import SHA_DIGITS, Placed, around
 from .likeness import likeness_of
 from .listing import read_any
-from .memory import digest_of
+from .memory import digest_of, recalled
 from .opening import is_running
+from .reading import tables_of
 from .rows import SpecimenRow
-from .sources import Source, names_a_record
+from .sources import Source, as_read_before, names_a_record
 from .stated import THE_FILE
 from .table import Holder, SpecimenTable, errors_in, open_table, picked, whereabouts
 
@@ -110,7 +112,8 @@ def _for_the_folder(entry: Entry, source: Source, row: SpecimenRow | None, home:
         specimen=row.called if row else "",
         specimen_id=row.id if row else "",
         sha256=digest_of(source.path)[:SHA_DIGITS],
-        likeness="" if row else likeness_of(source.path),
+        sheet=row.sheet if row else "",
+        likeness=recalled("likeness", source.path, likeness_of),
         changes={key: value or "" for key, value in entry.changes.items()},
         reason=entry.reason,
         by=entry.by,
@@ -124,7 +127,12 @@ def _write_to_folders(due: Mapping[Path, Sequence[FolderEntry]]) -> None:
     for home, entries in due.items():
 
         def added(choices: Choices, entries: Sequence[FolderEntry] = entries) -> Choices:
-            return choices.model_copy(update={"entries": [*choices.entries, *entries]})
+            kept, known = list(choices.entries), {(each.file, each.likeness) for each in choices.entries}
+            for entry in entries:  # a file's likeness is long, and needs saying once
+                is_known = (entry.file, entry.likeness) in known
+                kept.append(entry.model_copy(update={"likeness": ""}) if is_known else entry)
+                known.add((entry.file, entry.likeness))
+            return choices.model_copy(update={"entries": kept})
 
         change_choices(home, added)
 
@@ -176,6 +184,18 @@ def make_entries(table: SpecimenTable, changes: Mapping[str, Changes], author: A
     return entries
 
 
+def _try_reading(source: Source, said: Placed) -> None:
+    """Refuse what would keep a file from being opened. Its other questions may be answered one by one."""
+    plain = ImportOptions(remembered=source.options.lab.remembered)
+    tables_of(
+        as_read_before(
+            replace(
+                source, options=replace(source.options, lab=plain), said=(*source.said, said), trouble=None
+            )
+        )
+    )
+
+
 def say_how_to_read(
     source: Source, changes: Changes, author: Author, undoes: str | None = None
 ) -> Entry | None:
@@ -193,12 +213,17 @@ def say_how_to_read(
         )
     facts, home, changes = fold(source.file_entries), _home_of(source, author), dict(changes)
     if test := changes.get(READING + "test"):
+        if not Path(test).resolve().is_relative_to(home.resolve()):
+            raise InputError(f"The test file {test} is not in {home}. Copy it there.")
         changes[READING + "test"] = Path(os.path.relpath(test, home)).as_posix()
     news = {key: value for key, value in changes.items() if value_of(facts, key) != value}
     if not news and not undoes:
         return None
     entry = author.entry(source.file_entries, news, undoes)
-    _write_to_folders({home: [_for_the_folder(entry, source, None, home)]})
+    written = _for_the_folder(entry, source, None, home)
+    if news.keys() - {READ_AS}:
+        _try_reading(source, Placed(written, home, True))
+    _write_to_folders({home: [written]})
     return entry
 
 

@@ -42,7 +42,7 @@ class Fact:
     def stored(self, text: str) -> str:
         """What was understood, in a form that has one reading."""
         value = self.read(text)
-        return value if isinstance(value, str) else f"{value / self.scale:.12g} {self.unit}".strip()
+        return value if isinstance(value, str) else f"{value / self.scale:.9g} {self.unit}".strip()
 
 
 def _text(text: str) -> str:
@@ -73,11 +73,13 @@ def _reading(name: str, text: str) -> str:
 COLUMNS = [
     _column("material"),
     _column("heat"),
-    _column("temperature", units.temperature, "°C", "temperature_C"),
+    _column("temperature", lambda text: round(units.temperature(text), 3), "°C", "temperature_C"),
     _column("environment"),
     _column("orientation"),
     _column("load_ratio", READERS["load ratio"]),
-    _column("frequency", partial(units.quantity, kind="frequency"), "Hz", "frequency_Hz"),
+    _column(
+        "frequency", partial(checked, Annotated[float, schema.measured("frequency")]), "Hz", "frequency_Hz"
+    ),
 ]
 """Those that every table has."""
 SECTION = ("diameter", "outer_diameter", "inner_diameter", "wall_thickness", "width", "thickness")
@@ -123,6 +125,12 @@ _OTHER_NAMES = {
     **{key: (f"specimen.{key}",) for key in ("material", "heat", "orientation")},
     **{key: (f"conditions.{key}",) for key in ("temperature", "environment")},
 }
+_EITHER_OR = (
+    ("specimen.diameter", "specimen.outer_diameter"),
+    ("specimen.inner_diameter", "specimen.wall_thickness"),
+    ("loading.max_load", "loading.load_range"),
+)
+OF_THE_SECTION = {AREA, "specimen.shape", *(f"specimen.{key}" for key in SECTION)}
 _WORKED_OUT = ("id", "file", "outcome", "cycles_to_failure", "life", "last_cycle", "tags")
 """Columns that come from the data."""
 
@@ -152,7 +160,7 @@ def fact_named(key: str) -> Fact:
         raise InputError(f'"{key}" comes from the data, so it cannot be set. Give your column another name.')
     if meant := _BY_LAST_WORD.get(plain_key(key)):
         raise InputError(
-            f'Results depend on the {key}, so it is no column. Correct it as "{meant.key}" (`beachmark correct`).'
+            f'Results depend on the {key}, so it has to be corrected, as "{meant.key}" (`beachmark correct`).'
         )
     if re.fullmatch(
         r"(specimen|conditions|loading|reduction|reading|examination|stop|limits)\.\w+", key.lower()
@@ -191,14 +199,20 @@ def read_changes(
     return changes
 
 
+def rivals_of(key: str) -> set[str]:
+    """The keys that say the same thing in another way, with this one."""
+    return next((set(pair) for pair in _EITHER_OR if key in pair), {key})
+
+
 def corrections_in(facts: Facts) -> dict[str, str]:
-    """The earliest first."""
-    said = sorted(facts.items(), key=lambda pair: pair[1].order)
-    return {
-        key: each.value
-        for key, each in said
-        if each.value and key in FACTS and FACTS[key].kind == "correction"
-    }
+    """Those in force, the earliest first. Of two that say the same thing, that is the later."""
+    found: dict[str, str] = {}
+    for key, said in sorted(facts.items(), key=lambda pair: pair[1].order):
+        if said.value and key in FACTS and FACTS[key].kind == "correction":
+            found = {own: value for own, value in found.items() if own not in rivals_of(key)} | {
+                key: said.value
+            }
+    return found
 
 
 def is_about_the_file(changes: Changes) -> bool:

@@ -67,6 +67,8 @@ class FolderEntry(Section):
     specimen: AnyText = ""
     """Its name in the file. Without one, the entry is about all that the file holds."""
     specimen_id: str = ""
+    sheet: str = ""
+    """Of a workbook, the one that holds the specimen."""
     sha256: str = ""
     """The start of the file's checksum, by which it is known after it has been moved."""
     likeness: str = ""

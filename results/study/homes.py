@@ -55,7 +55,7 @@ class Home:
         keys = {file: os.path.normcase(os.path.normpath(path)) for file, path in paths.items()}
         gone = {file for file, path in paths.items() if _is_inside(file) and not path.exists()}
         for number, each in enumerate(self._entries):
-            lost = [""] if (each.specimen_id or each.likeness) and each.file in gone else []
+            lost = [""] * (each.file in gone)
             for key in (keys[each.file], *filter(None, [each.sha256]), *lost):
                 places.setdefault(key, []).append(number)
         return places
@@ -71,7 +71,7 @@ class Home:
         tables = [path for path in paths if not has_a_records_name(path)]
         keys += filter(None, (digest_of(path)[:SHA_DIGITS] for path in tables))
         own = {number for key in keys for number in self._places.get(key, ())}
-        strays = set(self._places.get("", ())) if tables else set()
+        strays = {number for number in self._places.get("", ()) if tables or not self._entries[number].sha256}
         lost = [self._entries[number] for number in strays - own]
         found = {each.file for each in lost if any(resembles(path, each.likeness) for path in tables)}
         own |= {number for number in strays if self._entries[number].file in found}

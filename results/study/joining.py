@@ -1,11 +1,13 @@
 """Joining a laboratory's own summary sheet to its specimens, by their names."""
 
+import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ...analysis.base import InputError
+from ...config.numbers import has_two_readings, split_number
 from ...daq.importers.cells import is_missing
 from ...daq.importers.conditions import condition_named, with_heading_unit
 from ...daq.importers.sheets import Sheet, read_sheets
@@ -94,6 +96,7 @@ def _join(rows: Sequence[SpecimenRow], path: Path, sheet_name: str | None = None
     for cells in sheet.rows:
         lines.setdefault(_plain(cells[names_at]), []).append(cells)
     columns, unsure, absent = _columns(sheet, names_at), list[str](), list[str]()
+    uses_commas = any(re.fullmatch(r"-?\d+,(\d{1,2}|\d{4,})", cell) for cells in sheet.rows for cell in cells)
     for name, own in specimens.items():
         if name not in lines or len(own) > 1 or any(cells != lines[name][0] for cells in lines[name]):
             (unsure if name in lines else absent).append(own[0].specimen)
@@ -103,6 +106,11 @@ def _join(rows: Sequence[SpecimenRow], path: Path, sheet_name: str | None = None
             if is_missing(cell := lines[name][0][index]):
                 continue
             try:
+                if fact.unit and uses_commas and has_two_readings(split_number(cell)[0]):
+                    raise InputError(
+                        f'"{cell}" can be read in two ways, since the sheet has decimal commas. '
+                        "Write it without a mark between its thousands."
+                    )
                 changes[fact.key] = fact.stored(with_heading_unit(cell, unit))
             except InputError as error:
                 raise InputError(

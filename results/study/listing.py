@@ -12,10 +12,10 @@ from ..specimens.common import SpecimenResult
 from .facts import corrections_in
 from .members import Identified
 from .reading import Member, Reading, read_measured, read_typed, tables_of
-from .rows import Listed, SpecimenRow
+from .rows import Level, Listed, SpecimenRow
 from .sources import Source
 from .stated import MEASURED
-from .typed_tables import typed_model, typed_table
+from .typed_tables import typed_model
 
 
 def read_any(source: Source, *, put_off_loops: bool = False) -> Reading:
@@ -27,8 +27,7 @@ def read_any(source: Source, *, put_off_loops: bool = False) -> Reading:
             return read_measured(source, tables, put_off_loops=put_off_loops)
     except ListsLives:
         model = "sn"
-    table = typed_table(tables)
-    return replace(read_typed(source, table, table.has("rate") and table.has("delta_K")), typed_model=model)
+    return replace(read_typed(source, tables), typed_model=model)
 
 
 def _with_result(row: SpecimenRow, result: SpecimenResult) -> SpecimenRow:
@@ -81,7 +80,12 @@ def row_of(member: Member, source: Source) -> SpecimenRow:
         cycles = None if typed.cycles is None else round(typed.cycles)
         life = cycles if typed.outcome == "failed" else None
         row = replace(
-            row, line=typed.lines[0], outcome=typed.outcome, last_cycle=cycles, cycles_to_failure=life
+            row,
+            line=typed.lines[0],
+            level=typed.level and Level(*typed.level),
+            outcome=typed.outcome,
+            last_cycle=cycles,
+            cycles_to_failure=life,
         )
     return _with_result(row, member.result) if member.result else row
 
@@ -89,4 +93,4 @@ def row_of(member: Member, source: Source) -> SpecimenRow:
 def list_source(source: Source) -> Listed:
     reading = attempt(partial(read_any, put_off_loops=True), source)
     rows = [row_of(member, source) for member in reading.members]
-    return Listed(rows, reading.error and str(reading.error), sorted(reading.takes))
+    return Listed(rows, reading.error and str(reading.error), sorted(reading.takes), reading.notices)

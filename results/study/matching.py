@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from ...analysis.base import Notice
 from ...daq.importers.typed_rows import ROW_DIGITS
 from ...daq.record.entries import LEFT_OUT, Entry, fold, merged, value_of
+from .folder_file import FolderEntry
 from .homes import Placed
 from .sources import Source
 
@@ -16,6 +17,7 @@ class InFile:
     id: str
     name: str
     line: int | None = None
+    sheet: str = ""
 
     @property
     def with_line(self) -> str:
@@ -39,11 +41,17 @@ class _Index:
             for name in dict.fromkeys((each.name, each.with_line, f"line {each.line}")):
                 self._by_name.setdefault(name, []).append(each)
 
+    def is_of_another_sheet(self, entry: FolderEntry) -> bool:
+        return bool(entry.sheet) and any(each.sheet != entry.sheet for each in self._by_data.values())
+
     def meant_by(self, placed: Placed) -> list[InFile]:
         """Its data decide. If they have been edited since, a name that no other specimen has is enough."""
         entry = placed.entry
-        if own := self._by_data.get(entry.specimen_id[-ROW_DIGITS:]):
+        own = self._by_data.get(entry.specimen_id[-ROW_DIGITS:])
+        if own and (own.id == entry.specimen_id or not self.is_of_another_sheet(entry)):
             return [own]
+        if self.is_of_another_sheet(entry):
+            return []
         named = self._by_name.get(entry.specimen, []) if placed.of_this_file else []
         if not entry.specimen_id:  # a person wrote it, or one of the first releases
             return named
@@ -60,11 +68,26 @@ def entries_by_id(source: Source, specimens: Sequence[InFile]) -> tuple[dict[str
         meant = index.meant_by(placed) if name else specimens if placed.of_this_file else []
         for each in meant:
             own[each.id].append(entry)
-        if placed.of_this_file and not meant:
+        if placed.of_this_file and not meant and not index.is_of_another_sheet(placed.entry):
             astray.setdefault(name, []).append(entry)
     notices = [
         Notice("not-left-out", f'"{name}" was to be left out, but {source.path} no longer has that specimen.')
         for name, entries in astray.items()
         if value_of(fold(entries), LEFT_OUT)
     ]
-    return {id: merged(entries, source.lent.get(id, ())) for id, entries in own.items()}, notices
+    found = {id: merged(entries, source.lent.get(id, ())) for id, entries in own.items()}
+    return found, notices
+
+
+def perhaps_renamed(source: Source, name: str, entries: Sequence[Entry]) -> list[Notice]:
+    """The first releases knew a specimen only by its file and its name, which cannot show that this is the one."""
+    lost = [each.entry for each in source.said if not each.of_this_file and not each.entry.specimen_id]
+    return [
+        Notice(
+            "not-left-out",
+            f'"{name}" in {entry.file} was to be left out, but that file has gone. If {source.path} is the same '
+            "specimen, leave it out again.",
+        )
+        for entry in lost
+        if entry.specimen == name and entry.changes.get(LEFT_OUT) and LEFT_OUT not in fold(entries)
+    ]

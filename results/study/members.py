@@ -26,6 +26,8 @@ class Identified:
     """Of the copies of one specimen, the one with the highest is used."""
     called: str = internal(default="")
     """What its own file calls it. A name that is not unique there has its line as well."""
+    sheet: str = internal(default="")
+    """If its file is a workbook."""
 
 
 class Holding(Protocol):
@@ -57,7 +59,8 @@ class Together(Generic[Read]):
     def notice(self, copy: Place) -> Notice:
         spare, used = (self.sources[place[0]].path for place in (copy, self.copies[copy]))
         return Notice(
-            "same-data", f"{spare} holds the same test data as {used}. They count once, as {used} has them."
+            "same-data",
+            f"{spare} holds specimens that are in {used} too. They count once, as {used} has them.",
         )
 
 

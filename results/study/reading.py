@@ -25,11 +25,12 @@ from .applying import options_of_files, options_of_specimen
 from .correcting import BadCorrection, CorrectedRecord, corrected
 from .facts import NAME, Value, corrections_in, left_out, tags_of
 from .identity import id_of, origins_of
-from .matching import InFile, called, entries_by_id
+from .matching import InFile, called, entries_by_id, perhaps_renamed
 from .members import Identified, Together
 from .memory import stamp_of
 from .sources import Source, names_a_record
 from .stated import THE_FILE, from_source, overlaid
+from .typed_tables import typed_table
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -134,6 +135,7 @@ def _member(source: Source, record: Record, own: InFile, name: str, others: list
         origins=origins_of(record),
         rank=rank,
         called=name,
+        sheet=own.sheet,
         record=record,
     )
     try:
@@ -147,12 +149,21 @@ def _member(source: Source, record: Record, own: InFile, name: str, others: list
     return replace(member, result=result, tags=result.tag_values, left_out=result.left_out)
 
 
-def _in_file(records: Sequence[Record]) -> list[InFile]:
+def sheet_of(table: Columns, source: Source) -> str:
+    """Empty unless it is of a workbook."""
+    return table.source.name.partition(f"{source.path}, ")[2]
+
+
+def _in_file(records: Sequence[Record], sheet: str) -> list[InFile]:
     """Two specimens of one table are two, even if their readings are the same."""
     seen, found = Counter[str](), []
     for record in records:
         seen[own := id_of(record)] += 1
-        found.append(InFile(own if seen[own] == 1 else short_hash(own, seen[own]), record.meta["specimen"]))
+        found.append(
+            InFile(
+                own if seen[own] == 1 else short_hash(own, seen[own]), record.meta["specimen"], None, sheet
+            )
+        )
     return found
 
 
@@ -163,12 +174,13 @@ def read_measured(source: Source, tables: list[Columns], *, put_off_loops: bool 
         note_sources(records[0], source.paths)
     else:
         records = [read_record(source.path, put_off_loops=put_off_loops)]
-    specimens = _in_file(records)
+    specimens = _in_file(records, sheet_of(tables[0], source) if len(tables) == 1 else "")
     entries, notices = entries_by_id(source, specimens)
     members = [
         _member(source, record, own, name, entries[own.id])
         for record, own, name in zip(records, specimens, called(specimens), strict=True)
     ]
+    notices += [notice for each in members for notice in perhaps_renamed(source, each.called, each.entries)]
     takes = options_of_files(source, tables).union(
         *(options_of_specimen(member.record, member.result) for member in members if member.record)
     )
@@ -195,10 +207,13 @@ def _stated_in_row(row: TypedSpecimen, decimal: str) -> dict[str, Value]:
     return from_source(THE_FILE, tags)
 
 
-def read_typed(source: Source, table: Columns, of_rates: bool) -> Reading:
+def read_typed(source: Source, tables: list[Columns]) -> Reading:
     """A table that a person typed, of lives or of growth rates."""
-    rows = typed_specimens(table, of_rates)
-    specimens = [InFile(row.id, row.name or source.path.stem, row.lines[0]) for row in rows]
+    table = typed_table(tables)
+    rows = typed_specimens(table, of_rates := table.has("rate") and table.has("delta_K"))
+    specimens = [
+        InFile(row.id, row.name or source.path.stem, row.lines[0], sheet_of(table, source)) for row in rows
+    ]
     # The first releases called a nameless table of rates by its path.
     said = [
         replace(each, entry=each.entry.model_copy(update={"specimen": source.path.stem}))
@@ -218,9 +233,16 @@ def read_typed(source: Source, table: Columns, of_rates: bool) -> Reading:
                 file=str(source.path),
                 entries=entries[own.id],
                 called=name,
+                sheet=own.sheet,
+                origins=row.origins,
                 row=row,
                 tags=tags_of(stated, facts),
                 left_out=left_out(facts, None),
             )
         )
+    notices += [
+        Notice("table-ignored", f"{each.source.name} was not read. Name the sheet to read (--sheet).")
+        for each in tables
+        if each is not table
+    ]
     return Reading(members, frozenset(options_of_files(source, [table], is_typed=True)), notices)

@@ -76,6 +76,8 @@ class Listed:
     error: str | None = None
     takes: Sequence[str] = ()
     """The options that bear on it, of those that suit only some data."""
+    notices: Sequence[Notice] = ()
+    """About the source as a whole."""
 
     def plain(self) -> dict[str, Any]:
         return asdict(self)
@@ -91,4 +93,9 @@ class Listed:
             }
             return SpecimenRow(**own | parts)
 
-        return cls(list(map(row, data["members"])), data["error"], data["takes"])
+        return cls(
+            list(map(row, data["members"])),
+            data["error"],
+            data["takes"],
+            [Notice(**each) for each in data["notices"]],
+        )

@@ -68,7 +68,7 @@ class Source:
         )
 
 
-def _as_read_before(source: Source) -> Source:
+def as_read_before(source: Source) -> Source:
     """With the reading options that were saved for its file. Those that are given now come before them."""
     facts, typed = fold(source.file_entries), {}
     given = given_in(FitOptions(source.options))
@@ -106,7 +106,7 @@ def source_of(paths: Sequence[Path], options: ReduceOptions, homes: Homes, *, na
         source, said=said, options=replace(options, lab=_remembering(options.lab, paths[0], homes))
     )
     is_read_otherwise = any(is_about_the_file(entry.changes) for entry in source.file_entries)
-    return _as_read_before(source) if is_read_otherwise and not has_a_records_name(paths[0]) else source
+    return as_read_before(source) if is_read_otherwise and not has_a_records_name(paths[0]) else source
 
 
 def _made_from(path: Path) -> list[list[str]]:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from ...analysis.base import InputError
+from ...analysis.base import InputError, Notice
 from ..options import FitOptions, ReduceOptions
 from .cache import RowCache, keys_of
 from .finding import has_a_records_name
@@ -35,6 +35,8 @@ class SpecimenTable:
     unread: list[Source] = field(default_factory=list)
     """Those that are not in the cache, where nothing was to be read."""
     takes: set[str] = field(default_factory=set)
+    notices: list[Notice] = field(default_factory=list)
+    """About whole files. The first row of each has them among its warnings too."""
 
 
 def _assembled(together: Together[Listed]) -> SpecimenTable:
@@ -45,7 +47,9 @@ def _assembled(together: Together[Listed]) -> SpecimenTable:
             continue
         table.failed += [(source, listed.error)] if listed.error else []
         table.takes.update(listed.takes)
+        table.notices += listed.notices
         for row in listed.members:
+            row = replace(row, warnings=[*listed.notices, *row.warnings]) if row is listed.members[0] else row
             own = holders.setdefault(together.copies.get((number, row.id), (number, row.id)), [])
             own.insert(len(own) if (number, row.id) in together.copies else 0, Holder(source, row))
     for own in holders.values():

@@ -3,7 +3,7 @@
 from ...daq.importers.cells import number
 from ...daq.importers.columns import Columns
 from ...daq.importers.crack import LENGTHS
-from ...daq.importers.records import is_series, lists_lives
+from ...daq.importers.records import SHORTEST_LIFE, is_series, lists_lives
 
 
 def is_machine_data(table: Columns) -> bool:
@@ -23,13 +23,25 @@ def is_machine_data(table: Columns) -> bool:
     return first is not None and second == first + 1
 
 
+def _has_rising_lives(table: Columns) -> bool:
+    """Sorted by life, a table's lives look like a counter. But they start late, and it has no peaks and valleys."""
+    quantities = {meaning.quantity or "" for meaning in table.meanings}
+    has_a_level = any(quantity.startswith(("stress", "strain", "load")) for quantity in quantities)
+    if not (has_a_level and table.has("cycles")) or table.has("time", *LENGTHS):
+        return False
+    counts = [number(cell, table.source.decimal) or 0 for cell in table.cells(table.first("cycles"))]
+    names = table.cells(table.first("specimen")) if table.has("specimen") else []
+    has_valleys = any(quantity.endswith("_min") for quantity in quantities)
+    return len(set(names)) > 1 or (not has_valleys and min(counts, default=0) > SHORTEST_LIFE)
+
+
 def typed_model(tables: list[Columns]) -> str | None:
     """The model that suits a table which a person typed; None for a machine's data."""
     if any(map(is_machine_data, tables)):
         return None
     if any(table.has("rate") and table.has("delta_K") for table in tables):
         return "paris"
-    if not any(map(lists_lives, tables)):
+    if not any(lists_lives(table) or _has_rising_lives(table) for table in tables):
         return None
     held = {(meaning.quantity or "").partition("_")[0] for table in tables for meaning in table.meanings}
     return "strain-life" if held & {"elastic", "plastic"} or held >= {"strain", "stress"} else "sn"

@@ -241,3 +241,11 @@ def test_a_number_in_the_table_takes_every_spelling(key):
     assert stored == {f"{number} {unit}".strip()}
     with pytest.raises(InputError, match="two ways"):
         read_changes([(key, f"1,250 {unit}")])
+
+
+def test_a_count_and_an_import_refuse_what_they_would_not_use(folder):
+    assert "no bearing on a count" in cli("count", folder / "lcf.h5", "--area", "5 mm^2", status=2).err
+    assert (
+        "applies to a workbook"
+        in cli("import", folder / "peaks.csv", "--sheet", "A", "-o", folder / "a.h5", status=2).err
+    )

@@ -178,7 +178,7 @@ def test_constants_are_held_by_name_with_a_unit_or_by_key(steel):
     assert fit["held"] == ["modulus_MPa", "yield_MPa", "gamma2"]
     for option, said in [
         ("yield=300", "has no unit"),
-        ("b=nan", "must be above 0"),
+        ("b=nan", "is not a number"),
         ("b=1,5", "not a number"),
         ("C3=1 MPa", "fewer backstresses"),
         ("K_c=1", "It can hold modulus"),

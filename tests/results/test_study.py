@@ -63,6 +63,7 @@ def series(tmp_path):
     return tmp_path
 
 
+@pytest.mark.windows
 def test_a_specimen_that_is_brought_in_twice_is_fitted_once_and_stays_left_out(series):
     once = cli("fit", "sn", series / "*.h5", "--json").json
     cli("leave-out", series / "40.h5", "--reason", "It was bent")
@@ -120,6 +121,7 @@ def test_a_run_and_its_backup_are_one_specimen(tmp_path):
     assert [(row["last_cycle"], row["tags"]["heat"]) for row in listed(tmp_path)] == [(400, "H1")]
 
 
+@pytest.mark.windows
 def test_one_row_is_left_out_and_not_its_namesake_however_the_table_is_edited(tmp_path):
     table = write_table(tmp_path / "lives.csv", LIVES, ROWS)
     assert "2 specimens are called" in cli("fit", "sn", table, "--leave-out", "B=grip", status=2).err
@@ -365,7 +367,11 @@ def test_what_is_given_on_bringing_a_table_in_is_used_by_every_fit(tmp_path):
     assert "no bearing" not in str(bench.work("import", files=["loads.xlsx"], options=options, write=True))
     fit = cli("fit", "sn", tmp_path / "loads.xlsx", "--json").json
     assert (fit["slope"], fit["data"][0]["S"]) == (pytest.approx(-5), 200)
-    cli("correct", tmp_path / "loads.xlsx", "--set", "reading.sheet=Third", *WHY)
+    assert (
+        "no sheet"
+        in cli("correct", tmp_path / "loads.xlsx", "--set", "reading.sheet=Third", *WHY, status=2).err
+    )
+    cli("correct", tmp_path / "loads.xlsx", "--set", "reading.column=Nf=ignore", *WHY)
     cli("fit", "sn", tmp_path / "loads.xlsx", status=2)
     cli("undo", tmp_path / "loads.xlsx")
     assert fit_files("sn", [tmp_path / "loads.xlsx"]).slope == pytest.approx(-5)
@@ -445,3 +451,74 @@ def test_an_edit_reduces_only_what_it_touches_and_a_kept_table_loads_no_mathemat
         "9",
         "False",
     ]
+
+
+def test_a_load_that_is_given_again_comes_before_any_correction_of_it(tmp_path):
+    cracks(tmp_path / "c.csv")
+    bench, specimen = Routes(tmp_path), {"shape": "compact", "width": "50 mm", "thickness": "10 mm"}
+    crack = {"specimen": specimen, "loading": {"max_load": "15 kN", "ratio": "0.1"}}
+    bench.work("import", files=["c.csv"], crack=crack, write=True)
+    first = reduced(record := tmp_path / "c.h5")["rates"]
+    cli("correct", record, "--set", "loading.load_range=9 kN", *WHY)
+    bench.work("import", files=["c.csv"], crack=crack, write=True)
+    assert (reduced(record)["rates"], reduced(record)["corrections"]) == (
+        first,
+        {"loading.max_load": "15 kN"},
+    )
+    cli(
+        "import",
+        tmp_path / "c.csv",
+        "--test",
+        tmp_path / "cracked-specimen.toml",
+        "-o",
+        tmp_path / "new/c.h5",
+    )
+    assert [(row["corrections"], len(row["files"])) for row in listed(tmp_path)] == [({}, 2)]
+    assert reduced(tmp_path / "new/c.h5")["rates"] == first
+
+
+def test_an_option_comes_before_a_correction_and_the_result_does_not_claim_both(series):
+    cli("correct", series / "40.h5", "--set", "specimen.area=80 mm^2", *WHY)
+    result = reduced(series / "40.h5", "--area", "40 mm^2")
+    assert (result["loading"]["stress_range_MPa"], result["corrections"], codes(result)) == (1000, {}, set())
+
+
+def test_an_entry_stays_in_its_own_sheet(tmp_path):
+    book = openpyxl.Workbook()
+    for sheet, share in ((book.active, 1), (book.create_sheet("Salt"), 0.3)):
+        for row in [LIVES.split(","), *((name, stress, share * life) for name, stress, life in ROWS)]:
+            sheet.append(row)
+    book.save(table := tmp_path / "lives.xlsx")
+    assert "Salt was not read" in cli("specimens", table).err
+    cli("leave-out", table, "--specimen", "A", "--reason", "It was bent in air")
+    fit = cli("fit", "sn", table, "--sheet", "Salt", "--json").json
+    assert (fit["left_out"], "not-left-out" in codes(fit)) == ([], False)
+
+
+def test_a_leave_out_is_never_lost_in_silence(tmp_path):
+    table = write_table(tmp_path / "lives.csv", LIVES, ROWS)
+    cli("leave-out", table, "--specimen", "A", "--reason", "It was bent")
+    write_table(table, LIVES, [("A", 400, 21500), *ROWS[1:]]).rename(tmp_path / "moved.csv")
+    assert listed(tmp_path / "moved.csv")[0]["left_out"] == "It was bent"
+    lab = shutil.copytree(RELEASED / "3cb1e22", tmp_path / "lab")
+    (lab / "broken.h5").rename(lab / "renamed.h5")
+    assert "leave it out again" in cli("specimens", lab / "renamed.h5").err
+
+
+@pytest.mark.parametrize("named", [True, False])
+def test_the_rows_that_two_versions_of_a_table_share_count_once(tmp_path, named):
+    rows = [(*row, "failed") for row in ROWS] + [("F", 150, 10**7, "run-out")] * 2
+    header, cut = f"{LIVES},Outcome".removeprefix("" if named else "Specimen,"), int(not named)
+    write_table(tmp_path / "old.csv", header, [row[cut:] for row in rows])
+    write_table(tmp_path / "new.csv", header, [row[cut:] for row in [*rows, ("G", 200, 700000, "failed")]])
+    others = [("A", 400, 23000, "failed"), ("B", 300, 80000, "failed"), rows[-1]]
+    write_table(tmp_path / "other.csv", header, [row[cut:] for row in others])
+    fit = cli("fit", "sn", tmp_path, "--json").json
+    assert (fit["failures"], fit["run_outs"], "same-data" in codes(fit)) == (8, 3, True)
+
+
+@pytest.mark.parametrize("header", ["Specimen,Stress range (MPa),Cycles", "Remark,Stress (MPa),Cycles"])
+def test_a_table_whose_lives_rise_is_listed_and_reported(tmp_path, header):
+    table = write_table(tmp_path / "lives.csv", header, sorted(ROWS, key=lambda row: row[2]))
+    assert [row["cycles_to_failure"] for row in listed(table)] == sorted(row[2] for row in ROWS)
+    assert "σ 300 MPa" in cli("specimens", table).out
