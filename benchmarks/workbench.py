@@ -15,8 +15,8 @@ from playwright.sync_api import sync_playwright
 RECORDS = 500
 
 
-def _seconds_to_list(browser: Any, folder: Path) -> float:
-    """With a workbench that has just been started, and a browser that has cached nothing."""
+def _seconds_to_list(browser: Any, folder: Path) -> tuple[float, float]:
+    """From the moment that the workbench has started, and then in a second browser. Neither has cached anything."""
     command = [BEACHMARK, "open", folder, "--no-browser"]
     with (
         subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as child,
@@ -24,11 +24,14 @@ def _seconds_to_list(browser: Any, folder: Path) -> float:
     ):
         stack.callback(child.terminate)
         link = next(match[0] for line in child.stderr or () if (match := re.search(r"http://\S+", line)))
-        page = stack.enter_context(browser.new_page())
-        start = time.perf_counter()
-        page.goto(link)
-        page.locator(".records tbody tr").nth(RECORDS - 1).wait_for(timeout=600_000)
-        return time.perf_counter() - start
+        taken = []
+        for _ in range(2):
+            with browser.new_page() as page:
+                start = time.perf_counter()
+                page.goto(link)
+                page.locator(".records tbody tr").nth(RECORDS - 1).wait_for(timeout=600_000)
+                taken.append(time.perf_counter() - start)
+        return taken[0], taken[1]
 
 
 def large_folder(folder: Path) -> None:
@@ -45,9 +48,14 @@ def large_folder(folder: Path) -> None:
         browser = playwright.chromium.launch(
             executable_path=chromium, args=["--disable-background-networking"]
         )
-        first = _seconds_to_list(browser, lab)
-        seen = statistics.median(_seconds_to_list(browser, lab) for _ in range(5))
-    report(work, f"{seen:.1f} s once seen, {first / seen:.0f}× as fast as the first time", "1 s", seen < 1)
+        first, _ = _seconds_to_list(browser, lab)
+        started, seen = map(
+            statistics.median, zip(*(_seconds_to_list(browser, lab) for _ in range(5)), strict=True)
+        )
+    measured = (
+        f"{seen:.1f} s once seen, {first / seen:.0f}× as fast as the first time; {started:.1f} s as it starts"
+    )
+    report(work, measured, "1 s", seen < 1)
     _commands(lab)
 
 

@@ -17,13 +17,12 @@ class Takes:
     """Marks a parameter that is given some of the options of `results`, by name and as they were typed."""
 
     parts: tuple[Part, ...]
-    only: tuple[str, ...] = ()
 
     @property
     def options(self) -> list[Option]:
         own = [option for option in OPTIONS.values() if option.part in self.parts]
         return sorted(
-            (option for option in own if option.name in self.only or not self.only),
+            own,
             key=lambda option: (self.parts.index(option.part), option.fits != OPTIONS["by"].fits),
         )
 

@@ -38,7 +38,8 @@ def specimens(
 ) -> None:
     """List the specimens, one row for each. The same data twice are one specimen."""
     from ...results.study.table import errors_in, open_table, picked
-    from ..terminal.output import say
+    from ..terminal.output import say, show
+    from ..text.document import warnings
     from ..text.table import describe_history, describe_table
     from .deciding import options_of, tell_decisions
 
@@ -48,6 +49,7 @@ def specimens(
     shown.print(rows, partial(describe_history if history else describe_table, rows), form)
     for why in (why for _, why in table.failed if why not in errors):
         say(f"Warning: this file is not listed. {why}", "yellow")
+    show(warnings(table.notices), errors=True)
     complain(errors)
 
 

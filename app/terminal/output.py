@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console, Group
 from rich.table import Table
 from rich.text import Text
@@ -15,6 +16,8 @@ from ...results.plain_json import to_json
 from ..text.document import Block, Equation, Grid, Heading, Paragraph
 from ..text.formats import RENDERERS
 from .front_end import in_use
+
+_UNPRINTABLE = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
 def console(*, errors: bool = False) -> Console:
@@ -25,7 +28,7 @@ def console(*, errors: bool = False) -> Console:
 
 
 def plain(text: str, style: str = "") -> Text:
-    return Text(re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text), style)
+    return Text(_UNPRINTABLE.sub(" ", text), style)
 
 
 def _table(grid: Grid) -> Table:
@@ -37,6 +40,17 @@ def _table(grid: Grid) -> Table:
     for row in grid.rows:
         table.add_row(*map(plain, row))
     return table
+
+
+def _lines(grid: Grid) -> str:
+    """Many columns would be folded into shreds, and rich takes a millisecond for each row."""
+    rows = [[_UNPRINTABLE.sub(" ", cell) for cell in row] for row in (grid.header, *grid.rows)]
+    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
+    padded = (
+        [cell + " " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)]
+        for row in rows
+    )
+    return "".join(f" {'  '.join(row).rstrip()}\n" for row in padded)
 
 
 def drawn(blocks: Iterable[Block]) -> Group:
@@ -53,6 +67,8 @@ def show(blocks: Iterable[Block], *, errors: bool = False) -> None:
             out.print(plain("\n" * bool(index) + block.text, "bold"), soft_wrap=True)
         elif isinstance(block, Equation):
             out.print(plain(f"  {block.text}", "cyan"), soft_wrap=True)
+        elif isinstance(block, Grid) and block.unwrapped:
+            out.file.write(_lines(block))
         elif isinstance(block, Grid):
             with out.capture() as captured:
                 out.print(_table(block))

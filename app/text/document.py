@@ -46,6 +46,8 @@ class Grid:
     """On paper, a longer table keeps only so many rows, evenly spaced."""
     by_hand: bool = False
     """Whether its empty cells are for a pen."""
+    unwrapped: bool = False
+    """Whether a terminal gives each row one line, however long that is."""
 
 
 Block = Heading | Paragraph | Equation | Grid

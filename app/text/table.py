@@ -1,6 +1,7 @@
 """The table of specimens, and their histories, in words."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import datetime
 
 from ...daq.record.entries import Entry, standing
@@ -67,7 +68,11 @@ def describe_table(rows: Sequence[SpecimenRow], units: Units) -> list[Block]:
         for row in rows
     ]
     errors = [Paragraph(row.error, warning=True) for row in rows if row.error]
-    return [Heading(plural(len(rows), "specimen")), *([filled_columns(lines)] if rows else []), *errors]
+    return [
+        Heading(plural(len(rows), "specimen")),
+        *([replace(filled_columns(lines), unwrapped=True)] if rows else []),
+        *errors,
+    ]
 
 
 def when(entry: Entry) -> str:

@@ -84,6 +84,8 @@ def _series_of(name: str, kind: str, row: SpecimenRow) -> str:
 def _kind_of(row: SpecimenRow) -> str:
     if row.control == "position":
         return "position-controlled"
+    if row.method and row.last_cycle and not row.control:
+        return "of unknown control"
     return METHODS[row.method].name if row.method else "typed table" if row.line else ""
 
 

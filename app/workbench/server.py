@@ -73,6 +73,12 @@ class Workbench:
             "crack_fields": geometry.crack_fields(),
         }
 
+    def get_ready(self) -> None:
+        """While the browser starts, load what its first page will ask for."""
+        with contextlib.suppress(InputError, OSError):
+            geometry.crack_fields()
+            self.catalogue.listing()
+
     def scan(self, _: Request) -> Task:
         """However many pages ask, the records are read once."""
         with self._changing:
@@ -220,6 +226,7 @@ def served(
                 Path(__file__).with_name("static"),
             )
         )
+        threading.Thread(target=bench.get_ready, name="first page", daemon=True).start()
         warming = threading.Timer(FIRST_PAGE_SECONDS, bench.tasks.warm_up)
         stack.callback(warming.cancel)
         warming.start()

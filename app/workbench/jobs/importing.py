@@ -13,6 +13,7 @@ from ....daq.importers.questions import Unclear
 from ....daq.importers.records import identify, records_of
 from ....daq.importers.summary import without_summaries
 from ....daq.record.checksums import note_sources
+from ....daq.record.entries import fold, value_of
 from ....daq.record.model import Record
 from ....daq.record.sharing import write_whole
 from ....results import FitOptions, ReduceOptions, reduce_record
@@ -25,6 +26,7 @@ from ....results.study.folder_file import Choices, Layout, change_choices, read_
 from ....results.study.homes import Homes
 from ....results.study.memory import stamp_of
 from ....results.study.pairing import by_specimen
+from ....results.study.reading import sheet_of
 from ....results.study.sources import Source, source_of
 from ....results.study.typed_tables import typed_model, typed_table
 from ....results.typed_options import BadOption, command_words
@@ -212,8 +214,16 @@ class _Reading:
             ]
             changes = read_changes([(READ_AS, "table"), *given])
             say_how_to_read(source, changes, author_of(self.work, self.batch.by, "It was brought in"))
-        sheet = f' in the sheet "{table.source.name.rpartition(", ")[2]}"' if len(tables) > 1 else ""
-        return replace(found, what=f"a table of {len(points):,} results{sheet}, which is fitted as it is")
+        sheet, before = sheet_of(table, source), value_of(fold(source.file_entries), READING + "sheet")
+        where = f' in the sheet "{sheet}"' if len(tables) > 1 or options.sheet else ""
+        again = (
+            f'This takes the place of the sheet "{before}". To use both, save each as a file of its own.'
+            if before and before != sheet
+            else None
+        )
+        return replace(
+            found, what=f"a table of {len(points):,} results{where}, which is fitted as it is", again=again
+        )
 
     def _recorded(
         self,

@@ -1,10 +1,8 @@
 """The names that a folder's specimens have, and the name of the next one."""
 
 import contextlib
-import itertools
-import os
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -13,13 +11,11 @@ from ....analysis.base import InputError
 from ....config.patience import open_to_read
 from ....config.schema import lookup, parse_toml, read_text
 from ....daq.record.journal import journal_path
-from ....results.study.finding import COMMISSIONING, DEEPEST, REPORTS
+from ....results.study.finding import MOST_ENTRIES, contents_of
 from ...filenames import safe_name
 from ...live.events import glance_at
 from ..folder import REHEARSALS, Folder
 
-MOST_FILES = 20_000
-"""Forty times a large study. A folder beyond this is a home directory or a disk, opened by mistake."""
 LONGEST_STEM = 60
 """Characters that `safe_name` keeps."""
 _SUFFIXES = (".toml", ".h5", ".hdf5")
@@ -57,20 +53,6 @@ def specimen_in(text: str) -> str | None:
     return None
 
 
-def _files(folder: Folder) -> Iterator[Path]:
-    """From the folder. A record that is still being written may be only a journal."""
-    for directory, below, names in os.walk(folder.root):
-        above = Path(directory).relative_to(folder.root)
-        below[:] = [
-            name
-            for name in sorted(below)
-            if len(above.parts) < DEEPEST
-            and not name.startswith(".")
-            and (above / name).as_posix() not in (REPORTS, COMMISSIONING)
-        ]
-        yield from (above / name for name in sorted({name.removesuffix(".journal") for name in names}))
-
-
 def _stamp(path: Path) -> tuple[int, ...]:
     """A journal grows all the time, but keeps its name."""
     with contextlib.suppress(FileNotFoundError):
@@ -89,7 +71,7 @@ def _name_in_record(path: Path) -> str:
         return str(record.attrs["specimen"])
 
 
-@lru_cache(maxsize=MOST_FILES)
+@lru_cache(maxsize=MOST_ENTRIES)
 def _specimen_of(folder: Folder, file: Path, stamp: tuple[int, ...]) -> str | None:
     try:
         path = folder.root / folder.inside(file)
@@ -106,8 +88,8 @@ def _specimen_of(folder: Folder, file: Path, stamp: tuple[int, ...]) -> str | No
 
 
 def named_files(folder: Folder) -> list[Named]:
-    found = []
-    for file in itertools.islice(_files(folder), MOST_FILES):
+    found, contents = [], contents_of(folder.root)
+    for file in map(Path, sorted([*contents.records, *contents.others])):
         if file.suffix.lower() in _SUFFIXES:
             with contextlib.suppress(OSError):  # it may have gone meanwhile
                 found.append(Named(file, _specimen_of(folder, file, _stamp(folder.root / file))))

@@ -1,6 +1,7 @@
 // The cells of the table of specimens that can be typed into, and pasted over from a spreadsheet.
 import { element } from "./common.js";
 import { keep, recall } from "./places.js";
+import { counted } from "./widgets.js";
 
 export const LEFT_OUT = { key: "left_out", heading: "Why left out" };
 export const NAME = { key: "name", heading: "Name" };
@@ -62,7 +63,7 @@ export function startCells(entries, shown, redraw) {
     const width = Math.max(...grid.map((cells) => cells.length));
     const name = nameOf(row, column);
     if (grid.length > below.length || width > beside.length) {
-      const problem = `That is ${grid.length} rows by ${width} columns, but from here there is room for ${below.length} by ${beside.length}. Nothing was pasted.`;
+      const problem = `That is ${counted(grid.length, "row")} by ${counted(width, "column")}, but from here there is room for ${below.length} by ${beside.length}. Nothing was pasted.`;
       note(name, { text: event.target.value, problem });
       return redraw();
     }

@@ -14,7 +14,7 @@ const byText = (key) => (a, b) => naturally(a[key], b[key]);
 const ORDERS = {
   Specimen: byText("specimen"),
   Test: byText("method"),
-  State: byText("state"),
+  Outcome: byText("state"),
   Level: (a, b) => naturally(levelKind(a), levelKind(b)) || levelNumber(a) - levelNumber(b),
   Life: (a, b) => (a.life ?? a.last_cycle ?? 0) - (b.life ?? b.last_cycle ?? 0),
   Warnings: (a, b) => a.warnings.length - b.warnings.length,
