@@ -11,7 +11,8 @@ from ...config.schema import lookup, parse_toml, read_text
 from ...daq.record.entries import short_hash
 from ...results.study.cache import RowCache
 from ...results.study.finding import MOST_ENTRIES, contents_of, has_a_records_name
-from ...results.study.folder_file import read_choices
+from ...results.study.folder_file import FILE, read_choices
+from ...results.study.homes import around
 from ...results.study.memory import stamp_of
 from ...results.study.rows import Listed
 from ...results.study.sources import not_brought_in
@@ -114,9 +115,22 @@ class Catalogue:
             tables=[folder.name_of(path) for path in tables],
             cut_short=opened.contents.cut_short,
             decisions=self._decisions(),
-            trouble=opened.trouble,
+            trouble=opened.trouble or self._decided_above(),
             columns=list(map(Column.of, columns)),
             state=short_hash(sorted((row.stamp, row.state, row.life or 0) for row in rows), rule, digits=8),
+        )
+
+    def _decided_above(self) -> str | None:
+        """The workbench reads nothing outside its folder, but the commands do."""
+        if not (
+            files := [
+                file for file in around(self._folder.root, FILE, None) if file.parent != self._folder.root
+            ]
+        ):
+            return None
+        return (
+            f"The commands also read {files[0]}, but this workbench does not, so their results may differ. "
+            "Open that folder instead."
         )
 
     def _decisions(self) -> dict[str, Any]:

@@ -6,7 +6,9 @@ from dataclasses import replace
 
 from ...analysis.base import InputError
 from ...config.schema import Notation
+from ...results.fit_kinds import FITS
 from ...results.options import OPTIONS, FitOptions, Option, Typed, heading_of
+from ...results.study.decisions import bears_on
 from ...results.typed_options import NAMES_A_FILE, filled, read_options
 from .folder import Folder, word
 from .setup.fields import Field, label_of
@@ -74,3 +76,15 @@ def options_in(folder: Folder, typed: Typed) -> FitOptions:
     """Nothing above the folder is asked what it has decided."""
     options = read_options(typed)
     return replace(options, reduce=replace(options.reduce, within=folder.root))
+
+
+def options_by_model() -> dict[str, list[str]]:
+    """A screen saves what has a topic, so it offers no option whose decision would pass this model by."""
+
+    def is_offered(option: Option, model: str) -> bool:
+        return not option.topic or bears_on(option.topic, [model])
+
+    return {
+        model: [name for name in kind.options if is_offered(OPTIONS[name], model)]
+        for model, kind in FITS.items()
+    }

@@ -14,7 +14,6 @@ from starlette.responses import FileResponse, JSONResponse, Response
 
 from ...analysis.base import InputError
 from ...daq.record.entries import account
-from ...results.fit_kinds import FITS
 from ...results.study.decisions import TOPICS
 from ...results.study.finding import COMMISSIONING, REPORTS
 from ..live import page
@@ -28,7 +27,7 @@ from .folder import Folder
 from .guard import route
 from .jobs import editing, facts, fitting, geometry, importing, layouts, outputs, specimen, studies
 from .jobs.series import Picked
-from .options import option_forms
+from .options import option_forms, options_by_model
 from .rigs import AtMeters, Clearing, RigRow, Rigs
 from .rows import Past, history_of
 from .runs.going_on import StoppedCampaign, in_force, stopped_campaigns
@@ -68,7 +67,7 @@ class Workbench:
             "options": option_forms(),
             "quantities": layouts.quantities(),
             "topics": TOPICS,
-            "models": {name: kind.options for name, kind in FITS.items()},
+            "models": options_by_model(),
             "account": account(),
             "crack_fields": geometry.crack_fields(),
         }

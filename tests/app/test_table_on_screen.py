@@ -112,6 +112,7 @@ def test_a_second_tab_is_told_that_it_is_stale_and_a_download_is_what_the_screen
     follow(page, "Fit and report")
     state = page.get_by_text(re.compile(r"^State \w{8}$"))
     expect(state).to_be_visible()
+    expect(page.get_by_label("Criterion")).to_have_count(0)  # a typed life has none
     cli("report", table, "-o", own := opened.folder.parent / "own.html")
     for report in (downloaded(page), own.read_text("utf-8")):
         assert (

@@ -8,6 +8,7 @@ from ....analysis.base import InputError
 from ....results.files import attempt
 from ....results.fit_kinds import FITS
 from ....results.fits import MODELS, fit_together, gather_study
+from ....results.options import OPTIONS
 from ....results.study.opening import Study
 from ....results.study.reading import Member as Specimen
 from ....results.study.reading import each_once
@@ -50,6 +51,8 @@ class FitShown:
     state: str = ""
     option: str = ""
     """The one that the error is about."""
+    unsuited: list[str] | None = None
+    """The options that bear on none of these data, if all of them could be read."""
 
 
 def _usual_model(study: Study) -> str:
@@ -81,8 +84,14 @@ def show_fit(work: Work, picked: Picked) -> FitShown:
     found = FitShown(model, list(MODELS), [], fit_command(model, series), state=series.study.state())
     try:
         together = gather_study(model, series.study)
-        members = [_member(work, member) for reading in each_once(together) for member in reading.members]
+        readings = each_once(together)
+        members = [_member(work, member) for reading in readings for member in reading.members]
         found = replace(found, members=sorted(members, key=lambda member: not member.reason))
+        if not any(reading.failure for reading in readings):
+            takes = {name for reading in readings for name in reading.takes}
+            found = replace(
+                found, unsuited=[name for name, each in OPTIONS.items() if each.suits and name not in takes]
+            )
         fit = fit_together(model, together, as_reported(series.study.options))
     except InputError as error:
         return replace(found, error=work.folder.shortened(str(error)), option=getattr(error, "option", ""))

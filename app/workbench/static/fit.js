@@ -26,7 +26,8 @@ import {
   trouble,
 } from "./widgets.js";
 
-function fieldsFor(about, model) {
+// `unsuited` are the options that bear on none of the data.
+function fieldsFor(about, model, unsuited) {
   const own = optionFields(about, about.models[model]);
   const shared = optionFields(about, [
     "criterion",
@@ -40,10 +41,12 @@ function fieldsFor(about, model) {
     "control",
     "sheet",
   ]);
-  return [...own, ...shared].map((field, index) => ({
-    ...field,
-    common: index === 0 || ["criterion", "by"].includes(field.key),
-  }));
+  return [...own, ...shared]
+    .filter(({ key }) => !unsuited.includes(key))
+    .map((field, index) => ({
+      ...field,
+      common: index === 0 || ["criterion", "by"].includes(field.key),
+    }));
 }
 
 export async function fitScreen(node, { about, signal }) {
@@ -60,7 +63,7 @@ export async function fitScreen(node, { about, signal }) {
   let { model = "", options = {} } = JSON.stringify(last.files) === JSON.stringify(files) ? last : {};
   const deciding = startDeciding(about.topics, decisions, options, () => look());
   const [state, entries] = [watchState(signal), startEntries(about, () => look())];
-  let [fields, form, drawing] = [[], null, null];
+  let [fields, form, drawing, unsuited] = [[], null, null, []];
   // Where the model cannot be fitted, the report still has the specimens, with any usual fit.
   let fitted = false;
   const [head, progress, plots, result, members, choices] = [
@@ -105,10 +108,10 @@ export async function fitScreen(node, { about, signal }) {
   );
   fill(head, title("Fit", element("span", "muted", counted(files.length, "file"))));
   fill(node, state.notice, head, outputs.news, progress, entries.progress, body, command.node);
-  if (model) fields = fieldsFor(about, model);
+  if (model) fields = fieldsFor(about, model, unsuited);
 
   function drawChoices(models) {
-    fields = fieldsFor(about, model);
+    fields = fieldsFor(about, model, unsuited);
     const onchange = (event) => {
       model = event.target.value;
       drawChoices(models);
@@ -127,7 +130,9 @@ export async function fitScreen(node, { about, signal }) {
     const [warnings, constants] = warningsApart(shown.blocks);
     const whole = (file) =>
       `All rows of ${file} are fitted, and not only those that are ticked. Leave the others out below.`;
-    if (!choices.firstChild) drawChoices(shown.models);
+    const isChanged = shown.unsuited && shown.unsuited.join() !== unsuited.join();
+    unsuited = shown.unsuited ?? unsuited;
+    if (isChanged || !choices.firstChild) drawChoices(shown.models);
     fill(
       head,
       title(
