@@ -1,5 +1,6 @@
 """A sheet that describes specimens, as text. Unlike a table of data, it need not hold a single number."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from . import workbook
 from .cells import clean, looks_numeric
 from .layout import Row, split_rows
 from .qualifiers import meaning_of
+from .vocabulary import unit_kinds
 
 MOST_BYTES = 16 << 20
 """A hundred thousand specimens."""
@@ -36,6 +38,16 @@ def _filled(row: Row) -> int:
     return sum(map(bool, row))
 
 
+def _joined(cells: Sequence[str]) -> str:
+    """The lines of one heading. A unit on a line of its own gets brackets, and is said once."""
+    heading = cells[0]
+    for cell in filter(None, cells[1:]):
+        is_bare_unit = bool(unit_kinds(cell)) or cell in ("°C", "°F")
+        if not (is_bare_unit and heading.endswith((f"({cell})", f"[{cell}]"))):
+            heading += f" ({cell})" if is_bare_unit else f" {cell}"
+    return heading.strip()
+
+
 def _sheet(name: str, rows: list[Row]) -> Sheet | None:
     """The headings are the first row that is nearly as full as the others, with any rows that go on with them."""
     rows = [[clean(cell) for cell in row] for row in rows if any(map(clean, row))]
@@ -50,7 +62,7 @@ def _sheet(name: str, rows: list[Row]) -> Sheet | None:
     end = first + 1
     while end < len(rows) and not rows[end][names_at or 0] and not any(map(looks_numeric, rows[end])):
         end += 1
-    headings = [" ".join(filter(None, column)) for column in zip(*rows[first:end], strict=True)]
+    headings = [_joined(column) for column in zip(*rows[first:end], strict=True)]
     return Sheet(name, _under_their_groups(headings, rows[first - 1] if first else []), rows[end:], names_at)
 
 
@@ -68,7 +80,7 @@ def _under_their_groups(headings: list[str], above: Row) -> list[str]:
 
 def _text_rows(data: bytes) -> list[Row]:
     text = data.decode(detect_encoding(data), errors="replace").replace("\0", "").rstrip("\x1a")
-    lines = [line for line in text.splitlines() if not line.lower().startswith("sep=")]
+    lines = [line for line in text.splitlines(keepends=True) if not line.lower().startswith("sep=")]
     # The separator is the one that parts the most lines, and a comma comes last because it may be a decimal mark.
     separator = max(
         "\t;|,", key=lambda mark: sum(len(row) > 1 for row in split_rows(lines[:HEADING_ROWS], mark))

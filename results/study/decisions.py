@@ -81,7 +81,7 @@ def _overruled(saved: FitOptions, given: FitOptions) -> bool:
     return bool(criterion and theirs and theirs != criterion)
 
 
-def _bears_on(topic: Topic, models: Collection[str]) -> bool:
+def bears_on(topic: Topic, models: Collection[str]) -> bool:
     option = OPTIONS[TOPICS[topic][0]]
     return option.part != "fit" or any(model in _ONLY_FOR.get(topic, option.fits) for model in models)
 
@@ -92,7 +92,7 @@ def decided(
     """The options with the decisions that bear on these fits or on each specimen, and all the choices in words."""
     options, given, settings = asked, given_in(asked), list[Setting]()
     for topic, names in TOPICS.items():
-        decision = _agreed(homes, topic) if _bears_on(topic, models) else None
+        decision = _agreed(homes, topic) if bears_on(topic, models) else None
         saved = filled(decision.options) if decision else {}
         if decision and not _overruled(read_options(saved), asked):
             saved = {name: value for name, value in saved.items() if name not in given}

@@ -16,6 +16,7 @@ from beachmark.app.text.units import Units
 from beachmark.app.workbench.folder import Folder
 from beachmark.app.workbench.server import Workbench
 from beachmark.app.workbench.uploads import file_name
+from beachmark.daq import write_record
 from beachmark.daq.record.store import read_record
 from hypothesis import given
 from hypothesis import strategies as st
@@ -216,8 +217,10 @@ def test_a_run_that_dies_is_shown_as_such_and_offers_resume(bench):
 def test_the_list_is_read_once_and_its_reading_can_be_cancelled(bench, tmp_path):
     result = simulate(tmp_path, "lcf", loading__strain_range="4 %")
     opened = bench()
-    for number in range(80):
-        shutil.copy(result["file"], opened.folder / f"{number}.h5")
+    record = read_record(result["file"])
+    for number in range(80):  # mere copies would be one specimen
+        record.meta["test_file"] += "\n"
+        write_record(record, opened.folder / f"{number}.h5")
     (opened.folder / "bad.h5").write_text("junk")
     task = opened.ask("scan", {})
     wait_for(lambda: opened.ask("folder")["rows"], 90)

@@ -411,7 +411,7 @@ def test_a_laboratorys_folder_is_paired_and_joined_to_its_summary(tmp_path):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_a_summary_sheet_needs_no_numbers_and_corrects_nothing(series, encoding):
-    text = "Our tests\r\n\r\nProbe;Charge;Temperatur (°C);Thickness;Zone\r\n"
+    text = "Our tests\r\n\r\nProbe;Charge;Temperatur;Thickness;Zone\r\n;;°C;;\r\n"
     text += "48;H1;20,5;3;=Naht\r\n 40 ;H2;;3;\r\n9;H3;;;\r\n"
     (sheet := series.parent / f"{series.name}.csv").write_text(text, encoding, newline="")
     cli("join", series, "--summary", sheet)
