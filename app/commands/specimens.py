@@ -10,9 +10,9 @@ from typer import Argument, Option
 from .options import Format, Output, ReduceTyped, TextFormat, complain, expand
 
 if TYPE_CHECKING:
-    from ...results.study.editing import Author
     from ...results.study.rows import SpecimenRow
     from ...results.study.table import SpecimenTable
+    from ...results.study.writing import Author
 
 Places = Annotated[
     list[Path], Argument(metavar="FILE_OR_DIR", help="Records, a laboratory's files, or folders.")
@@ -55,7 +55,7 @@ def specimens(
 
 def author_of(places: Sequence[Path], by: str | None, reason: str) -> "Author":
     from ...daq.record.entries import account
-    from ...results.study.editing import Author
+    from ...results.study.writing import Author
 
     return Author(account() if by is None else by, reason, [place for place in places if place.is_dir()])
 

@@ -26,6 +26,7 @@ from .catalogue import Catalogue
 from .folder import Folder
 from .guard import route
 from .jobs import editing, facts, fitting, geometry, importing, layouts, outputs, specimen, studies
+from .jobs.batches import Batch
 from .jobs.series import Picked
 from .options import option_forms, options_by_model
 from .rigs import AtMeters, Clearing, RigRow, Rigs
@@ -194,7 +195,7 @@ class Workbench:
             ("POST", "/api/upload"): to(self.upload),
             ("GET", "/api/download"): to(self.download),
             ("POST", "/api/scan"): to(self.scan),
-            ("POST", "/api/import"): to(partial(job, importing.bring_in), importing.Batch),
+            ("POST", "/api/import"): to(partial(job, importing.bring_in), Batch),
             ("POST", "/api/specimen"): to(partial(job, specimen.show_specimen), Picked),
             ("POST", "/api/fit"): to(partial(job, fitting.show_fit), Picked),
             ("POST", "/api/output"): to(partial(job, outputs.write_output), outputs.Wanted),

@@ -2,58 +2,38 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 from ...analysis.base import InputError
 from ...daq.importers.options import ImportOptions
-from ...daq.record.adding import add_entries
 from ...daq.record.entries import (
     EXAMINED,
     INVALID,
     LEFT_OUT,
-    LONGEST_TEXT,
     Changes,
     Entry,
     fold,
     merged,
-    new_entry,
     standing,
     value_of,
 )
 from ..files import attempt
 from .correcting import BadCorrection
 from .facts import FACTS, NAME, READ_AS, READING, is_about_the_file, same_column
-from .folder_file import FILE, Choices, FolderEntry, change_choices
-from .homes import SHA_DIGITS, Placed, around
-from .likeness import likeness_of
+from .homes import Placed
 from .listing import read_any
-from .memory import digest_of, recalled
+from .memory import digest_of
 from .opening import is_running
 from .reading import tables_of
 from .rows import SpecimenRow
 from .sources import Source, as_read_before, names_a_record
 from .stated import THE_FILE
 from .table import Holder, SpecimenTable, errors_in, open_table, picked, whereabouts
+from .writing import Author, for_the_folder, home_of, write_entries, write_to_folders
 
 MOST_LISTED = 8
 _ONE_SPECIMENS = (NAME, "reduction.initial_length", "reduction.final_length")
-
-
-@dataclass(frozen=True)
-class Author:
-    by: str
-    reason: str = ""
-    folders: Sequence[Path] = ()
-    """Those that were named. A file with no workbench.toml around it gets one there, or else beside it."""
-
-    def entry(self, earlier: Sequence[Entry], changes: Changes, undoes: str | None = None) -> Entry:
-        by, reason = (" ".join(text.split()) for text in (self.by, self.reason))
-        if not by:
-            raise InputError("Give your name (--by).")
-        if max(len(by), len(reason)) > LONGEST_TEXT:
-            raise InputError(f"A name or a reason has at most {LONGEST_TEXT:,} characters.")
-        return new_entry(earlier, by, changes, reason, undoes)
 
 
 def _is_so_already(row: SpecimenRow, key: str, value: str | None) -> bool:
@@ -96,63 +76,6 @@ def _try_out(holder: Holder, entry: Entry) -> None:
         raise error
 
 
-def _home_of(source: Source, author: Author) -> Path:
-    if known := around(source.path.parent, FILE, source.options.within):
-        return known[0].parent
-    own, named = (
-        Path(os.path.abspath(source.path.parent)),
-        (Path(os.path.abspath(each)) for each in author.folders),
-    )
-    return next((folder for folder in named if own.is_relative_to(folder)), own)
-
-
-def _for_the_folder(entry: Entry, source: Source, row: SpecimenRow | None, home: Path) -> FolderEntry:
-    return FolderEntry(
-        file=Path(os.path.relpath(source.path, home)).as_posix(),
-        specimen=row.called if row else "",
-        specimen_id=row.id if row else "",
-        sha256=digest_of(source.path)[:SHA_DIGITS],
-        sheet=row.sheet if row else "",
-        likeness=recalled("likeness", source.path, likeness_of),
-        changes={key: value or "" for key, value in entry.changes.items()},
-        reason=entry.reason,
-        by=entry.by,
-        time=entry.time,
-        id=entry.id,
-        undoes=entry.undoes or "",
-    )
-
-
-def _write_to_folders(due: Mapping[Path, Sequence[FolderEntry]]) -> None:
-    for home, entries in due.items():
-
-        def added(choices: Choices, entries: Sequence[FolderEntry] = entries) -> Choices:
-            kept, known = list(choices.entries), {(each.file, each.likeness) for each in choices.entries}
-            for entry in entries:  # a file's likeness is long, and needs saying once
-                is_known = (entry.file, entry.likeness) in known
-                kept.append(entry.model_copy(update={"likeness": ""}) if is_known else entry)
-                known.add((entry.file, entry.likeness))
-            return choices.model_copy(update={"entries": kept})
-
-        change_choices(home, added)
-
-
-def _write(table: SpecimenTable, entries: Mapping[str, Entry], author: Author) -> None:
-    """A record is also given what it lacked from its copies, so that it can travel alone."""
-    due: dict[Path, list[FolderEntry]] = {}
-    for id, entry in entries.items():
-        holders = table.holders[id]
-        records = [holder for holder in holders if names_a_record(holder.source.path)]
-        for holder in records:
-            by_hand = {each.entry.entry().id for each in holder.source.said}
-            earlier = [each for each in holder.row.entries if each.id not in by_hand]
-            add_entries(holder.source.path, [*earlier, entry])
-        for holder in () if records else holders:
-            home = _home_of(holder.source, author)
-            due.setdefault(home, []).append(_for_the_folder(entry, holder.source, holder.row, home))
-    _write_to_folders(due)
-
-
 def _refuse_running(table: SpecimenTable, id: str) -> None:
     if running := [holder.source.path for holder in table.holders[id] if is_running(holder.source.path)]:
         raise InputError(f"{running[0]} is being written by a running test. Wait until it has ended.")
@@ -180,7 +103,7 @@ def make_entries(table: SpecimenTable, changes: Mapping[str, Changes], author: A
             _refuse_running(table, id)
             entries[id] = replace(blank, changes=news)
             _try_out(table.holders[id][0], entries[id])
-    _write(table, entries, author)
+    write_entries(table, entries, author)
     return entries
 
 
@@ -211,7 +134,7 @@ def say_how_to_read(
         raise InputError(
             f'How a file is read is corrected for the whole file. Correct "{strays[0]}" by itself.'
         )
-    facts, home, changes = fold(source.file_entries), _home_of(source, author), dict(changes)
+    facts, home, changes = fold(source.file_entries), home_of(source, author), dict(changes)
     if test := changes.get(READING + "test"):
         if not Path(test).resolve().is_relative_to(home.resolve()):
             raise InputError(f"The test file {test} is not in {home}. Copy it there.")
@@ -220,10 +143,10 @@ def say_how_to_read(
     if not news and not undoes:
         return None
     entry = author.entry(source.file_entries, news, undoes)
-    written = _for_the_folder(entry, source, None, home)
+    written = for_the_folder(entry, source, None, home)
     if news.keys() - {READ_AS}:
         _try_reading(source, Placed(written, home, True))
-    _write_to_folders({home: [written]})
+    write_to_folders({home: [written]})
     return entry
 
 
@@ -237,7 +160,7 @@ def undo(table: SpecimenTable, rows: Sequence[SpecimenRow], id: str, author: Aut
         _refuse_running(table, row.id)
     for source in whole.values():
         say_how_to_read(source, {}, author, id)
-    _write(table, {own: entry for own, source in sources.items() if source.path not in whole}, author)
+    write_entries(table, {own: entry for own, source in sources.items() if source.path not in whole}, author)
     return rows
 
 

@@ -12,10 +12,11 @@ from ...daq.importers.cells import is_missing
 from ...daq.importers.conditions import condition_named, with_heading_unit
 from ...daq.importers.sheets import Sheet, read_sheets
 from ...daq.record.entries import LEFT_OUT, Entry
-from .editing import Author, make_entries, say_how_to_read
+from .editing import make_entries, say_how_to_read
 from .facts import LONGEST_KEY, NAME, READ_AS, Fact, fact_named, own_column, plain_key
 from .rows import SpecimenRow
 from .table import SpecimenTable
+from .writing import Author
 
 MOST_NAMED = 8
 

@@ -10,12 +10,12 @@ from ....daq.record.examinations import Found, Location, checked_examination, ex
 from ....daq.record.store import exclusive, read_record
 from ....results.study import editing, joining
 from ....results.study.cache import RowCache, keys_of
-from ....results.study.editing import Author
 from ....results.study.facts import FACTS, NAME, fact_named, read_changes
 from ....results.study.listing import list_source
 from ....results.study.rows import Listed, SpecimenRow
 from ....results.study.sources import Source
 from ....results.study.table import SpecimenTable, picked, table_of
+from ....results.study.writing import Author
 from ...text.table import cell_of
 from ...text.units import plural
 from ..study import Stale, folder_study

@@ -2,10 +2,9 @@
 
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
 from ....analysis.base import InputError
-from ....config.schema import Problem, Refused
+from ....config.schema import Refused
 from ....daq.importers.columns import Columns
 from ....daq.importers.crack import LENGTHS
 from ....daq.importers.options import ImportOptions
@@ -22,7 +21,7 @@ from ....results.options import OPTIONS, Typed
 from ....results.study.applying import options_of_files, options_of_specimen, refuse_for_the_data
 from ....results.study.editing import say_how_to_read
 from ....results.study.facts import READ_AS, READING, read_changes
-from ....results.study.folder_file import Choices, Layout, change_choices, read_choices
+from ....results.study.folder_file import Choices, change_choices, read_choices
 from ....results.study.homes import Homes
 from ....results.study.memory import stamp_of
 from ....results.study.pairing import by_specimen
@@ -37,65 +36,16 @@ from ...text.remedies import without_options
 from ..folder import command, message_of, word
 from ..options import options_in, typed_in
 from ..setup.fields import label_of
+from .batches import Batch, BatchShown, Found
 from .editing import author_of, changing, folder_table
 from .geometry import described
 from .known import Known
-from .layouts import LayoutShown, LayoutsShown
+from .layouts import LayoutsShown
 from .series import data_files
 from .work import Work
 
 MOST_KEPT = 100
 """Specimens whose records are kept between the look at them and their writing."""
-
-
-@dataclass(frozen=True)
-class Batch:
-    files: list[str]
-    layouts: list[Layout] = field(default_factory=list)
-    """The answers given on this screen. They replace any that are remembered."""
-    options: dict[str, str] = field(default_factory=dict)
-    together: bool = False
-    """Whether all the files are of one specimen."""
-    write: bool = False
-    own: dict[str, dict[str, str]] = field(default_factory=dict)
-    """By a specimen's first file: its options, where they differ from the others'."""
-    crack: dict[str, Any] = field(default_factory=dict)
-    """The form that describes a cracked specimen."""
-    by: str | None = None
-
-
-@dataclass(frozen=True)
-class Found:
-    """What one specimen's files, or one typed table, turn out to be."""
-
-    files: list[str]
-    specimen: str = ""
-    what: str = ""
-    record: str | None = None
-    warnings: list[str] = field(default_factory=list)
-    doubt: str | None = None
-    rows: str | None = None
-    """What became of the files' rows, in words."""
-    error: str | None = None
-    waiting: bool = False
-    """For the answer to a question."""
-    command: str | None = None
-    codes: list[str] = field(default_factory=list)
-    """One for each warning."""
-    cracked: bool = False
-    again: str | None = None
-    """What happens, if the folder has this specimen already."""
-    is_new: bool = True
-    """Whether a record is written for it."""
-
-
-@dataclass(frozen=True)
-class BatchShown:
-    layouts: list[LayoutShown]
-    found: list[Found]
-    crack_problems: tuple[Problem, ...] = ()
-    option_problems: tuple[Problem, ...] = ()
-    """Options that bear on none of the files. While there is any problem, nothing is brought in."""
 
 
 Kept = tuple[list[Columns], list[Record]]

@@ -12,12 +12,13 @@ from ....daq.record.model import Record
 from ....daq.record.store import read_record, write_record
 from ....results.study.bringing_in import AGAIN, adds_nothing, is_the_same, options_of, restated, with_history
 from ....results.study.correcting import corrected
-from ....results.study.editing import Author, make_entries
+from ....results.study.editing import make_entries
 from ....results.study.facts import FACTS
 from ....results.study.identity import id_of
 from ....results.study.rows import SpecimenRow
 from ....results.study.sources import Source, names_a_record
 from ....results.study.table import SpecimenTable
+from ....results.study.writing import Author
 from ..folder import Folder
 
 
