@@ -2,13 +2,14 @@
 
 import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ...analysis.base import InputError
 from ...config.job import JobFile
 from ...daq.record.checksums import Checksum
 from ...daq.record.journal import journal_path
+from ...results import Fit, SpecimenResult
 from ...results.series import flag_outliers
 from ...results.study.opening import Study
 from ..text.document import Paragraph
@@ -63,6 +64,12 @@ def _specimen_sections(specimens: Sequence[Tested], units: Units) -> list[Sectio
     ]
 
 
+def _without_repeats(fit: Fit, results: Sequence[SpecimenResult]) -> Fit:
+    """The specimens' own warnings stand under their table."""
+    said = tuple({f": {warning.message}" for result in results for warning in result.warnings})
+    return replace(fit, warnings=[warning for warning in fit.warnings if not warning.message.endswith(said)])
+
+
 def build_report(study: Study, units: Units, model: str | None, papers: Papers) -> Report:
     paths, state, read = study.paths, study.state(), read_files(study, model)
     results = flag_outliers([member.result for member in read.specimens if member.result])
@@ -73,7 +80,10 @@ def build_report(study: Study, units: Units, model: str | None, papers: Papers) 
     ]
     notes = [notice.message for notice in read.notices]
     abouts = [each.about for each in specimens] or [combined(papers.around(path)) for path in paths]
-    fits = [(fit, fit_section(fit, units, with_data=not specimens)) for fit in read.fits]
+    fits = [
+        (fit, fit_section(_without_repeats(fit, results), units, with_data=not specimens))
+        for fit in read.fits
+    ]
     fitted = [section for _, section in fits]
     fitted += [Section(f"No {name} fit", plainly([Paragraph(why)])) for name, why in read.unfitted.items()]
     own, several = _specimen_sections(specimens, units), len(specimens) > 1

@@ -4,6 +4,7 @@ import getpass
 import hashlib
 import itertools
 import json
+import re
 import secrets
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -18,6 +19,7 @@ EXAMINED = "examination."
 FOUND, LOCATION, INVALID, NOTE = (EXAMINED + name for name in ("found", "location", "invalid", "note"))
 LONGEST_TEXT = 2000
 """Of a name, a reason or a value. This is a page of text."""
+_NAMES = {FOUND: "finding", LOCATION: "place of failure", NOTE: "note", "reading.as": "kind of file"}
 _LONG_AGO = datetime.min.replace(tzinfo=UTC)
 
 Changes = Mapping[str, str | None]
@@ -57,7 +59,8 @@ def _in_words(key: str, value: str | None) -> str:
         return f'left the specimen out, saying "{value}"' if value else "put the specimen back"
     if key == INVALID:
         return f'declared the test invalid, saying "{value}"' if value else "declared the test valid"
-    name = {FOUND: "finding", LOCATION: "place of failure", NOTE: "note"}.get(key, key)
+    own_name = re.sub(r"^(specimen|reduction|loading|reading)\.", "", key)
+    name = _NAMES.get(key, key if own_name == key else own_name.replace("_", " "))
     return f"cleared the {name}" if value is None else f'set the {name} to "{value}"'
 
 

@@ -306,6 +306,9 @@ def test_a_fit_is_grouped_by_a_tag_and_the_report_prints_it(series):
     assert [(group["group"], group["failures"]) for group in fit["groups"]] == [("H1", 4), ("H2", 4)]
     cli("report", series / "48.h5", "-o", series / "r.html")
     assert ">H1<" in (series / "r.html").read_text("utf-8")
+    cli("correct", series / "48.h5", "--set", "specimen.area=99 mm^2", *WHY)
+    cli("report", series / "*.h5", "-o", series / "r.html")
+    assert (series / "r.html").read_text("utf-8").count("48: JD corrected the area to 99 mm^2.") == 1
 
 
 def test_python_uses_the_folders_decisions_and_an_argument_wins(tmp_path):
