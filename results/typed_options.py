@@ -117,7 +117,7 @@ def texts_of(option: Option, typed: str | Sequence[str]) -> list[str]:
         return [part.strip() for part in typed.split(";") if part.strip()]
     if option.words == 1:
         return [typed.strip()]
-    parted = re.split(r" to |;", typed)
+    parted = re.split(r" to |;|, ", typed)
     return [part.strip() for part in parted] if len(parted) > 1 else typed.split()
 
 

@@ -65,11 +65,20 @@ def rows_to_change(
 ) -> tuple["SpecimenTable", list["SpecimenRow"]]:
     """Nothing is changed if any file that was named cannot be read."""
     from ...analysis.base import InputError
+    from ...results.study.finding import has_a_records_name
     from ...results.study.table import errors_in, open_table, picked
+    from ..text.remedies import without_options
 
     _, table = open_table(places)
     if errors := errors_in(table) or ([] if table.rows else [why for _, why in table.failed]):
-        raise InputError("\n".join(errors))
+        advice = (
+            'To say how a laboratory\'s file is read, correct it, as in --set "reading.column=V1=cycles; V2=load:kN" '
+            "(`beachmark correct`)."
+        )
+        of_tables = any(
+            not has_a_records_name(source.path) and source.path.is_file() for source, _ in table.failed
+        )
+        raise InputError("\n".join([*map(without_options, errors), *[advice] * of_tables]))
     return table, picked(table, names or ())
 
 

@@ -67,7 +67,7 @@ def describe_table(rows: Sequence[SpecimenRow], units: Units) -> list[Block]:
         }
         for row in rows
     ]
-    errors = [Paragraph(row.error, warning=True) for row in rows if row.error]
+    errors = [Paragraph(error, warning=True) for error in dict.fromkeys(row.error for row in rows) if error]
     return [
         Heading(plural(len(rows), "specimen")),
         *([replace(filled_columns(lines), unwrapped=True)] if rows else []),

@@ -134,6 +134,11 @@ def _fatigue_record(tables: list[Columns], options: ImportOptions, fallback_name
             f"{tables[0].source.name}: this lists specimens' lives. Fit it as it is (`beachmark fit`)."
         )
     usable = _usable(tables)
+    if test and test.crack_gauge and not options.control:
+        raise InputError(
+            f"{tables[0].source.name}: its test file describes a crack test, but it has no crack lengths. "
+            "Give the test file of this specimen (--test)."
+        )
     names = list(dict.fromkeys(filter(None, map(stated_specimen, usable))))
     if len(names) > 1:
         raise InputError(

@@ -1,5 +1,6 @@
 """The points that a fit is made from, out of records, laboratory files and typed tables."""
 
+import contextlib
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,7 @@ import numpy as np
 from ...analysis.base import InputError, Table, finite
 from ...daq.importers.columns import Columns
 from ...daq.importers.ledger import combined
+from ...daq.importers.lives import CONDITIONS
 from ...daq.record.entries import fold
 from ..options import FitOptions
 from ..series import ledger_of_results
@@ -57,12 +59,13 @@ def _groups_in(tables: list[Columns], by: str | None) -> dict[str, dict[str, Any
     return found
 
 
-def _is_a_column(table: Columns, name: str) -> bool:
-    try:
-        table.find(name)
-    except InputError:
-        return False
-    return True
+def _column_for(table: Columns, by: str) -> str | None:
+    """What the table calls this column of the table of specimens, if it has it."""
+    for name in (by, *(condition for condition in CONDITIONS if same_column(condition, by))):
+        with contextlib.suppress(InputError):
+            table.find(name)
+            return name
+    return None
 
 
 def _as_entered(point: Point, member: Member, by: str | None) -> Point:
@@ -94,8 +97,8 @@ def _as_entered(point: Point, member: Member, by: str | None) -> Point:
 
 def _from_typed(model: Model[Any], options: FitOptions, source: Source, tables: list[Columns]) -> Reading:
     table, by = typed_table(tables), options.by
-    in_the_table = bool(by) and _is_a_column(table, by or "")
-    points = model.from_table(table, options if in_the_table else replace(options, by=None))
+    in_the_table = _column_for(table, by) if by else None
+    points = model.from_table(table, replace(options, by=in_the_table))
     reading = read_typed(source, tables)
     for_it = [{key: each.value for key, each in member.tags.items()} for member in reading.members]
     if by and not in_the_table and all(tag_named(tags, by) is None for tags in for_it):

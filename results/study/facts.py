@@ -120,6 +120,7 @@ FACTS = {
 }
 _OTHER_NAMES = {
     NAME: ("specimen", "specimen.id"),
+    LEFT_OUT: ("leftout", "leave_out"),
     "load_ratio": ("r", "ratio"),
     "frequency": ("loading.frequency",),
     **{key: (f"specimen.{key}",) for key in ("material", "heat", "orientation")},

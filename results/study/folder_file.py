@@ -23,9 +23,14 @@ LARGEST = 16 << 20
 """Bytes, which hold some 60,000 entries."""
 _HEADING = "# What has been decided about this folder's data. The workbench and the commands read it.\n"
 
-AnyText = Annotated[
-    str, BeforeValidator(lambda value: value.isoformat() if isinstance(value, datetime) else str(value))
-]
+
+def _as_text(value: Any) -> str:
+    if isinstance(value, bool | list | dict):
+        raise InputError('must be text in quotes. An empty one, "", takes a value away.')
+    return value.isoformat() if isinstance(value, datetime) else str(value)
+
+
+AnyText = Annotated[str, BeforeValidator(_as_text)]
 """A person may leave the quotes off a number or a time."""
 
 

@@ -9,6 +9,7 @@ from ...daq.importers.typed_rows import ROW_DIGITS
 from ...daq.record.entries import LEFT_OUT, Entry, fold, merged, value_of
 from .folder_file import FolderEntry
 from .homes import Placed
+from .members import Identified
 from .sources import Source
 
 
@@ -79,15 +80,24 @@ def entries_by_id(source: Source, specimens: Sequence[InFile]) -> tuple[dict[str
     return found, notices
 
 
-def perhaps_renamed(source: Source, name: str, entries: Sequence[Entry]) -> list[Notice]:
-    """The first releases knew a specimen only by its file and its name, which cannot show that this is the one."""
+def perhaps_renamed(
+    source: Source, specimens: Sequence[InFile], members: Sequence[Identified]
+) -> list[Notice]:
+    """An entry by hand, or of the first releases, has only a file and a name. They cannot show that this is the one."""
     lost = [each.entry for each in source.said if not each.of_this_file and not each.entry.specimen_id]
+    lost = [entry for entry in lost if entry.entry().changes.get(LEFT_OUT)]
+    undecided = [
+        own
+        for own, member in zip(specimens, members, strict=True)
+        if lost and LEFT_OUT not in fold(member.entries)
+    ]
+    names = {name for own in undecided for name in (own.name, f"line {own.line}")}
     return [
         Notice(
             "not-left-out",
-            f'"{name}" in {entry.file} was to be left out, but that file has gone. If {source.path} is the same '
-            "specimen, leave it out again.",
+            f'"{entry.specimen}" in {entry.file} was to be left out, but there is no such file. If that specimen '
+            f"is the one in {source.path}, leave it out again.",
         )
         for entry in lost
-        if entry.specimen == name and entry.changes.get(LEFT_OUT) and LEFT_OUT not in fold(entries)
+        if entry.specimen in names
     ]

@@ -29,7 +29,7 @@ from .matching import InFile, called, entries_by_id, perhaps_renamed
 from .members import Identified, Together
 from .memory import stamp_of
 from .sources import Source, names_a_record
-from .stated import THE_FILE, from_source, overlaid
+from .stated import THE_FILE, from_source, overlaid, stated_tags
 from .typed_tables import typed_table
 
 
@@ -144,8 +144,12 @@ def _member(source: Source, record: Record, own: InFile, name: str, others: list
         member = replace(member, record=record, options=options)
         result = replace(reduce_record(record, options), file=member.file, id=own.id)
     except InputError as error:
+        facts = fold(entries)
+        tags = tags_of(stated_tags(corrected(record, [], source.job_tags), None), facts)
         kind = BadCorrection if isinstance(error, BadCorrection) else InputError
-        return replace(member, error=kind(f"{source.path}: {error}"), left_out=left_out(fold(entries), None))
+        return replace(
+            member, error=kind(f"{source.path}: {error}"), tags=tags, left_out=left_out(facts, None)
+        )
     return replace(member, result=result, tags=result.tag_values, left_out=result.left_out)
 
 
@@ -180,7 +184,7 @@ def read_measured(source: Source, tables: list[Columns], *, put_off_loops: bool 
         _member(source, record, own, name, entries[own.id])
         for record, own, name in zip(records, specimens, called(specimens), strict=True)
     ]
-    notices += [notice for each in members for notice in perhaps_renamed(source, each.called, each.entries)]
+    notices += perhaps_renamed(source, specimens, members)
     takes = options_of_files(source, tables).union(
         *(options_of_specimen(member.record, member.result) for member in members if member.record)
     )
@@ -240,6 +244,7 @@ def read_typed(source: Source, tables: list[Columns]) -> Reading:
                 left_out=left_out(facts, None),
             )
         )
+    notices += perhaps_renamed(source, specimens, members)
     notices += [
         Notice("table-ignored", f"{each.source.name} was not read. Name the sheet to read (--sheet).")
         for each in tables

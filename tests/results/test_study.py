@@ -525,3 +525,34 @@ def test_a_table_whose_lives_rise_is_listed_and_reported(tmp_path, header):
     table = write_table(tmp_path / "lives.csv", header, sorted(ROWS, key=lambda row: row[2]))
     assert [row["cycles_to_failure"] for row in listed(table)] == sorted(row[2] for row in ROWS)
     assert "σ 300 MPa" in cli("specimens", table).out
+
+
+@pytest.mark.parametrize(
+    ("file", "specimen", "changes", "told"),
+    [
+        ("lives.csv", "line 2", 'leftout = "bent"', "Left out A: bent"),
+        ("lives.csv", "line 99", 'left_out = "bent"', "not-left-out"),
+        ("Lives.cvs", "line 2", 'left_out = "bent"', "there is no such file"),
+        ("lives.csv", "A", "left_out = false", "must be text in quotes"),
+    ],
+)
+def test_a_slip_in_an_entry_by_hand_is_told(tmp_path, file, specimen, changes, told):
+    table = write_table(tmp_path / "lives.csv", LIVES, ROWS)
+    entry = f'[[entries]]\nfile = "{file}"\nspecimen = "{specimen}"\nchanges = {{ {changes} }}'
+    (tmp_path / "workbench.toml").write_text(entry)
+    ran = cli("fit", "sn", table, status=None)
+    assert told in ran.out + ran.err
+
+
+def test_a_crack_tests_file_is_refused_for_other_data_and_a_crack_without_one_keeps_its_tags(tmp_path):
+    test = settings(tmp_path, "plate", precrack=None)
+    assert "has no crack lengths" in cli("reduce", peaks(tmp_path / "p.csv"), "--test", test, status=2).err
+    cli("tag", cracks(tmp_path / "c.csv"), "--set", "lot=B")
+    assert [(row["tags"], row["outcome"]) for row in listed(tmp_path / "c.csv")] == [({"lot": "B"}, None)]
+
+
+def test_a_column_has_one_name_in_the_table_and_in_a_fit(tmp_path):
+    rates = [(k, 1e-11 * k**3 * (1 + r), r) for k in (10, 15, 20, 30) for r in (0.1, 0.5)]
+    table = write_table(tmp_path / "r.csv", "delta K (MPa*m^0.5),da/dN (m/cycle),R", rates)
+    groups = cli("fit", "paris", table, "--by", "load_ratio", "--json").json["groups"]
+    assert [group["group"] for group in groups] == ["0.1", "0.5"]

@@ -151,6 +151,10 @@ class _Reading:
     def _typed(self, found: Found, tables: list[Columns], model: str, source: Source) -> Found:
         """It stays as it is, so what was said about reading it is saved in the folder."""
         options, table = source.options.lab, typed_table(tables)
+        if options.test and options.test.crack_gauge and not table.has("rate"):
+            raise InputError(
+                f"{source.path}: its test file describes a crack test, but it lists lives. Bring it in by itself."
+            )
         # A fit asks for the modulus itself, and here any will show what else is open.
         lab = replace(options, modulus=options.modulus or 1e5)
         points = MODELS[model].from_table(table, FitOptions(ReduceOptions(lab=lab)))

@@ -11,7 +11,7 @@ export function outputButtons(shown, onCommand, ofFit = false) {
   const news = slot();
   const make = (what, name) => async () => {
     const wanted = await shown();
-    if (!wanted) throw new Error("The screen has no result to download. Put right what it says first.");
+    if (!wanted) throw new Error("What the screen shows is not up to date. First put right what it has refused.");
     const { file, command, notes } = await work("output", { what, ...wanted }, news, `Making the ${name}`);
     onCommand(command);
     if (what === "constants")
