@@ -179,7 +179,7 @@ def test_constants_are_held_by_name_with_a_unit_or_by_key(steel):
     for option, said in [
         ("yield=300", "has no unit"),
         ("b=nan", "is not a number"),
-        ("b=1,5", "not a number"),
+        ("b=1,500", "two ways"),
         ("C3=1 MPa", "fewer backstresses"),
         ("K_c=1", "It can hold modulus"),
         ("b", "name and its value"),
