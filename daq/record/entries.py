@@ -7,7 +7,7 @@ import json
 import re
 import secrets
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from typing import Any, Protocol
 
@@ -93,13 +93,22 @@ def new_entry(
     return Entry(secrets.token_hex(4), time, by, dict(changes), reason, undoes)
 
 
+def dated(entry: Entry, time: str, earlier: Sequence[Entry]) -> Entry:
+    """With this time, unless that would put it before any of the earlier ones."""
+    wanted = replace(entry, time=time)
+    return wanted if all(_moment(wanted) >= _moment(each) for each in earlier) else entry
+
+
 def merged(*histories: Sequence[Entry]) -> list[Entry]:
-    """The entries of several copies of one specimen, each once, by time. Each history keeps its own order."""
+    """The entries of several copies of one specimen, each once, by time.
+
+    A copy may have been given an entry long after it was made. One without a time stays behind the one before it.
+    """
     timed: dict[str, tuple[datetime, Entry]] = {}
     for history in histories:
         latest = _LONG_AGO
         for entry in history:
-            latest = max(latest, _moment(entry))
+            latest = _moment(entry) if _moment(entry) > _LONG_AGO else latest
             timed.setdefault(entry.id, (latest, entry))
     return [entry for _, entry in sorted(timed.values(), key=lambda pair: pair[0])]
 

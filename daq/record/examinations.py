@@ -1,7 +1,7 @@
 """What a person saw on the specimen, added to its record."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import get_args
@@ -12,6 +12,7 @@ from .entries import (
     INVALID,
     LONGEST_TEXT,
     Changes,
+    dated,
     examination_changes,
     new_entry,
 )
@@ -96,5 +97,6 @@ def checked_examination(typed: Mapping[str, str | None], earlier: Examination | 
 def examine(path: str | Path, seen: Examination, *, valid: bool = False) -> Record:
     """Add an entry, and return the record with it. It changes only what it names. `valid` takes an "invalid" back."""
     changes = checked_examination(asdict(seen), None, valid)
-    add_entries(Path(path), [replace(new_entry([], seen.by, changes), time=seen.time)])
+    earlier = read_record(path, put_off_loops=True).entries
+    add_entries(Path(path), [dated(new_entry(earlier, seen.by, changes), seen.time, earlier)])
     return read_record(path)

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...analysis.base import InputError, Notice, Table, join, length, run_starts, take
 from ...config.testfile import Test, as_it_ran, parse_test
-from .entries import Entry, entries_in, examination_in, fold
+from .entries import Entry, entries_in, examination_in, fold, merged
 from .fields import EventData, Meta, Stated
 from .fields import FrameSummary as FrameSummary
 
@@ -128,7 +128,7 @@ class Record:
     @property
     def entries(self) -> list[Entry]:
         """What people have said about the specimen, the earliest first."""
-        return entries_in(self.events)
+        return merged(entries_in(self.events))
 
     @property
     def examination(self) -> Event | None:

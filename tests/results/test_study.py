@@ -556,3 +556,11 @@ def test_a_column_has_one_name_in_the_table_and_in_a_fit(tmp_path):
     table = write_table(tmp_path / "r.csv", "delta K (MPa*m^0.5),da/dN (m/cycle),R", rates)
     groups = cli("fit", "paris", table, "--by", "load_ratio", "--json").json["groups"]
     assert [group["group"] for group in groups] == ["0.1", "0.5"]
+
+
+def test_the_later_entry_holds_when_two_copies_learn_of_each_other(series):
+    first, second = series / "40.h5", shutil.copy(series / "40.h5", series / "copy.h5")
+    cli("tag", first, "--set", "heat=earlier"), cli("tag", second, "--set", "heat=later")
+    cli("tag", first, second, "--set", "zone=weld")
+    assert [reduce_record(read_record(path)).tags["heat"] for path in (first, second)] == ["later"] * 2
+    assert listed(second, first)[0]["tags"]["heat"] == "later"
