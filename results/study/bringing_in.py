@@ -97,7 +97,7 @@ def restated(earlier: Record, entries: Sequence[Entry], options: ImportOptions) 
         correctable = {rival for key in stated_by(options) for rival in rivals_of(key)}
         if not differing <= correctable or not (old or now.crack):
             return None
-    known = stated_by(replace(options_of(now), control=None))
+    known = stated_by(options_of(now))
     known |= {CONTROL: now.meta.get("control", "")}
     return {key: value for key, value in stated_by(options).items() if known.get(key) != value}
 

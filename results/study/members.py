@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Generic, Protocol, TypeVar
+from typing import Generic, Protocol, TypeVar
 
 from ...analysis.base import Notice
 from ...daq.record.entries import Entry, merged
@@ -47,10 +47,6 @@ class Together(Generic[Read]):
     """One for each source."""
     copies: dict[Place, Place] = field(default_factory=dict)
     """For each further copy of a specimen, the one that is used."""
-
-    def member(self, place: Place) -> Identified:
-        found: Any = self.found[place[0]]
-        return next(member for member in found.members if member.id == place[1])
 
     def notices(self) -> list[Notice]:
         """One for each pair of files, however many specimens they share."""
