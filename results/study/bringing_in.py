@@ -23,6 +23,7 @@ from .facts import (
     NAME,
     OF_THE_SECTION,
     is_about_the_file,
+    is_correction,
     rivals_of,
 )
 from .finding import contents_of
@@ -68,9 +69,7 @@ def earlier_imports(record: Record, folder: Path, came_from: Path) -> dict[Path,
 def stated_by(options: ImportOptions) -> dict[str, str]:
     """What these options say, as corrections."""
     keys = typed_keys(options.test_file) if options.test_file else {}
-    stated = {
-        key: str(value) for key, value in keys.items() if key in FACTS and FACTS[key].kind == "correction"
-    }
+    stated = {key: str(value) for key, value in keys.items() if is_correction(key)}
     stated |= {AREA: f"{options.area:.12e} mm^2"} if options.area else {}
     stated |= {"specimen.modulus": f"{options.modulus:.12e} MPa"} if options.modulus else {}
     stated |= {CONTROL: options.control} if options.control else {}

@@ -16,7 +16,18 @@ from ...config.testfile import Test, parse_test
 from ...daq.importers.kinds import CRACK_METHOD, found_kind, kind_attributes
 from ...daq.record.entries import Entry, Facts, fold, value_of
 from ...daq.record.model import Record
-from .facts import AREA, CONTROL, FACTS, NAME, OF_THE_SECTION, SECTION, Value, corrections_in, rivals_of
+from .facts import (
+    AREA,
+    CONTROL,
+    FACTS,
+    NAME,
+    OF_THE_SECTION,
+    SECTION,
+    Value,
+    corrections_in,
+    is_correction,
+    rivals_of,
+)
 
 _LOADS = ("loading.max_load", "loading.load_range", "loading.ratio")
 _MEASURED_LENGTHS = ("reduction.initial_length", "reduction.final_length")
@@ -93,7 +104,7 @@ def _unsuited(record: Record, key: str) -> str | None:
 
 def correctable(record: Record) -> list[str]:
     """The keys that a form should offer for this specimen."""
-    test, keys = record.test, [key for key, fact in FACTS.items() if fact.kind == "correction"]
+    test, keys = record.test, [key for key in FACTS if is_correction(key)]
     shape = test.specimen.shape if test else "compact" if is_cracked(record) else None
     own = {key for keys in DIMENSIONS.get(shape or "", ()) for key in keys}
     foreign = {f"specimen.{key}" for key in (*SECTION, "span") if shape and key not in own}

@@ -20,7 +20,7 @@ from ...daq.record.entries import (
 )
 from ..files import attempt
 from .correcting import BadCorrection
-from .facts import FACTS, NAME, READ_AS, READING, is_about_the_file, same_column
+from .facts import FACTS, NAME, READ_AS, READING, is_about_the_file, is_correction, same_column
 from .homes import Placed
 from .listing import read_any
 from .memory import digest_of
@@ -63,7 +63,7 @@ def needed(row: SpecimenRow, changes: Changes, by: str) -> dict[str, str | None]
 def _try_out(holder: Holder, entry: Entry) -> None:
     """Refuse a correction that does not suit its specimen, or after which it could not be reduced."""
     source, row = holder.source, holder.row
-    if not any(key in FACTS and FACTS[key].kind == "correction" for key in entry.changes):
+    if not any(is_correction(key) for key in entry.changes):
         return
     if row.line:
         raise InputError(

@@ -205,11 +205,15 @@ def rivals_of(key: str) -> set[str]:
     return next((set(pair) for pair in _EITHER_OR if key in pair), {key})
 
 
+def is_correction(key: str) -> bool:
+    return key in FACTS and FACTS[key].kind == "correction"
+
+
 def corrections_in(facts: Facts) -> dict[str, str]:
     """Those in force, the earliest first. Of two that say the same thing, that is the later."""
     found: dict[str, str] = {}
     for key, said in sorted(facts.items(), key=lambda pair: pair[1].order):
-        if said.value and key in FACTS and FACTS[key].kind == "correction":
+        if said.value and is_correction(key):
             found = {own: value for own, value in found.items() if own not in rivals_of(key)} | {
                 key: said.value
             }

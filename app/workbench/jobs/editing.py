@@ -10,7 +10,7 @@ from ....daq.record.examinations import Found, Location, checked_examination, ex
 from ....daq.record.store import exclusive, read_record
 from ....results.study import editing, joining
 from ....results.study.cache import RowCache, keys_of
-from ....results.study.facts import FACTS, NAME, fact_named, read_changes
+from ....results.study.facts import NAME, fact_named, is_correction, read_changes
 from ....results.study.listing import list_source
 from ....results.study.rows import Listed, SpecimenRow
 from ....results.study.sources import Source
@@ -150,9 +150,7 @@ def edit(work: Work, asked: Edit) -> Done:
         changes = {
             row.id: _read(row, change, differ) for row, change in zip(rows, asked.changes, strict=True)
         }
-        corrects = any(
-            key in FACTS and FACTS[key].kind == "correction" for own in changes.values() for key in own
-        )
+        corrects = any(is_correction(key) for own in changes.values() for key in own)
         if corrects and not asked.reason.strip():
             raise InputError("Give the reason for the correction.")
         return _enter(table, changes, author_of(work, asked.by, asked.reason))

@@ -10,7 +10,7 @@ from ....daq.record.model import Record
 from ....daq.record.store import read_record
 from ....results.options import OPTIONS
 from ....results.study.correcting import correctable, corrected
-from ....results.study.facts import AREA, CONTROL, FACTS, NAME, SHAPES, Fact
+from ....results.study.facts import AREA, CONTROL, FACTS, NAME, SHAPES, Fact, is_correction
 from ....results.study.opening import is_running
 from ...text.table import cell_of, columns_of, heading_of
 from ..rows import Past, history_of
@@ -47,9 +47,7 @@ def _in_force(record: Record) -> dict[str, str]:
     known |= {"specimen.modulus": f"{meta['modulus_MPa']} MPa"} if "modulus_MPa" in meta else {}
     known |= {key: str(value) for key, value in stated.items() if key in FACTS}
     return {
-        key: FACTS[key].stored(text)
-        for key, text in known.items()
-        if FACTS[key].kind == "correction" and text != "custom"
+        key: FACTS[key].stored(text) for key, text in known.items() if is_correction(key) and text != "custom"
     }
 
 
