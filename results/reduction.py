@@ -109,8 +109,7 @@ def _correction_notices(facts: Facts, options: ReduceOptions) -> list[Notice]:
     for own in keys.values():
         entry = facts[own[0]].entry
         changes = " and ".join(f"the {FACTS[key].label.lower()} to {facts[key].value}" for key in own)
-        reason = f" The reason was: {entry.reason.rstrip('.')}." if entry.reason else ""
-        notices.append(Notice("corrected", f"{entry.by or 'Somebody'} corrected {changes}.{reason}"))
+        notices.append(Notice("corrected", entry.told(f"corrected {changes}.")))
     return notices
 
 

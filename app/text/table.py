@@ -88,8 +88,7 @@ def what_was_done(entry: Entry, entries: Sequence[Entry]) -> str:
     target = next((each for each in entries if each.id == entry.undoes), None)
     if not target:
         return str(entry)
-    reason = f" The reason was: {entry.reason.rstrip('.')}." if entry.reason else ""
-    return f"{entry.by or 'Somebody'} undid this: {what_was_done(target, entries[: entries.index(target)])}{reason}"
+    return entry.told(f"undid this: {what_was_done(target, entries[: entries.index(target)])}")
 
 
 def describe_history(rows: Sequence[SpecimenRow], units: Units) -> list[Block]:

@@ -39,8 +39,12 @@ class Entry:
 
     def __str__(self) -> str:
         did = "undid an earlier entry" if self.undoes else _all_in_words(self.changes)
+        return self.told(f"{did or 'added details'}.")
+
+    def told(self, did: str) -> str:
+        """Who made the entry, what they `did`, and why. `did` ends with its own full stop."""
         reason = f" The reason was: {self.reason.rstrip('.')}." if self.reason else ""
-        return f"{self.by or 'Somebody'} {did or 'added details'}.{reason}"
+        return f"{self.by or 'Somebody'} {did}{reason}"
 
 
 def _all_in_words(changes: Changes) -> str:
