@@ -14,6 +14,11 @@ _VALID = ("", "valid", "yes", "true", "ok", "1", "pass", "passed", "gultig", "va
 _LOADS = ("load", "load_max", "load_min", "load_range", "load_amplitude", "ratio")
 
 
+def lists_rates(table: Columns) -> bool:
+    """Whether it gives growth rates against ΔK."""
+    return table.has("rate") and table.has("delta_K")
+
+
 def _filled(values: np.ndarray, known: np.ndarray) -> np.ndarray:
     """A name or load typed once holds for the rows under it."""
     return values[np.maximum.accumulate(np.where(known, np.arange(len(values)), 0))]
@@ -34,7 +39,7 @@ def crack_quantities(table: Columns) -> list[str]:
     table.spare("delta_K", "rate", "K_max")
     if table.has("load_max") and table.has("load_min"):
         table.spare("load", "load_range", "load_amplitude", "ratio")
-    given = ("rate", "validity") if table.has("delta_K") and table.has("rate") else ()
+    given = ("rate", "validity") if lists_rates(table) else ()
     wanted = ["cycles", *LENGTHS, *_LOADS, "specimen", "K_max", "delta_K", *given]
     table.check(*wanted)
     return wanted

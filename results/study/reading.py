@@ -10,6 +10,7 @@ from typing import Any
 from ...analysis.base import InputError, Notice
 from ...daq.importers.columns import Columns
 from ...daq.importers.conditions import condition_named, condition_value, with_heading_unit
+from ...daq.importers.crack import lists_rates
 from ...daq.importers.ledger import Ledger
 from ...daq.importers.records import identify, records_of
 from ...daq.importers.typed_rows import TypedSpecimen, typed_specimens
@@ -214,7 +215,7 @@ def _stated_in_row(row: TypedSpecimen, decimal: str) -> dict[str, Value]:
 def read_typed(source: Source, tables: list[Columns]) -> Reading:
     """A table that a person typed, of lives or of growth rates."""
     table = typed_table(tables)
-    rows = typed_specimens(table, of_rates := table.has("rate") and table.has("delta_K"))
+    rows = typed_specimens(table, of_rates := lists_rates(table))
     specimens = [
         InFile(row.id, row.name or source.path.stem, row.lines[0], sheet_of(table, source)) for row in rows
     ]

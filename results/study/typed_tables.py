@@ -2,14 +2,14 @@
 
 from ...daq.importers.cells import number
 from ...daq.importers.columns import Columns
-from ...daq.importers.crack import LENGTHS
+from ...daq.importers.crack import LENGTHS, lists_rates
 from ...daq.importers.records import SHORTEST_LIFE, is_series, lists_lives
 
 
 def is_machine_data(table: Columns) -> bool:
     """As against a table that a person typed, of lives or of growth rates."""
     if table.has(*LENGTHS) and not lists_lives(table):
-        return not (table.has("rate") and table.has("delta_K") and not table.has("cycles"))
+        return not (lists_rates(table) and not table.has("cycles"))
     peaks = table.has("load_max", "stress_max") and table.has("load_min", "stress_min")
     series = (table.has("time", "label") or is_series(table)) and table.has("load", "stress")
     series |= table.has("load", "stress") and table.has("strain") and not table.has("cycles")
@@ -39,7 +39,7 @@ def typed_model(tables: list[Columns]) -> str | None:
     """The model that suits a table which a person typed; None for a machine's data."""
     if any(map(is_machine_data, tables)):
         return None
-    if any(table.has("rate") and table.has("delta_K") for table in tables):
+    if any(lists_rates(table) for table in tables):
         return "paris"
     if not any(lists_lives(table) or _has_rising_lives(table) for table in tables):
         return None
