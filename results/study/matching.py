@@ -1,6 +1,7 @@
 """Which of a folder's entries are about which of a file's specimens."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -27,23 +28,21 @@ class InFile:
 
 def called(specimens: Sequence[InFile]) -> list[str]:
     """What an entry calls each of them."""
-    names = [each.name for each in specimens]
-    twice = {
-        name for name, previous in zip(sorted(names)[1:], sorted(names), strict=False) if name == previous
-    }
-    return [each.with_line if each.name in twice and each.line else each.name for each in specimens]
+    uses = Counter(each.name for each in specimens)
+    return [each.with_line if uses[each.name] > 1 and each.line else each.name for each in specimens]
 
 
 class _Index:
     def __init__(self, specimens: Sequence[InFile]) -> None:
         self._by_data = {each.id[-ROW_DIGITS:]: each for each in specimens}
+        self._sheets = {each.sheet for each in specimens}
         self._by_name: dict[str, list[InFile]] = {}
         for each in specimens:
             for name in dict.fromkeys((each.name, each.with_line, f"line {each.line}")):
                 self._by_name.setdefault(name, []).append(each)
 
     def is_of_another_sheet(self, entry: FolderEntry) -> bool:
-        return bool(entry.sheet) and any(each.sheet != entry.sheet for each in self._by_data.values())
+        return bool(entry.sheet) and any(sheet != entry.sheet for sheet in self._sheets)
 
     def meant_by(self, placed: Placed) -> list[InFile]:
         """Its data decide. If they have been edited since, a name that no other specimen has is enough."""
