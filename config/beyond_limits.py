@@ -10,6 +10,7 @@ from .common import BaseTest
 from .programme import ALTERNATIVES
 from .quoting import quoting
 from .schema import Problem
+from .step_problems import placed
 
 FAR_BEYOND = 3.0
 """Times the limit. A misplaced decimal point gives ten, and limits are seldom over three times as wide as a test."""
@@ -139,8 +140,27 @@ def _problem(whole: BaseTest, channel: str, limits: tuple[float, float], settled
     return f"limits.{channel}", f"{narrower} First check {suspects}{where} for a typing slip. {widen}"
 
 
+def _step_problems(test: BaseTest) -> list[Problem]:
+    limits, found = test.limits.within(), []
+    for step in test.procedure.steps if test.procedure.written else ():
+        if not (ends := test.asked_by(step)) or step.mode not in limits:
+            continue
+        (low, high), (least, most), unit = ends, limits[step.mode], quoting(step.mode)
+        if least <= low <= high <= most or (step.is_spectrum and step.points is None):
+            continue
+        needed = unit.text(high, 4) if low == high else f"{unit.number(low, 4)} to {unit.text(high, 4)}"
+        why = (
+            f"the {step.mode} of {needed} would pass the limits of {unit.number(least)} to {unit.text(most)}. "
+            "Check the step for a typing slip. Widen the limits only if it is right."
+        )
+        found += placed(step.place, step.name, [("loading", why)])
+    return found
+
+
 def limit_problems(test: BaseTest, *, settled: bool = False) -> list[Problem]:
     """A `settled` test has begun, so that only its limits can have been mistyped."""
     limits = test.limits.within()
+    if of_steps := _step_problems(test):
+        return of_steps
     beyond = [name for name in test.envelope() if name in limits and not _fits(test, name, limits[name])]
     return [_problem(test, name, limits[name], settled) for name in beyond]

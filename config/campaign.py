@@ -10,6 +10,7 @@ from pydantic import Field
 
 from ..analysis.base import InputError
 from .numbers import AmbiguousNumber
+from .resolving import LEVEL_KEYS
 from .schema import (
     Count,
     Fraction,
@@ -24,6 +25,7 @@ from .schema import (
     refuse,
     validate,
 )
+from .steps import typed_steps
 from .testfile import METHODS, Test, build_test
 from .units import KINDS, quantity, unit_in
 
@@ -170,6 +172,11 @@ def parse_campaign(text: str, path: Path) -> Campaign:
     if lookup(test, "loading.blocks"):
         raise InputError(
             f"{path}: a campaign sets one level, and cannot scale blocks. Run each test file by itself."
+        )
+    if any(LEVEL_KEYS & step.keys() for _, step in typed_steps(lookup(test, "loading.steps"))):
+        raise InputError(
+            f"{path}: a campaign sets one level, and cannot scale steps that have levels of their own. "
+            "Run each test file by itself."
         )
     given = {"levels": file.levels, "step-down": [file.static_strength], "staircase": [file.start]}[
         file.kind

@@ -1,5 +1,7 @@
 """What the test files of all methods have in common."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, ClassVar, Literal, Self
 
@@ -9,13 +11,20 @@ from ..analysis.base import Array, Notice
 from ..analysis.failure.criteria import Criterion
 from .crack_gauge import Crack
 from .job import Job
+from .procedure import Procedure, Step
 from .programme import ALTERNATIVES, Programme, Stage, overlaid
-from .schema import Problem, Section, failing, lookup, one_of
+from .resolving import given_keys, procedure_of
+from .schema import Problem, Section, bare_type, failing, lookup, one_of, parts_of
 from .simulation import Simulation
 from .specimen import Conditions, Limits, Specimen, shape_problems
+from .steps import KEYS_OF, Kind, StepKeys
 
 Envelope = dict[str, tuple[float, float]]
 """The lowest and highest value that a test will ask of each channel."""
+Spectra = dict[int, Array]
+"""A valley and a peak for each cycle, by the number of the step. The spectrum of [loading] itself has zero."""
+NOT_FOR_A_SPECTRUM = ("ratio", "strain_rate", "hold_at_max", "hold_at_min")
+_RESOLVED = "_procedure"
 
 
 class BaseTest(Section):
@@ -25,13 +34,15 @@ class BaseTest(Section):
     limits: Limits = Field(default_factory=Limits)
     simulation: Simulation = Field(default_factory=Simulation)
 
-    _points: Array | None = PrivateAttr(None)
+    _spectra: Spectra = PrivateAttr(default_factory=dict)
+    _open_ended: bool = PrivateAttr(False)
 
     mode: ClassVar[Literal["load", "strain"]] = "load"
     """The channel in control."""
     shapes: ClassVar[tuple[str, ...]] = ("round", "flat", "tubular")
     run_keys: ClassVar[tuple[tuple[str, ...], ...]] = ()
     """Running needs exactly one key of each group. A file that describes a lab's data needs none."""
+    step_kinds: ClassVar[tuple[Kind, ...]] = tuple(KEYS_OF)
 
     @classmethod
     def among(cls, *tests: "BaseTest | None") -> Self | None:
@@ -39,33 +50,53 @@ class BaseTest(Section):
         return next((test for test in tests if isinstance(test, cls)), None)
 
     @classmethod
+    def loading_model(cls) -> type[Section]:
+        return bare_type(cls.model_fields["loading"].annotation)
+
+    @classmethod
+    def loading_keys(cls) -> set[str]:
+        return set(cls.loading_model().model_fields) - {"blocks", "steps"}
+
+    @classmethod
+    def step_model(cls) -> type[StepKeys]:
+        parts = parts_of(cls.loading_model().model_fields["steps"].annotation)
+        return next(part for part in parts if isinstance(part, type) and issubclass(part, StepKeys))
+
+    @classmethod
+    def step_keys(cls) -> set[str]:
+        return set(cls.step_model().model_fields)
+
+    @classmethod
+    def level_model(cls, mode: str) -> type["BaseTest"]:
+        """The kind of test whose [loading] describes cycles under this control."""
+        return cls
+
+    @classmethod
+    def inherited(cls, loading: dict[str, Any], step: dict[str, Any], mode: str) -> dict[str, Any]:
+        """The keys of [loading] that hold in a step, unless it gives its own."""
+        if mode != cls.mode:
+            return {key: value for key, value in loading.items() if key in ("waveform", "frequency")}
+        return {
+            key: loading[key] for key in loading if "spectrum" not in step or key not in NOT_FOR_A_SPECTRUM
+        }
+
+    @classmethod
     def key_problems(cls, data: dict[str, Any], to_run: bool) -> list[Problem]:
         loading, blocks = data.get("loading"), lookup(data, "loading.blocks")
-        found = shape_problems(data, cls.shapes) + one_of(
-            data, "loading.blocks", "loading.spectrum", needed=False
-        )
-        if lookup(data, "loading.spectrum"):
-            # The file gives the levels and their ratio, so those keys are not missed.
-            given = {*(f"loading.{key}" for key in ALTERNATIVES[0]), "loading.ratio"}
-            found += [
-                (key, why)
-                for key, why in cls.level_problems(data, to_run)
-                if key not in given or "missing" not in why
-            ]
-            unsuited = [f"loading.{key}" for key in ("ratio", "strain_rate", "hold_at_max", "hold_at_min")]
-            return found + failing(
-                (key, lookup(data, key) is not None, "does not apply to a spectrum, which has a frequency.")
-                for key in unsuited
+        found = shape_problems(data, cls.shapes)
+        if lookup(data, "loading.steps") is not None:
+            alone = "cannot be combined with steps. Write it as a step."
+            found += failing(
+                (f"loading.{key}", lookup(data, f"loading.{key}"), alone)
+                for key in ("blocks", "spectrum", "switch_to_load_at", "load_frequency")
             )
-        found += failing(
-            (key, lookup(data, key), "applies to a spectrum only.")
-            for key in ("loading.gate", "loading.spectrum_column", "loading.max_strain")
-        )
-        if not (isinstance(loading, dict) and isinstance(blocks, list)):
-            return found + cls.level_problems(data, to_run)
+            return found
+        found += one_of(data, "loading.blocks", "loading.spectrum", needed=False)
+        if lookup(data, "loading.spectrum") or not (isinstance(loading, dict) and isinstance(blocks, list)):
+            return found + cls.one_loading_problems(data, to_run)
         for number, block in enumerate(blocks, 1):
             own = (
-                cls.level_problems(data | {"loading": overlaid(loading, block)}, to_run)
+                cls.one_loading_problems(data | {"loading": overlaid(loading, block)}, to_run)
                 if isinstance(block, dict)
                 else []
             )
@@ -73,6 +104,27 @@ class BaseTest(Section):
                 (key, f"in block {number}, {why}" if key.startswith("loading") else why) for key, why in own
             ]
         return found
+
+    @classmethod
+    def one_loading_problems(cls, data: dict[str, Any], to_run: bool) -> list[Problem]:
+        """Of a [loading] that is one level or one spectrum."""
+        if lookup(data, "loading.spectrum"):
+            # The file gives the levels and their ratio, so those keys are not missed.
+            given = {*(f"loading.{key}" for key in ALTERNATIVES[0]), "loading.ratio"}
+            found = [
+                (key, why)
+                for key, why in cls.level_problems(data, to_run)
+                if key not in given or "missing" not in why
+            ]
+            unsuited = [f"loading.{key}" for key in NOT_FOR_A_SPECTRUM]
+            return found + failing(
+                (key, lookup(data, key) is not None, "does not apply to a spectrum, which has a frequency.")
+                for key in unsuited
+            )
+        return cls.level_problems(data, to_run) + failing(
+            (key, lookup(data, key), "applies to a spectrum only.")
+            for key in ("loading.gate", "loading.spectrum_column", "loading.max_strain")
+        )
 
     @classmethod
     def level_problems(cls, data: dict[str, Any], to_run: bool) -> list[Problem]:
@@ -83,61 +135,105 @@ class BaseTest(Section):
     def _loading(self) -> Any:
         return getattr(self, "loading", None)
 
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        copy = super().model_copy(update=update, deep=deep)
+        vars(copy).pop(_RESOLVED, None)
+        return copy
+
+    @property
+    def procedure(self) -> Procedure:
+        """It is worked out once, because a running test asks for it at every command."""
+        if _RESOLVED not in vars(self):
+            vars(self)[_RESOLVED] = procedure_of(self)
+        return vars(self)[_RESOLVED]
+
+    def at_level(self, keys: dict[str, Any], mode: str) -> "BaseTest":
+        """The test that would run alone what these keys of a block or a step ask for."""
+        model = self.level_model(mode)
+        loading = overlaid(self.inherited(given_keys(self._loading), keys, mode), keys)
+        own = model.loading_model().model_construct(
+            **{key: loading[key] for key in loading.keys() & model.loading_keys()}
+        )
+        if isinstance(self, model):
+            level = self.model_copy(update={"loading": own})
+            level._spectra, level._open_ended = {}, False
+            return level
+        return model.model_construct(specimen=self.specimen, limits=self.limits, loading=own)
+
     @property
     def levels(self) -> list[Self]:
-        """A test of constant amplitude for each block; without blocks, this one."""
-        loading = self._loading
-        if not getattr(loading, "blocks", None):
-            return [self]
-        given = [
-            {key: getattr(part, key) for key in part.model_fields_set} for part in (loading, *loading.blocks)
-        ]
-        return [
-            self.model_copy(
-                update={"loading": type(loading.blocks[0]).model_construct(**overlaid(given[0], block))}
-            )
-            for block in given[1:]
-        ]
+        """A test of one level or one spectrum for each block or step that cycles in the test's own control."""
+        return [step.test for step in self.procedure.cycling if isinstance(step.test, type(self))]
 
     @property
     def stage(self) -> Stage:
         """What the keys of [loading] ask for, at constant amplitude."""
         raise NotImplementedError
 
+    def stage_at(self, crack_length: float) -> Stage:
+        """The same once the crack has this length at least. A spectrum's spans it."""
+        if (points := self.points) is None:
+            return self.stage
+        return replace(self.stage, low=float(points.min()), high=float(points.max()), cycles=len(points))
+
     @property
     def spectrum_file(self) -> str | None:
+        """The one of [loading] itself."""
         return getattr(self._loading, "spectrum", None)
+
+    @property
+    def spectra(self) -> Spectra:
+        """Those that have been read, and scaled."""
+        return self._spectra
+
+    @property
+    def points(self) -> Array | None:
+        return self._spectra.get(0)
+
+    @property
+    def spectrum_steps(self) -> list[Step]:
+        return [step for step in self.procedure.cycling if step.is_spectrum]
 
     def with_spectrum(self, points: Array | None) -> Self:
         """`points` are scaled already: a valley and a peak for each cycle."""
+        return self.with_spectra({} if points is None else {0: points})
+
+    def with_spectra(self, spectra: Spectra) -> Self:
         copy = self.model_copy()
-        copy._points = points
+        copy._spectra = spectra
+        return copy
+
+    @property
+    def open_ended(self) -> bool:
+        """Whether a function chooses further steps while it runs. No file can ask for that."""
+        return self._open_ended
+
+    def with_open_end(self, open_ended: bool = True) -> Self:
+        copy = self.model_copy()
+        copy._open_ended = open_ended
         return copy
 
     @property
     def programme(self) -> Programme | None:
-        """None at constant amplitude, and for a spectrum that has not been read."""
-        if (points := self._points) is not None:
-            stage = replace(self.stage, low=float(points.min()), high=float(points.max()), cycles=len(points))
-            return Programme((stage,), points)
-        if getattr(self._loading, "blocks", None):
-            return Programme(
-                tuple(replace(level.stage, cycles=level._loading.cycles) for level in self.levels)
-            )
-        return None
+        """The pass of blocks or of a spectrum. None otherwise, and for a spectrum that has not been read."""
+        if self.procedure.source != "programme" or (self.spectrum_file and self.points is None):
+            return None
+        return Programme(self.stages, self.points)
 
     @property
     def varies(self) -> bool:
-        return bool(self.spectrum_file or getattr(self._loading, "blocks", None))
+        return self.open_ended or self.procedure.varies
 
     @property
     def stages(self) -> tuple[Stage, ...]:
-        return programme.stages if (programme := self.programme) else (self.stage,)
+        """Those in the test's own control. Steps that are put in come last."""
+        steps = sorted(self.procedure.cycling, key=lambda step: step.put_in)
+        return tuple(step.stage for step in steps if step.stage and step.mode == self.mode) or (self.stage,)
 
     @property
     def extremes(self) -> tuple[float, float]:
         """The lowest valley and the highest peak of the channel in control."""
-        if self.spectrum_file and self._points is None:
+        if self.spectrum_file and self.points is None:
             return 0.0, 0.0
         return Programme(self.stages).extremes
 
@@ -176,7 +272,26 @@ class BaseTest(Section):
 
     @property
     def changes_mode(self) -> str | None:
-        """The key that needs a controller whose mode Beachmark can change, if one is set."""
+        """What needs a controller whose mode Beachmark can change, if anything does."""
+        return next((f'step "{step.name}"' for step in self.procedure.steps if step.mode != self.mode), None)
+
+    @property
+    def pulses(self) -> bool:
+        """Whether a step needs the rig's trigger output."""
+        return any(step.kind == "pulse" for step in self.procedure.steps)
+
+    @property
+    def cycles(self) -> bool:
+        """False for a single pull."""
+        return "cycle" in self.step_kinds
+
+    @property
+    def run_out(self) -> int | None:
+        return getattr(getattr(self, "stop", None), "max_cycles", None)
+
+    @property
+    def crack_span(self) -> tuple[float, float] | None:
+        """The crack lengths at which the test starts and stops, if it measures one."""
         return None
 
     def problems(self) -> list[Problem]:
@@ -185,6 +300,12 @@ class BaseTest(Section):
         return self.specimen.problems() + failing(
             [("conditions.temperature", aimless, "is missing. Add it.")]
         )
+
+    def step_problems(self, step: Step) -> list[Problem]:
+        """What this method forbids in a step that does not cycle."""
+        breaking = (self.specimen.tensile_strength or math.inf) * (self.stress_area or math.inf)
+        too_high = step.mode == "load" and abs(step.level or 0) > breaking
+        return failing([("loading", too_high, "the load is beyond the tensile strength. Check both.")])
 
     def notices(self) -> list[Notice]:
         """Where the test, which runs as asked, departs from its standard."""
@@ -218,8 +339,24 @@ class BaseTest(Section):
     def has_holds(self) -> bool:
         return any(stage.hold_at_max or stage.hold_at_min for stage in self.stages)
 
-    def envelope(self) -> Envelope:
+    def own_envelope(self) -> Envelope:
+        """Of the method's cycles and checks."""
         return {}
+
+    def envelope(self) -> Envelope:
+        """With the steps that ramp, or take another control."""
+        found = self.own_envelope()
+        for step in self.procedure.steps if self.procedure.written else ():
+            if ends := self.asked_by(step):
+                low, high = found.get(step.mode, (0.0, 0.0))
+                found[step.mode] = min(low, ends[0]), max(high, ends[1])
+        return found
+
+    def asked_by(self, step: Step) -> tuple[float, float] | None:
+        """The lowest and the highest value of a step's channel, with the frame's own sign."""
+        if not (ends := step.ends):
+            return None
+        return ends if self.load_sign > 0 else (-ends[1], -ends[0])
 
     @property
     def hertz(self) -> float:
@@ -229,4 +366,4 @@ class BaseTest(Section):
     @property
     def fastest(self) -> float:
         """The highest frequency at any time of the test, which the sampler has to keep up with."""
-        return self.hertz
+        return max([self.hertz, *(step.frequency for step in self.procedure.cycling)])

@@ -1,6 +1,7 @@
 """The test files of crack growth and threshold tests."""
 
 import math
+from dataclasses import replace
 from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field, StrictBool
@@ -10,6 +11,7 @@ from ..analysis.cracks.geometry import SHAPES
 from ..analysis.cracks.measured_growth import CrackSpecimen
 from .common import BaseTest, Envelope
 from .crack_gauge import Crack
+from .procedure import Step
 from .programme import BlockList, Cycles, Spectrum, Stage
 from .residual import ResidualStress
 from .schema import (
@@ -29,6 +31,7 @@ from .schema import (
     measured,
     one_of,
 )
+from .steps import StepKeys, StepList
 
 STEEPEST_GRADIENT = -0.08  # per mm
 SEATED = 0.02  # of the first peak load
@@ -71,9 +74,16 @@ class CrackBlock(CrackLevel, Cycles):
     pass
 
 
+class CrackStep(CrackLevel, Spectrum, StepKeys):
+    steps: Annotated[list["CrackStep"], StepList] | None = None
+    """Of a group."""
+
+
 class CrackLoading(CrackLevel, Spectrum):
     blocks: Annotated[list[CrackBlock], BlockList] | None = None
     """Run in order, and repeated until a stop. A block takes any key of [loading], and its cycles."""
+    steps: Annotated[list[CrackStep], StepList] | None = None
+    """Run once, in order. A step takes any key of [loading]. The last one lasts until a stop, unless it has an end."""
 
 
 class Shedding(Section):
@@ -125,15 +135,21 @@ class CrackTest(BaseTest):
 
     @classmethod
     def key_problems(cls, data: dict[str, Any], to_run: bool) -> list[Problem]:
+        varies = lookup(data, "loading.spectrum") or lookup(data, "loading.blocks")
+        unsuited = "cannot be combined with blocks or a spectrum."
+        found = failing([("shedding", varies and lookup(data, "shedding"), unsuited)])
+        if lookup(data, "shedding") and lookup(data, "loading.steps"):
+            found += cls.level_problems(data, to_run)  # the shedding starts from [loading]
+        return found + super().key_problems(data, to_run)
+
+    @classmethod
+    def one_loading_problems(cls, data: dict[str, Any], to_run: bool) -> list[Problem]:
         spectrum = lookup(data, "loading.spectrum")
-        varies = spectrum or lookup(data, "loading.blocks")
         found = failing(
             (key, spectrum and lookup(data, key), "cannot be combined with a spectrum.")
             for key in ("loading.delta_K", "loading.max_K")
         )
-        unsuited = "cannot be combined with blocks or a spectrum."
-        found += failing([("shedding", varies and lookup(data, "shedding"), unsuited)])
-        return found + super().key_problems(data, to_run)
+        return found + super().one_loading_problems(data, to_run)
 
     @classmethod
     def level_problems(cls, data: dict[str, Any], to_run: bool) -> list[Problem]:
@@ -156,6 +172,20 @@ class CrackTest(BaseTest):
     @property
     def stage(self) -> Stage:
         return Stage(*self.loads_at(self.start_length), self.loading.waveform, self.loading.frequency or 0.0)
+
+    def stage_at(self, crack_length: float) -> Stage:
+        if self.points is not None or crack_length <= self.start_length or self.sheds:
+            return super().stage_at(crack_length)
+        low, high = self.loads_at(crack_length)
+        return replace(self.stage, low=low, high=high)
+
+    @property
+    def crack_span(self) -> tuple[float, float]:
+        return self.start_length, self.end_length
+
+    @property
+    def sheds(self) -> bool:
+        return self.shedding.gradient is not None or bool(self.shedding.step)
 
     @property
     def channels(self) -> set[str]:
@@ -198,17 +228,22 @@ class CrackTest(BaseTest):
     @property
     def controls_k(self) -> bool:
         """Whether the load follows the crack from the start, and not only once shedding begins."""
-        by_k = bool(self.loading.delta_K or self.loading.max_K) and not self.varies
+        scheduled = self.procedure.source == "level" or self.sheds
+        by_k = bool(self.loading.delta_K or self.loading.max_K) and scheduled
         return by_k and not self.shedding.step and not self.shedding.start_at
 
     def first_loads(self, crack_length: float) -> tuple[float, float]:
         """The valley and peak load with which the test begins at this crack length.
 
-        With blocks they are the first block's, and with a spectrum its extremes. The pre-crack leads to them.
+        With blocks they are the first block's, and with a spectrum its extremes. With steps they are the first
+        step's, or those of [loading] if these are lower: an overload comes after the pre-crack, which leads to them.
         """
-        if programme := self.programme:
-            return programme.stages[0].low, programme.stages[0].high
-        return self.loads_at(crack_length)
+        own, first = self.loads_at(crack_length), self.stages[0]
+        if self.procedure.source == "level" or self.sheds or (self.spectrum_file and self.points is None):
+            return own
+        if self.procedure.written and self.loading.ratio is not None and 0 < own[1] < first.high:
+            return own
+        return first.low, first.high
 
     def highest_load(self, crack_length: float) -> float:
         """Of a pass. Blocks that are given by K need less load as the crack grows."""
@@ -261,6 +296,11 @@ class CrackTest(BaseTest):
                 "needs a yield_strength.",
             ),
             (
+                "simulation.retardation",
+                self.simulation.retardation and not self.specimen.yield_strength,
+                "needs a yield_strength.",
+            ),
+            (
                 "loading.ratio",
                 geometry.one_way and (loading.ratio or 0) < 0,
                 "cannot be negative on a pin-loaded specimen.",
@@ -304,7 +344,12 @@ class CrackTest(BaseTest):
         ]
         return super().problems() + failing(checks)
 
-    def envelope(self) -> Envelope:
+    def step_problems(self, step: Step) -> list[Problem]:
+        pushed = self.specimen.geometry.one_way and step.level is not None and step.level < self.rest_load
+        why = "would take the specimen off its pins or rollers. Raise it."
+        return failing([("loading.load", pushed, why)])
+
+    def own_envelope(self) -> Envelope:
         low, high = self.first_loads(self.start_length)
         factor = self.precrack.factors[0] if self.precrack else 1.0
         if (gradient := self.shedding.gradient or 0) > 0:

@@ -24,6 +24,8 @@ from .schema import (
     measured,
     one_of,
 )
+from .sn import SnTest, StressLevel
+from .steps import StepKeys, StepList
 
 HOT = 200.0
 """In °C. From here on aluminium alloys recover and soften as they cycle, and steels follow."""
@@ -75,11 +77,21 @@ class StrainBlock(StrainLevel, Cycles):
     pass
 
 
-class StrainLoading(StrainLevel, Spectrum):
+class StrainSpectrum(Spectrum):
     max_strain: Strain | None = None
     """What the highest point of a spectrum is scaled to."""
+
+
+class StrainStep(StrainLevel, StressLevel, StrainSpectrum, StepKeys):
+    steps: Annotated[list["StrainStep"], StepList] | None = None
+    """Of a group."""
+
+
+class StrainLoading(StrainLevel, StrainSpectrum):
     blocks: Annotated[list[StrainBlock], BlockList] | None = None
     """Run in order, and repeated until a stop. A block takes any key of [loading], and its cycles."""
+    steps: Annotated[list[StrainStep], StepList] | None = None
+    """Run once, in order. A step takes any key of [loading]. The last one lasts until a stop, unless it has an end."""
     switch_to_load_at: Annotated[Count, Field(ge=10)] | None = None
     """The cycle from which a stable, nearly elastic test goes on in load control."""
     load_frequency: Frequency | None = None
@@ -138,16 +150,16 @@ class LcfTest(BaseTest):
 
     @property
     def changes_mode(self) -> str | None:
-        return "switch_to_load_at" if self.loading.switch_to_load_at else None
+        return "switch_to_load_at" if self.loading.switch_to_load_at else super().changes_mode
 
     @property
     def rule_under_load(self) -> Criterion:
         """A crack softens only the tensile half of the range, so the stiffness falls half as far as the peak would."""
         return Criterion("compliance", (1 + self.stop.rule.drop_to) / 2)
 
-    @property
-    def fastest(self) -> float:
-        return max(self.hertz, self.loading.load_frequency or 0)
+    @classmethod
+    def level_model(cls, mode: str) -> type[BaseTest]:
+        return SnTest if mode == "load" else cls
 
     @classmethod
     def key_problems(cls, data: dict[str, Any], to_run: bool) -> list[Problem]:
@@ -195,6 +207,6 @@ class LcfTest(BaseTest):
         )
         return [Notice("softening-likely", message)]
 
-    def envelope(self) -> Envelope:
+    def own_envelope(self) -> Envelope:
         low, high = self.extremes
         return {"strain": (min(low, 0), max(high, 0)), "load": (0, self.check_stress * self.specimen.area)}

@@ -1,4 +1,4 @@
-"""Loading that varies: blocks, or a spectrum. One mechanism serves all methods."""
+"""Cycles at one level, and the pass that blocks or a spectrum repeat."""
 
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
@@ -27,7 +27,7 @@ ALTERNATIVES = (
     },
     {"frequency", "strain_rate"},
 )
-"""A block that gives one key of a set replaces whichever of them [loading] has."""
+"""A block or a step that gives one key of a set replaces whichever of them [loading] has."""
 BlockList = Field(min_length=1, max_length=MAX_BLOCKS)
 
 
@@ -48,12 +48,12 @@ class Cycles(Section):
 
 
 def overlaid(loading: dict[str, Any], block: dict[str, Any]) -> dict[str, Any]:
-    """The keys of [loading] as they are during a block."""
+    """The keys of [loading] as they are during a block or a step."""
     replaced = {key for keys in ALTERNATIVES if keys & block.keys() for key in keys}
     return {
         key: value
         for key, value in (loading | block).items()
-        if key in block or key not in {*replaced, "blocks"}
+        if key in block or key not in {*replaced, "blocks", "steps"}
     }
 
 

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 from .schema import lookup, plain_text
 from .specimen import CHANNEL_KINDS
+from .steps import typed_steps
 from .units import quantity, temperature, unit_in, usual_units
 
 _LEVEL_KEYS = {
@@ -58,7 +59,8 @@ _IN_RIG: ContextVar[tuple[_Written, ...]] = ContextVar("units in the rig file", 
 
 def _written_in(file: str | None) -> Iterator[_Written]:
     data = tomllib.loads(plain_text(file or ""))
-    loadings = [data.get("loading"), *(lookup(data, "loading.blocks") or ())]
+    steps = (step for _, step in typed_steps(lookup(data, "loading.steps")))
+    loadings = [data.get("loading"), *(lookup(data, "loading.blocks") or ()), *steps]
     for channel, kind in CHANNEL_KINDS.items():
         levels = (lookup(loading, key) for loading in loadings for key in _LEVEL_KEYS.get(channel, ()))
         for text in filter(None, levels):

@@ -269,9 +269,8 @@ def check_rig(test: Test, rig: Rig, source: str, ranges: dict[str, float] | None
                 problems.append(
                     f"its command would move at up to {slew:.0f} V/s. Raise slew under [controller]."
                 )
-    shape = (
-        max(test.stages, key=lambda stage: stage.frequency).shape if test.fastest == test.hertz else "sine"
-    )
+    fastest = max(test.procedure.cycling, key=lambda step: step.frequency, default=None)
+    shape = fastest.stage.shape if fastest and fastest.stage else "sine"
     rate, fewest = rig.sampler.rate if rig.sampler else POLL_RATE, SAMPLES_PER_CYCLE[shape]
     fewest = max(fewest, STREAMED_SAMPLES * rig.controller.streams)
     if rate < fewest * test.fastest * (1 - 1e-9):
@@ -284,7 +283,7 @@ def check_rig(test: Test, rig: Rig, source: str, ranges: dict[str, float] | None
         held = [stage for stage in test.stages if stage.hold_at_max or stage.hold_at_min]
         unsuited = any(stage.shape != "triangle" or stage.frequency > 0.5 for stage in held)
         problems += ["it makes holds from ramps, which needs a triangle at 0.5 Hz or less."] * unsuited
-    if test.spectrum_file and not rig.controller.streams:
+    if test.spectrum_steps and not rig.controller.streams:
         problems.append(
             'a spectrum needs a streamed command, which only kind = "analog" gives. Blocks run on any rig.'
         )

@@ -1,6 +1,7 @@
 """Checked TOML files: field types with units, and errors that name the key and its line."""
 
 import difflib
+import itertools
 import re
 import tomllib
 import types
@@ -22,6 +23,8 @@ from .text import detect_encoding, read_head
 MAX_FILE_BYTES = 1 << 20
 Problem = tuple[str, str]
 """A dotted key, and what is wrong with it."""
+NUMBERED = "steps"
+"""The list whose tables are numbered in a key, from one: loading.steps.2.until."""
 
 
 class Refused(InputError):
@@ -235,13 +238,25 @@ def one_of(data: dict[str, Any], *keys: str, needed: bool = True) -> list[Proble
     return []
 
 
+def _numbered(heading: str, repeats: bool, known: dict[str, int]) -> str:
+    """A table's key, with the number of each step on the way to it. `known` are the keys above it in the file."""
+    key, parts = "", heading.split(".")
+    for depth, part in enumerate(parts, 1):
+        key = f"{key}.{part}".removeprefix(".")
+        if part == NUMBERED:
+            so_far = next(n for n in itertools.count() if f"{key}.{n + 1}" not in known)
+            key += f".{so_far + (repeats and depth == len(parts))}"
+    return key
+
+
 def _line(text: str, key: str) -> int | None:
     """The line of a key, or of the nearest table that holds it."""
     table, lines = "", {}
     for number, line in enumerate(text.splitlines(), 1):
-        if heading := re.match(r"\s*\[+\s*([\w.-]+)\s*\]", line):
-            table = heading[1] + "."
-            lines.setdefault(heading[1], number)
+        if heading := re.match(r"\s*(\[+)\s*([\w.-]+)\s*\]", line):
+            table = _numbered(heading[2], heading[1] == "[[", lines) + "."
+            lines.setdefault(table[:-1].rstrip("0123456789").removesuffix("."), number)
+            lines.setdefault(table[:-1], number)
         elif entry := re.match(r'\s*"?([\w.-]+)"?\s*=', line):
             lines.setdefault(table + entry[1], number)
     while key and key not in lines:
@@ -268,6 +283,8 @@ def _unknown_key(model: type[BaseModel], path: list[str]) -> str:
     known = {name.lower(): name for name in here.model_fields}
     close = difflib.get_close_matches(path[-1].lower(), known, 1)
     homes = [n for n in model.model_fields for s in _sections(model, n) if path[-1] in s.model_fields]
+    if NUMBERED in path[:-1] and path[-1] == "cycles":
+        return "is not a key here. Write it like until = { cycles = 1000 }."
     if homes:
         return f"is not a key here. It belongs under [{homes[0]}]."
     if close:
@@ -284,6 +301,9 @@ def _explain(model: type[BaseModel], error: Any) -> Problem:
     path = [part for part in error["loc"] if isinstance(part, str) and re.fullmatch(r"[^\[\]]+", part)]
     message = _unknown_key(model, path) if error["type"] == "extra_forbidden" else complaint(error)
     place = error["loc"]
+    if NUMBERED in path:
+        named = (part for part in place if isinstance(part, int) or part in path)
+        return ".".join(str(part + 1) if isinstance(part, int) else part for part in named), message
     if len(place) > 2 and isinstance(place[-2], int) and isinstance(place[-1], str):
         message = f"in {str(place[-3]).removesuffix('s')} {place[-2] + 1}, {message}"
     return ".".join(path), message

@@ -78,6 +78,13 @@ class GrowthConstants(Section):
     """Of NASGRO 3.0's threshold."""
 
 
+class Retardation(Section):
+    model: Literal["wheeler"] = "wheeler"
+    """How an overload slows the crack."""
+    exponent: Annotated[Positive, Field(le=10)]
+    """The rate is multiplied by this power of the plastic zone over the distance to the edge of the overload's."""
+
+
 class TensileConstants(Section):
     proof_stress: Stress = 355.0
     """At 0.2 % plastic strain."""
@@ -160,6 +167,7 @@ class Simulation(Section):
     strain_life: StrainLifeConstants | None = None
     stress_life: StressLifeConstants | None = None
     growth: GrowthConstants | None = None
+    retardation: Retardation | None = None
     relaxation: Relaxation | None = None
     expansion: Annotated[Number, Field(ge=0, le=1e-4)] = 1.5e-5
     """In one kelvin."""

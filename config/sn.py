@@ -1,5 +1,6 @@
 """The load-controlled test file."""
 
+import math
 from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
@@ -20,6 +21,7 @@ from .schema import (
     failing,
     measured,
 )
+from .steps import StepKeys, StepList
 
 LEVEL_KEYS = ("max_stress", "max_load", "stress_range", "load_range", "stress_amplitude")
 
@@ -47,9 +49,16 @@ class StressBlock(StressLevel, Cycles):
     pass
 
 
+class StressStep(StressLevel, Spectrum, StepKeys):
+    steps: Annotated[list["StressStep"], StepList] | None = None
+    """Of a group."""
+
+
 class StressLoading(StressLevel, Spectrum):
     blocks: Annotated[list[StressBlock], BlockList] | None = None
     """Run in order, and repeated until a stop. A block takes any key of [loading], and its cycles."""
+    steps: Annotated[list[StressStep], StepList] | None = None
+    """Run once, in order. A step takes any key of [loading]. The last one lasts until a stop, unless it has an end."""
 
 
 class StressStop(Section):
@@ -122,6 +131,15 @@ class SnTest(BaseTest):
         ]
         return super().problems() + failing(checks)
 
-    def envelope(self) -> Envelope:
+    @property
+    def channels(self) -> set[str]:
+        ends_by_strain = any(step.until.strain is not None for step in self.procedure.steps)
+        return super().channels | ({"strain"} if ends_by_strain else set())
+
+    @property
+    def crack_span(self) -> tuple[float, float] | None:
+        return (0.0, self.stop.crack_length or math.inf) if self.initiation.inspect_every else None
+
+    def own_envelope(self) -> Envelope:
         low, high = self.extremes
         return {"load": (min(low, 0), max(high, 0))}

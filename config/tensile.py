@@ -1,12 +1,14 @@
 """The tension test's file."""
 
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field
 
 from .common import BaseTest, Envelope
+from .procedure import Step
 from .programme import Stage
 from .schema import Problem, Section, Strain, failing, measured
+from .steps import StepKeys, StepList
 
 LONGEST_PULL = 0.8
 """Of the gauge length: how far the actuator is sent without an extensometer. Few metals stretch further."""
@@ -19,6 +21,8 @@ class TensileLoading(Section):
     """The strain at which the test waits for the extensometer to be taken off."""
     position_rate: Annotated[float, measured("speed")] | None = None
     """The actuator's speed after that; by default the one that keeps the strain rate."""
+    steps: Annotated[list[StepKeys], StepList] | None = None
+    """Ramps, holds, waits and pulses with which the pull begins. After the last, it goes on to its end."""
 
     ratio: ClassVar[None] = None
     waveform: ClassVar[Literal["triangle"]] = "triangle"
@@ -36,11 +40,16 @@ class TensileTest(BaseTest):
     stop: TensileStop = Field(default_factory=TensileStop)
 
     mode = "strain"
+    step_kinds = ("ramp", "hold", "wait", "pulse")
     run_keys = (
         ("specimen.gauge_length",),
         ("loading.strain_rate",),
         ("stop.strain", "loading.extensometer_off_at"),
     )
+
+    @classmethod
+    def key_problems(cls, data: dict[str, Any], to_run: bool) -> list[Problem]:
+        return super().key_problems(data, to_run) + cls.level_problems(data, to_run)
 
     @property
     def stage(self) -> Stage:
@@ -52,12 +61,26 @@ class TensileTest(BaseTest):
 
     @property
     def changes_mode(self) -> str | None:
-        return "extensometer_off_at" if self.loading.extensometer_off_at else None
+        return "extensometer_off_at" if self.loading.extensometer_off_at else super().changes_mode
 
     def problems(self) -> list[Problem]:
         unused = self.loading.position_rate and not self.loading.extensometer_off_at
         return super().problems() + failing([("loading.position_rate", unused, "needs extensometer_off_at.")])
 
-    def envelope(self) -> Envelope:
+    def step_problems(self, step: Step) -> list[Problem]:
+        """The curve of a tension test rises from start to end, and only ramps in strain draw it."""
+        earlier = [each.level for each in self.procedure.steps[: step.number - 1] if each.level is not None]
+        moves = step.level is not None
+        rises = step.kind == "ramp" and step.mode == "strain" and (step.level or 0) > max(earlier, default=0)
+        beyond = (step.level or 0) > self.stage.high
+        return failing(
+            [
+                ("loading", moves and not rises, "the pull would not go on. Use a ramp to a higher strain."),
+                ("loading.strain", rises and beyond, "lies beyond the end of the pull."),
+                ("loading.every", step.every, "needs cycles, and a tension test has none."),
+            ]
+        )
+
+    def own_envelope(self) -> Envelope:
         strength = self.specimen.tensile_strength or self.specimen.yield_strength or 1.0
         return {"strain": self.extremes, "load": (0, strength * self.specimen.area)}

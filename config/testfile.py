@@ -2,6 +2,7 @@
 
 import contextvars
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from .lcf import LcfTest
 from .quoting import quote_as_changed
 from .schema import Problem, choose, parse_toml, read_text, validate
 from .sn import SnTest
+from .step_problems import key_problems, value_problems
 from .tensile import TensileTest
 
 Test = LcfTest | SnTest | CrackTest | TensileTest
@@ -39,14 +41,14 @@ def as_it_ran(stored: str) -> str:
     return _COUNT_WITH_ZEROS.sub(r"\g<key>\g<count>", stored)
 
 
-def _beyond_limits(test: Test, text: str, settled: bool) -> list[Problem]:
-    """In the units that the file was written in."""
+def _quoted(text: str, find: Callable[[], list[Problem]]) -> list[Problem]:
+    """The problems, in the units that the file was written in."""
 
     def quoted() -> list[Problem]:
         quote_as_changed(text)
-        return limit_problems(test, settled=settled)
+        return find()
 
-    return limit_problems(test) and contextvars.copy_context().run(quoted)
+    return find() and contextvars.copy_context().run(quoted)
 
 
 def build_test(
@@ -57,10 +59,14 @@ def build_test(
     model = METHODS[choose(data, "method", list(METHODS), source, text)]
 
     def check(test: Test) -> list[Problem]:
-        found = [problem for level in test.levels for problem in level.problems()]
-        return found or (_beyond_limits(test, text, settled) if to_run else [])
+        if test.procedure.written:
+            found = test.problems() + _quoted(text, lambda: value_problems(test, settled or not to_run))
+        else:
+            found = [problem for level in test.levels for problem in level.problems()]
+        return found or (_quoted(text, lambda: limit_problems(test, settled=settled)) if to_run else [])
 
-    return validate(model, data, source, text, model.key_problems(data, to_run), check)
+    problems = model.key_problems(data, to_run) or key_problems(model, data, to_run)
+    return validate(model, data, source, text, problems, check)
 
 
 def parse_test(text: str, source: str = "test file", *, to_run: bool = True) -> Test:

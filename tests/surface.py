@@ -60,7 +60,8 @@ def _file_keys(place, annotation):
     if inspect.isclass(annotation) and issubclass(annotation, BaseModel):
         for key, field in annotation.model_fields.items():
             yield f"file {place}.{key}"
-            yield from _file_keys(f"{place}.{key}", field.annotation)
+            if not (key == "steps" and place.endswith(".steps")):  # a group's steps are steps again
+                yield from _file_keys(f"{place}.{key}", field.annotation)
     elif typing.get_origin(annotation) is typing.Literal:
         yield from (f"file {place} = {choice}" for choice in typing.get_args(annotation))
     else:

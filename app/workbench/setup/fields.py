@@ -132,5 +132,5 @@ def _field(model: type[BaseModel], key: str, info: FieldInfo, usual: dict[str, A
 def fields_of(model: type[BaseModel], usual: dict[str, Any] | None) -> list[Field]:
     """`usual` is the starting file's table. Its keys are the common ones, and come first, in its order."""
     usual = usual or {}
-    found = [_field(model, key, info, usual) for key, info in model.model_fields.items()]
+    found = [_field(model, key, info, usual) for key, info in model.model_fields.items() if key != "steps"]
     return sorted(found, key=lambda field: [*usual, field.key].index(field.key) + (not field.common))

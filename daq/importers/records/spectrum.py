@@ -1,7 +1,7 @@
 """The spectrum that a test file names: read, gated, scaled, and checked as a whole."""
 
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from ....analysis.base import Array, InputError
 from ....analysis.cycles.turning_points import turning_points
 from ....config.programme import MAX_POINTS
 from ....config.schema import read_text, refuse
+from ....config.step_problems import placed
 from ....config.testfile import Test, limit_problems, parse_test
 from ..basics.options import ImportOptions
 from .history import History, read_history
@@ -58,17 +59,26 @@ def _scale(test: Test, history: History, points: Array, source: Path) -> float:
     return scale
 
 
-def with_spectrum(test: AnyTest, folder: Path, source: str = "test file", text: str = "") -> AnyTest:
-    """The test with its spectrum, whose name is taken from `folder`. One that names none comes back as it is."""
-    if not test.spectrum_file or test.programme:
-        return test
-    path = folder / test.spectrum_file
+def _read(test: Test, folder: Path) -> Array:
+    path = folder / (test.spectrum_file or "")
     loading: Any = test.loading
     preferred = ("strain", "stress", "load") if test.mode == "strain" else ("load", "stress", "strain")
     history = read_history(path, ImportOptions(), loading.spectrum_column, preferred)
     points = _closed_turns(history, loading.gate or 0.0, path)
-    test = test.with_spectrum(points * _scale(test, history, points, path))  # pyright: ignore[reportAssignmentType]
-    refuse(source, text, limit_problems(test) + test.spectrum_problems())
+    return points * _scale(test, history, points, path)
+
+
+def with_spectrum(test: AnyTest, folder: Path, source: str = "test file", text: str = "") -> AnyTest:
+    """The test with its spectra, whose names are taken from `folder`. One that names none comes back as it is."""
+    if not (steps := test.spectrum_steps) or test.spectra:
+        return test
+    written = test.procedure.written
+    spectra = {step.number * written: _read(cast(Test, step.test), folder) for step in steps}
+    test, problems = cast(AnyTest, test.with_spectra(spectra)), []
+    for step in test.spectrum_steps:
+        own = step.test.spectrum_problems() if step.test else []
+        problems += placed(step.place, step.name, own) if written else own
+    refuse(source, text, limit_problems(test) + problems)
     return test
 
 

@@ -1,0 +1,213 @@
+"""A test's loading as steps, in internal units. One level, blocks, a spectrum and written steps all become this."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal, Protocol
+
+from ..analysis.base import Array
+from .programme import Stage
+from .schema import Problem
+from .steps import Kind, Place, Until
+
+Mode = Literal["position", "load", "strain"]
+Source = Literal["level", "programme", "steps"]
+"""What the file gave: one level, which may switch to load control; blocks or a spectrum; or steps."""
+FEW_PUT_IN = 0.02
+"""Of the cycles. So few smaller ones change a life by less than that, which is far within its scatter."""
+
+
+class Loading(Protocol):
+    """What a cycling step needs of the test that would run its loading alone."""
+
+    @property
+    def mode(self) -> Mode: ...
+
+    @property
+    def spectrum_file(self) -> str | None: ...
+
+    @property
+    def points(self) -> Array | None: ...
+
+    def stage_at(self, crack_length: float) -> Stage: ...
+
+    def with_spectrum(self, points: Array | None) -> "Loading": ...
+
+    def problems(self) -> list[Problem]: ...
+
+    def spectrum_problems(self) -> list[Problem]: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    kind: Kind
+    name: str
+    place: Place
+    mode: Mode
+    number: int = 0
+    """From one, in the order of the file. A group has none."""
+    until: Until = field(default_factory=Until)
+    every: int | None = None
+    put_in: bool = False
+    """Whether it, or a group around it, has `every`."""
+    marker: bool = False
+
+    # Of a cycling step.
+    stage: Stage | None = None
+    """Its first level. None for a step that goes on between the load peaks of the one before."""
+    points: Array | None = None
+    """Of a spectrum that has been read: a valley and a peak for each cycle."""
+    test: Loading | None = None
+    own_level: bool = False
+    """Without one, it follows [loading] and any shedding."""
+    frequency: float = 0.0
+    stable_from: int | None = None
+    """It ends once its loops are stable and nearly elastic. That is tried at this count, and at each double of it."""
+
+    # Of the other kinds.
+    level: float | None = None
+    seconds: float = 0.0
+    message: str = ""
+    steps: tuple["Step", ...] = ()
+    repeat: float = 1
+
+    @property
+    def key(self) -> str:
+        """Its place in the test file."""
+        return key_of(self.place)
+
+    @property
+    def is_spectrum(self) -> bool:
+        return bool(self.test and self.test.spectrum_file)
+
+    @property
+    def ends(self) -> tuple[float, float] | None:
+        """The lowest and the highest value that it asks for, where it names one."""
+        if self.stage:
+            return self.stage.low, self.stage.high
+        return None if self.level is None else (self.level, self.level)
+
+    @property
+    def sequence(self) -> tuple["Step", ...]:
+        """A group's steps that run in order."""
+        return tuple(step for step in self.steps if not step.every)
+
+    @property
+    def period(self) -> float:
+        holds = self.stage.hold_at_max + self.stage.hold_at_min if self.stage else 0.0
+        return 1 / self.frequency + holds if self.frequency else 0.0
+
+    @property
+    def has_an_end(self) -> bool:
+        if self.until.given or self.stable_from:
+            return True
+        if self.kind == "group":
+            return self.repeat < math.inf and all(step.has_an_end for step in self.sequence)
+        return self.kind in ("ramp", "wait", "pulse")
+
+    @property
+    def counted_cycles(self) -> float:
+        """After which its own count or time ends it, if it cycles."""
+        until, size = self.until, math.inf if self.points is None else len(self.points)
+        by_time = cycles_in(until.time, self.period) if until.time and self.period else math.inf
+        return min(until.cycles or math.inf, (until.passes or math.inf) * size, by_time)
+
+    def cycle_bounds(self) -> tuple[float, float]:
+        """The fewest and the most cycles that one run of it can have, without those that are put in."""
+        if self.kind == "cycle":
+            fewest = most = self.counted_cycles
+            unforeseen = self.until.given.keys() - {"cycles", "time"}
+            unforeseen -= set() if self.points is None else {"passes"}
+        elif self.kind == "group":
+            bounds = [step.cycle_bounds() for step in self.sequence]
+            in_a_pass = (sum(each[end] for each in bounds) for end in (0, 1))
+            fewest, most = (min(n and n * self.repeat, self.until.cycles or math.inf) for n in in_a_pass)
+            unforeseen = self.until.given.keys() - {"cycles"}
+        else:
+            return 0, 0
+        return 0 if unforeseen else fewest, most
+
+    def all_steps(self) -> Iterator["Step"]:
+        """Those within it, in the order of the file, with each group before its own."""
+        for step in self.steps:
+            yield step
+            yield from step.all_steps()
+
+
+def key_of(place: Place) -> str:
+    return ".".join(["loading", *(f"steps.{index + 1}" for index in place)])
+
+
+def cycles_in(seconds: float, period: float) -> int:
+    """The whole cycles that fill a time. The margin keeps a rounding error from adding one."""
+    return max(math.ceil(seconds / period - 1e-6), 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Procedure:
+    source: Source
+    whole: Step
+    """The group of all its steps."""
+
+    @property
+    def written(self) -> bool:
+        """Whether the record and the result name the steps."""
+        return self.source == "steps"
+
+    @cached_property
+    def steps(self) -> tuple[Step, ...]:
+        """All but the groups."""
+        return tuple(step for step in self.whole.all_steps() if step.kind != "group")
+
+    @cached_property
+    def cycling(self) -> tuple[Step, ...]:
+        return tuple(step for step in self.steps if step.kind == "cycle")
+
+    def at(self, place: Place) -> Step:
+        step = self.whole
+        for index in place:
+            step = step.steps[index]
+        return step
+
+    @cached_property
+    def longest_pass(self) -> int:
+        """The most cycles in a pass of a repeated group or of a spectrum, where that is known."""
+        repeated = [step for step in (self.whole, *self.whole.all_steps()) if step.repeat > 1]
+        sizes = [sum(step.cycle_bounds()[1] for step in group.sequence) for group in repeated]
+        sizes += [len(step.points) for step in self.cycling if step.points is not None]
+        return int(max((size for size in sizes if size < math.inf), default=0))
+
+    @cached_property
+    def varies(self) -> bool:
+        """False if it is a test at one level, with no more than pauses and a few smaller cycles put in."""
+        if not self.written or not self.cycling:
+            return self.source == "programme"
+        if any(step.is_spectrum for step in self.cycling):
+            return True
+        main = next((step for step in self.cycling if not step.put_in), self.cycling[0])
+        low, high = _ends(main)
+        for step in self.steps:
+            ends = _ends(step)
+            is_within = min(low, 0) <= ends[0] and ends[1] <= max(high, 0)
+            if step.kind == "cycle" and step.mode != main.mode:
+                return True
+            if step.kind == "cycle" and not step.put_in and not _same_level(step, main):
+                return True
+            if not (is_within if step.mode == main.mode else step.level in (None, 0)):
+                return True
+        put_in = [step for step in self.whole.all_steps() if step.every and _has_another_level(step, main)]
+        return sum(step.cycle_bounds()[1] / (step.every or 1) for step in put_in) > FEW_PUT_IN
+
+
+def _ends(step: Step) -> tuple[float, float]:
+    return step.ends or (0.0, 0.0)
+
+
+def _same_level(step: Step, other: Step) -> bool:
+    both_follow = not (step.own_level or other.own_level)
+    return both_follow or all(map(math.isclose, _ends(step), _ends(other)))
+
+
+def _has_another_level(step: Step, main: Step) -> bool:
+    return any(each.kind == "cycle" and not _same_level(each, main) for each in (step, *step.all_steps()))

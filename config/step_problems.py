@@ -1,0 +1,281 @@
+"""What can be wrong with written steps. Each problem names its step."""
+
+import math
+from typing import Any
+
+from .common import BaseTest
+from .procedure import Procedure, Step, key_of
+from .programme import overlaid
+from .quoting import quoting
+from .schema import Problem, choice_key, failing, lookup, one_of
+from .steps import DEEPEST, ENDS_OF, KEYS_OF, MAX_STEPS, SIGNALS, Place, StepKeys, kind_in, typed_steps
+
+Typed = dict[str, Any]
+_FOR_ALL = ("name", "kind", "every")
+_CHANNEL_OF = {"load": "load", "stress": "load", "strain": "strain"}
+
+
+def placed(place: Place, name: object, problems: list[Problem]) -> list[Problem]:
+    """Those of a key of [loading] become those of the step's own key."""
+    which = f'step "{name}"' if isinstance(name, str) else "this step"
+    return [
+        (key_of(place) + key.removeprefix("loading"), f"in {which}, {why}")
+        if key.startswith("loading")
+        else (key, why)
+        for key, why in problems
+    ]
+
+
+# What the keys alone show.
+
+
+def _misplaced(step: Typed, kind: Any, known: set[str]) -> list[Problem]:
+    """A key that is not `known` at all is reported elsewhere."""
+    of_loading = known - StepKeys.model_fields.keys() - {"steps"}
+    own = {*_FOR_ALL, *KEYS_OF[kind], *(of_loading if kind == "cycle" else ())}
+    found = [
+        (f"loading.{key}", f'does not apply to kind = "{kind}". Remove it, or change the kind.')
+        for key in step
+        if key in known - own
+    ]
+    ends = step.get("until") if "until" in own else None
+    return found + [
+        (f"loading.until.{key}", f"cannot end a {kind}. Use {' or '.join(ENDS_OF[kind])}.")
+        for key in (ends if isinstance(ends, dict) else ())
+        if key in ENDS_OF["cycle"] and key not in ENDS_OF[kind]
+    ]
+
+
+def _standing_problems(step: Typed, kind: str, mode: str) -> list[Problem]:
+    data, levels = {"loading": step}, [f"loading.{key}" for key in _CHANNEL_OF]
+    found = one_of(data, *levels, needed=kind == "ramp")
+    found += one_of(data, "loading.duration", needed=kind == "ramp")
+    return found + [
+        (f"loading.{key}", f'needs {channel} control. Add control = "{channel}" to the step.')
+        for key, channel in _CHANNEL_OF.items()
+        if key in step and channel != mode
+    ]
+
+
+def _cycling_problems(
+    model: type[BaseTest], data: Typed, step: Typed, mode: str, to_run: bool
+) -> list[Problem]:
+    if mode == "position":
+        return [("loading.control", "cannot be position for cycles. Position control is for standing still.")]
+    level_model = model.level_model(mode)
+    foreign = step.keys() & model.step_keys() - level_model.loading_keys() - StepKeys.model_fields.keys()
+    if foreign := foreign - {"steps"}:
+        other = 'Add control = "load" to the step.' if mode == model.mode else "Remove it."
+        return [(f"loading.{key}", f"does not apply under {mode} control. {other}") for key in foreign]
+    loading = overlaid(model.inherited(data["loading"], step, mode), step)
+    level = data | {"loading": {key: loading[key] for key in loading.keys() & level_model.loading_keys()}}
+    found = level_model.one_loading_problems(level, to_run)
+    no_passes = lookup(step, "until.passes") and "spectrum" not in step
+    return found + failing([("loading.until.passes", no_passes, "applies to a spectrum only.")])
+
+
+def _own_key_problems(model: type[BaseTest], data: Typed, step: Typed, to_run: bool) -> list[Problem]:
+    kind, mode = kind_in(step), choice_key(step.get("control", model.mode))
+    if kind not in KEYS_OF or mode not in SIGNALS:
+        return []  # the model says which values there are
+    if kind not in model.step_kinds:
+        return [("loading.kind", f"must be one of {', '.join(model.step_kinds)} in this kind of test.")]
+    found = _misplaced(step, kind, model.step_keys())
+    if mode == "strain" and model.mode != "strain":
+        needs = 'cannot be strain here. Use method = "lcf", which checks the extensometer first.'
+        return [*found, ("loading.control", needs)]
+    if kind == "group":
+        return found + one_of({"loading": step}, "loading.steps")
+    if kind == "cycle":
+        return found or _cycling_problems(model, data, step, mode, to_run)
+    return found or _standing_problems(step, kind, mode)
+
+
+def key_problems(model: type[BaseTest], data: Typed, to_run: bool) -> list[Problem]:
+    """Keys that are missing, misplaced or contradict each other."""
+    steps, found = list(typed_steps(lookup(data, "loading.steps"))), []
+    if len(steps) > MAX_STEPS:
+        return [("loading.steps", f"has more than {MAX_STEPS:,} steps. Repeat a group instead.")]
+    for place, step in steps:
+        too_deep = len(place) > DEEPEST and "steps" in step
+        own = failing(
+            [("loading.steps", too_deep, f"would be a group within {DEEPEST} others. Write it out.")]
+        )
+        found += placed(place, step.get("name"), own or _own_key_problems(model, data, step, to_run))
+    if steps and all("every" in step for place, step in steps if len(place) == 1):
+        found += model.level_problems(data, to_run)  # [loading] itself is what cycles
+    return found
+
+
+# What the values show.
+
+
+def _end_problems(test: BaseTest, step: Step) -> list[Problem]:
+    until, limits, (shortest, longest) = step.until, test.limits.within(), test.crack_span or (0, math.inf)
+    crack = until.crack_length
+    found = failing(
+        [
+            (
+                "loading.until",
+                step.kind == "hold" and not until.given,
+                'is missing, so the hold cannot end. Add it, like until = { time = "10 min" }.',
+            ),
+            (
+                f"loading.until.{step.mode}",
+                step.mode in until.given,
+                f"cannot end the step, because the {step.mode} is in control. Use another end.",
+            ),
+            (
+                "loading.until.crack_length",
+                crack and not test.crack_span,
+                "cannot end the step, because this test measures no crack.",
+            ),
+            (
+                "loading.until.crack_length",
+                crack and crack <= shortest,
+                f"is not beyond {shortest:g} mm, where the test starts. So the step would never run.",
+            ),
+            (
+                "loading.until.crack_length",
+                crack and crack > longest,
+                f"cannot end the step, because the test stops at {longest:g} mm. Correct one of them.",
+            ),
+            (
+                "loading.until.strain",
+                until.strain is not None and "strain" not in test.channels,
+                "cannot end the step, because this test measures no strain.",
+            ),
+            (
+                "loading.stress",
+                step.test is None and step.level and test.crack_gauge and _typed(test, step).stress,
+                "has no meaning for a cracked specimen. Give a load.",
+            ),
+        ]
+    )
+    for channel in (name for name in SIGNALS if name in until.given and name in limits):
+        (least, most), unit = limits[channel], quoting(channel)
+        if not least < until.given[channel] < most:
+            within = f"{unit.number(least)} to {unit.text(most)}"
+            why = f"cannot end the step, because the {channel} limits of {within} stop the test first."
+            found.append((f"loading.until.{channel}", why))
+    return found
+
+
+def _typed(test: BaseTest, step: Step) -> Any:
+    keys: Any = getattr(test, "loading", None)
+    for index in step.place:
+        keys = keys.steps[index]
+    return keys
+
+
+def _group_problems(group: Step) -> list[Problem]:
+    cycles = any(step.kind == "cycle" for each in group.sequence for step in (each, *each.all_steps()))
+    ends_without_cycles = group.repeat < math.inf or group.until.time
+    nested = group.put_in and any(step.every for step in group.steps)
+    return failing(
+        [
+            (
+                "loading.steps",
+                not group.sequence,
+                "needs a step without every, for the others to be put into.",
+            ),
+            (
+                "loading.repeat",
+                not (cycles or ends_without_cycles),
+                "is needed as a count, because the group has no cycles and so cannot end otherwise.",
+            ),
+            ("loading.every", nested, "cannot be used both on a group and on a step within it."),
+        ]
+    )
+
+
+def _put_in_problems(step: Step, around: Step, run_out: float) -> list[Problem]:
+    every, (fewest, _) = step.every or 0, step.cycle_bounds()
+    host_cycles = max((each.cycle_bounds()[1] for each in around.sequence), default=0)
+    most = min(run_out - 1, around.cycle_bounds()[1] if not around.place else math.inf)
+    if not step.has_an_end:
+        why = "is missing, so the step cannot end and the test could never go on after it. Add it."
+        return [("loading.until", why)]
+    return failing(
+        [
+            ("loading.every", fewest >= every, f"must exceed the step's own {fewest:,.0f} cycles."),
+            (
+                "loading.every",
+                every > most or not host_cycles,
+                f"is never reached, because the cycling is over before cycle {every:,}.",
+            ),
+        ]
+    )
+
+
+class _Course:
+    """Follows the steps that run in order, to find those that the test cannot come to."""
+
+    def __init__(self, test: BaseTest, run_out: float) -> None:
+        self._run_out, self._count = run_out, 0.0
+        self._crack, self._longest = test.crack_span or (0.0, math.inf)
+        self._before: Step | None = None
+        self.found: list[Problem] = []
+
+    def follow(self, group: Step) -> None:
+        for step in group.sequence:
+            self._arrive(step)
+            count, crack = self._count, self._crack
+            self._before = None
+            self.follow(step)
+            self._count, self._before = count + step.cycle_bounds()[0], step
+            if step.until.given:
+                only_crack = step.until.given.keys() == {"crack_length"}
+                self._crack = max(crack, (only_crack and step.until.crack_length) or 0.0)
+
+    def _arrive(self, step: Step) -> None:
+        before, wanted = self._before, step.until.crack_length
+        if before and not before.has_an_end:
+            if before.kind == "hold":
+                return  # which has been said
+            key = "loading.repeat" if before.repeat == math.inf else "loading.until"
+            why = (
+                f'there is no end, so step "{step.name}" cannot be reached. Add one, or move this step last.'
+            )
+            if before.kind != "group" or before.repeat == math.inf or not before.sequence:
+                self.found += placed(before.place, before.name, [(key, why)])
+            else:
+                self._before = before.sequence[-1]
+                self._arrive(step)
+        elif before and self._run_out <= self._count < math.inf:
+            why = (
+                f"nothing can run, because the steps before it take {self._count:,.0f} cycles and the run-out is "
+                f"{self._run_out:,.0f}. So it cannot be reached."
+            )
+            self._fail(step, "loading", why)
+        elif before and self._crack >= self._longest:
+            why = f"nothing can run, because the test stops at {self._longest:g} mm. So it cannot be reached."
+            self._fail(step, "loading", why)
+        elif wanted and wanted <= self._crack:
+            why = (
+                f"is not beyond {self._crack:g} mm, which the crack has by then. So the step would never run."
+            )
+            self._fail(step, "loading.until.crack_length", why)
+
+    def _fail(self, step: Step, key: str, why: str) -> None:
+        """Only the first is named, since all later ones have the same cause."""
+        self.found += [] if self.found else placed(step.place, step.name, [(key, why)])
+
+
+def value_problems(test: BaseTest, settled: bool) -> list[Problem]:
+    """Steps that cannot end or cannot be reached. A `settled` test has begun, and may be given an earlier run-out."""
+    procedure: Procedure = test.procedure
+    run_out = math.inf if settled else test.run_out or math.inf
+    found = []
+    for step in procedure.whole.all_steps():
+        own = _end_problems(test, step) + (step.test.problems() if step.test else test.step_problems(step))
+        own += _group_problems(step) if step.kind == "group" else []
+        own += _put_in_problems(step, procedure.at(step.place[:-1]), run_out) if step.every else []
+        found += placed(step.place, step.name, own)
+    cycles = any(step.mode == test.mode and not step.put_in for step in procedure.cycling)
+    if test.cycles and not (cycles or test.open_ended):
+        found.append(("loading.steps", f"needs a step that cycles in {test.mode} control, without every."))
+    for group in (procedure.whole, *(step for step in procedure.whole.all_steps() if step.every)):
+        (course := _Course(test, run_out if group is procedure.whole else math.inf)).follow(group)
+        found += course.found
+    return found
