@@ -12,9 +12,9 @@ from ...config.testfile import Test
 from ...daq.machine import NEVER, Fault, MachineInfo, Mode, SetMode
 from ..loading.amplitude import LOAD_START, STRAIN_RESTART
 from ..loading.cycling import Cycling
+from ..loading.stability import LoadSwitch
 from ..script import Ending, Note, Observation, Script, Status, StopRules, move, soak, until_idle
 from ..states import StrainLifeState, restored
-from .load_switch import LoadSwitch
 
 ZEROED = 0.05, 1e-4
 """An extensometer off zero by this share of the range, and this strain, would shift the mean strain noticeably."""
