@@ -22,6 +22,7 @@ def _written_like(pattern: str, what: str) -> AfterValidator:
 
 _Server = Annotated[str, _written_like(r"[\w.\-\[\]:]+:\d+", 'the host and the port, like "localhost:31763"')]
 _Kind = Annotated[str, BeforeValidator(choice_key)]
+SERIAL_PORT = r"COM\d+|/DEV/.+|RFC2217://[^/?]+:\d+"
 Parity = Literal["none", "even", "odd"]
 FlowControl = Literal["none", "xon-xoff", "rts-cts", "dtr-dsr"]
 Terminator = Literal["lf", "cr", "crlf", "none"]
@@ -186,3 +187,10 @@ class DeadManSettings(Section):
     """For serial-pulse: the handshake line that carries the pulses."""
     server: _Server | None = None
     """For ni-watchdog: HOST:PORT of NI's gRPC Device Server, if the device is not on this PC."""
+
+
+class TriggerSettings(Section):
+    resource: Annotated[str, _written_like(f"(?i){SERIAL_PORT}", 'a serial port, like "COM5"')]
+    """The serial port whose handshake line a pulse step raises, like COM5. It needs a port of its own."""
+    handshake: Literal["dtr", "rts"] = "dtr"
+    """The line that carries the pulse."""

@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, Field, StrictBool
 
 from ..analysis.base import InputError
 from .instruments import (
+    SERIAL_PORT,
     ControllerSettings,
     DeadManSettings,
     FurnaceSettings,
@@ -16,6 +17,7 @@ from .instruments import (
     MeterSettings,
     SamplerSettings,
     SourceSettings,
+    TriggerSettings,
 )
 from .job import Calibration
 from .schema import (
@@ -34,6 +36,8 @@ from .testfile import Test
 from .units import quantity
 
 FULL_SCALE_VOLTS = 10.0
+USABLE_RANGE = 0.98
+"""Of a transducer's range or a command's. The rest is left for noise and for the correction of the amplitude."""
 HOTTEST = 2000.0  # °C, beyond any thermocouple on a specimen
 POLL_RATE = 5.0  # rounds of readings a second that an Instron sustains
 SAMPLES_PER_CYCLE = {"sine": 32, "triangle": 100}
@@ -121,6 +125,7 @@ class Rig(Section):
     current_source: SourceSettings | None = None
     furnace: FurnaceSettings | None = None
     dead_man: DeadManSettings | None = None
+    trigger: TriggerSettings | None = None
     limits: RigLimits = Field(default_factory=RigLimits)
     calibration: Calibration = Field(default_factory=Calibration)
 
@@ -143,15 +148,15 @@ class Rig(Section):
         """How long a dead-man line stays closed without being fed."""
         return self.limits.unwatched + DEAD_MAN_GRACE
 
+    @property
+    def _ports_in_use(self) -> set[str]:
+        instruments = (each for _, each in self if isinstance(each, Instrument))
+        return {re.sub(r"^ASRL(\d+)::INSTR$", r"COM\1", each.resource.upper()) for each in instruments}
+
     def _dead_man_problems(self) -> list[Problem]:
         if not (line := self.dead_man):
             return []
         ni, place = line.kind == "ni-watchdog", line.resource.upper()
-        taken = {
-            re.sub(r"^ASRL(\d+)::INSTR$", r"COM\1", each.resource.upper())
-            for _, each in self
-            if isinstance(each, Instrument)
-        }
         checks = [
             (
                 "dead_man.resource",
@@ -160,12 +165,12 @@ class Rig(Section):
             ),
             (
                 "dead_man.resource",
-                not ni and not re.fullmatch(r"COM\d+|/DEV/.+|RFC2217://[^/?]+:\d+", place),
+                not ni and not re.fullmatch(SERIAL_PORT, place),
                 'must be a serial port, like "COM4".',
             ),
             (
                 "dead_man.resource",
-                not ni and place in taken,
+                not ni and place in self._ports_in_use,
                 "is an instrument's port. It needs one of its own.",
             ),
             ("dead_man.server", not ni and line.server, 'is only for kind = "ni-watchdog".'),
@@ -178,7 +183,13 @@ class Rig(Section):
         controller, sampler = self.controller, self.sampler
         device = ("ni-daqmx", controller.resource.lower(), controller.server)
         one_device = sampler and (sampler.kind, sampler.resource.lower(), sampler.server) == device
+        taken = self._ports_in_use | {self.dead_man.resource.upper() if self.dead_man else ""}
         checks = [
+            (
+                "trigger.resource",
+                self.trigger and self.trigger.resource.upper() in taken,
+                "is in use by something else on this rig. It needs a port of its own.",
+            ),
             (
                 "controller.kind",
                 controller.streams and not one_device,
@@ -252,7 +263,7 @@ def check_rig(test: Test, rig: Rig, source: str, ranges: dict[str, float] | None
     for name, (low, high) in test.envelope().items():
         size, unit = (1e-3, "kN") if name == "load" else (100, "%")
         needed = f"the test needs a {name} of {low * size:.4g} to {high * size:.4g} {unit}"
-        if max(-low, high) > 0.98 * ranges.get(name, float("inf")):
+        if max(-low, high) > USABLE_RANGE * ranges.get(name, float("inf")):
             problems.append(f"{needed}, beyond the transducer's range of ±{ranges[name] * size:.4g} {unit}.")
         elif name in limits and not limits[name][0] <= low <= high <= limits[name][1]:
             bounds = f"{limits[name][0] * size:.4g} to {limits[name][1] * size:.4g} {unit}"
@@ -260,7 +271,7 @@ def check_rig(test: Test, rig: Rig, source: str, ranges: dict[str, float] | None
         if name == mode and rig.controller.external:
             if not (scale := getattr(rig.controller.command, mode)):
                 problems.append(f"it has no command scale for {mode}. Add one under [controller] command.")
-            elif max(-low, high) > 0.98 * FULL_SCALE_VOLTS * abs(scale):
+            elif max(-low, high) > USABLE_RANGE * FULL_SCALE_VOLTS * abs(scale):
                 problems.append(f"{needed}, which is more than 10 V can command.")
             elif (
                 rig.controller.streams
@@ -297,6 +308,8 @@ def check_rig(test: Test, rig: Rig, source: str, ranges: dict[str, float] | None
         problems.append(
             "heating needs load control, and only the operator can change this controller's mode."
         )
+    if test.pulses and not rig.trigger:
+        problems.append("a pulse step needs an output. Add a [trigger] with the serial port that it uses.")
     if test.changes_mode and rig.controller.external:
         problems.append(
             f"{test.changes_mode} changes the control mode, which only the operator can do on this controller."

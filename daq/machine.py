@@ -94,7 +94,14 @@ class Heat:
     rate: float = 0.0
 
 
-Command = SetMode | Ramp | Wave | Spectrum | Level | Stop | Heat
+@dataclass(frozen=True)
+class Trigger:
+    """Raise the trigger output for so long. The frame does not wait for it."""
+
+    seconds: float
+
+
+Command = SetMode | Ramp | Wave | Spectrum | Level | Stop | Heat | Trigger
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from ...analysis.base import InputError, join
 from ...analysis.no_load import ZERO_ERROR
 from ...config.rig import Rig, check_rig
 from ...config.testfile import Test
-from ..machine import NEVER, Arrest, Block, Command, Fault, Heat, Lapse, MachineInfo, ReadBack
+from ..machine import NEVER, Arrest, Block, Command, Fault, Heat, Lapse, MachineInfo, ReadBack, Trigger
 from .acquisition import Acquisition
 from .analog import AnalogCommand
 from .dead_man import DeadMan
@@ -28,6 +28,7 @@ from .pauses import Pauses
 from .registry import instrument, instruments
 from .streamed_motion import StreamedMotion
 from .tally import Tally
+from .trigger import TriggerLine
 from .zeros import DISAGREE, Zero
 
 STATUS_SECONDS = 0.2
@@ -63,6 +64,8 @@ class RigMachine:
             role: one for role, one in (("sampler", sampler), ("nanovoltmeter", meter)) if one
         }
         self.dead_man = rig.dead_man and DeadMan(rig.dead_man, rig.dead_man_seconds, log, host)
+        wanted = rig.trigger and (test.pulses or test.open_ended)  # the camera may well be away otherwise
+        self._trigger = TriggerLine(rig.trigger, log, host) if rig.trigger and wanted else None
         self._furnace: FurnaceLoop | None = None
         self._slow_meter = bool(
             meter and meter.seconds * test.hertz > SLOW_METER and "potential" in test.channels
@@ -101,6 +104,9 @@ class RigMachine:
             await self._account(Tally.restored(saved), bool(status.cycling))
         found = f"When the test was resumed, the frame was still cycling, in cycle {self._stream.count:,}."
         notes = [found] if status.cycling else []
+        if self._trigger:
+            self._cleanup.push_async_callback(self._trigger.close)
+            self.identities["trigger"] = await self._trigger.open()
         for step in self._starts(info, ranges):
             await step()
         if self._slow_meter:
@@ -224,6 +230,8 @@ class RigMachine:
     def check(self, test: Test) -> None:
         """Refuse a change to the running test that this rig cannot follow."""
         check_rig(test, self._rig, f'The rig "{self._rig.name}"')
+        if test.pulses and not self._trigger:
+            raise InputError("The trigger output was not opened at the start. To use it, stop and resume.")
         if self._stream.averages and test.fastest > FASTER * self._test.fastest:
             raise InputError(
                 f"The sampling is too slow for that. To go over {FASTER} times as fast, stop and resume."
@@ -260,7 +268,10 @@ class RigMachine:
             raise_if_faulty(await self._controller.status())
 
     def send(self, command: Command) -> None:
-        if not isinstance(command, Heat):
+        if isinstance(command, Trigger):
+            if self._trigger:
+                self._trigger.pulse(command.seconds)
+        elif not isinstance(command, Heat):
             self._motion.send(command)
         elif self._furnace:
             self._furnace.send(command)
@@ -291,6 +302,8 @@ class RigMachine:
     def _raise_faults(self) -> None:
         self._raise_if_unseen()
         if error := self.dead_man and self.dead_man.take_fault():
+            raise error
+        if error := self._trigger and self._trigger.take_fault():
             raise error
         if error := self._motion.take_fault() or (self._furnace and self._furnace.take_fault()):
             raise error

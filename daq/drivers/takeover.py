@@ -20,7 +20,7 @@ from .zeros import Zero
 
 def _for_a_stop(rig: Rig) -> Rig:
     """With no instrument that a stop can do without. An Instron's own readings are enough."""
-    needless: dict[str, Any] = {"nanovoltmeter": None, "current_source": None}
+    needless: dict[str, Any] = {"nanovoltmeter": None, "current_source": None, "trigger": None}
     if rig.controller.kind.startswith("instron"):
         needless |= {"sampler": None, "channels": Channels()}
     return rig.model_copy(update=needless)
