@@ -13,9 +13,11 @@ from ...config.testfile import Test
 from ...daq.clock import CLOCK, Clock
 from ..build import build_frame
 from .bench import Bench
+from .camera import Camera
 from .dead_man import Interlock, TimerRelay
 from .eurotherm import EurothermEmulator
 from .generator import GeneratorEmulator
+from .handshake import HandshakePort
 from .instron import Instron8800MTEmulator, InstronEmulator
 from .potential_drop import MeterEmulator, SourceEmulator
 from .sampler import SamplerEmulator
@@ -105,7 +107,10 @@ class EmulatedRig:
             dice = random.Random(seed)
             for device in filter(None, (*self.devices.values(), self.ni, self.furnace)):
                 device.leave_used(dice)
-        self.roles = [*self.devices, *["furnace"] * bool(self.furnace), *["dead_man"] * bool(self.relay)]
+        self.camera = Camera(self.bench) if test.pulses or test.open_ended else None
+        ports = {"dead_man": self.relay, "trigger": self.camera}
+        self.handshakes: dict[str, HandshakePort] = {role: port for role, port in ports.items() if port}
+        self.roles = [*self.devices, *["furnace"] * bool(self.furnace), *self.handshakes]
         self.heard: deque[tuple[float, str]] = deque(maxlen=100_000)
         """What the controller was sent, with the frame's time."""
 
@@ -203,6 +208,8 @@ class EmulatedRig:
                 "highest": "1100 °C",
                 "unit": "C",
             }
+        if self.camera:
+            rig["trigger"] = {"resource": address["trigger"]}
         if self.relay:
             rig["dead_man"] = {"kind": "serial-pulse", "resource": address["dead_man"]}
         elif self.watchdog:

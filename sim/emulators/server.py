@@ -60,8 +60,8 @@ class Emulator(EmulatedRig):
             client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             if self._on_gpib(role):
                 Gateway(partial(self.hear, role)).serve(client)
-            elif role == "dead_man" and self.relay:
-                self.relay.serve(client)
+            elif role in self.handshakes:
+                self.handshakes[role].serve(client)
             else:
                 self.converse(role, partial(client.recv, 65536), client.sendall)
 
@@ -90,7 +90,7 @@ class Emulator(EmulatedRig):
     def _address(self, role: str) -> str:
         if role == "ni":
             return f"127.0.0.1:{self._ni_port}"
-        if role == "dead_man":
+        if role in self.handshakes:
             return f"rfc2217://127.0.0.1:{self.port(role)}"
         if role == "furnace":
             return f"socket://127.0.0.1:{self.port(role)}"

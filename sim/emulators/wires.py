@@ -19,7 +19,11 @@ FURNACE_SECONDS = 0.05
 
 def address(role: str) -> str:
     """It names no real port, so that a rehearsal's rig file can reach nothing."""
-    on_a_network = {"ni": "rehearsal.invalid:1", "dead_man": "rfc2217://rehearsal.invalid:1"}
+    on_a_network = {
+        "ni": "rehearsal.invalid:1",
+        "dead_man": "rfc2217://rehearsal.invalid:1",
+        "trigger": "rfc2217://rehearsal.invalid:2",
+    }
     return on_a_network.get(role, f"rehearsal/{role}")
 
 
@@ -93,11 +97,12 @@ class EmulatedHost(VirtualClock, Host):
         return _FurnaceLine(self, settings)
 
     def open_handshake(self, resource: str) -> Any:
-        self.travel("dead_man")
-        if not self.rig.relay:
+        role = "trigger" if resource == address("trigger") else "dead_man"
+        self.travel(role)
+        if not (port := self.rig.handshakes.get(role)):
             raise OSError(f"could not open port {resource}")
-        self.rig.relay.close()  # as the system has done, if its last user died
-        return self.rig.relay
+        port.close()  # as the system has done, if its last user died
+        return port
 
     def open_channel(self, server: str, timeout: float) -> Any:
         return (device := self.rig.ni_device) and device.channel(lambda: self.travel("ni"))
