@@ -32,7 +32,9 @@ Ranges = dict[str, float]
 
 
 def _reach(test: Test, channel: str) -> float:
-    return max(map(abs, test.envelope()[channel]))
+    """Steps that are yet to be chosen may go as far as the limits."""
+    limits = test.limits.within().get(channel, ()) if test.open_ended and channel == test.mode else ()
+    return max(map(abs, (*test.envelope()[channel], *limits)))
 
 
 def _strained_bar(test: LcfTest, scatter: float, ranges: Ranges, random: np.random.Generator) -> SimSpecimen:
@@ -43,7 +45,7 @@ def _strained_bar(test: LcfTest, scatter: float, ranges: Ranges, random: np.rand
     hardest = max(1, 1 / (1 + simulation.hardening))
     ranges["load"] = max(ranges["load"], _next_size(1.5 * hardest * stress * test.specimen.area))
     ranges["strain"] = ranges["strain2"] = _next_size(max(2.2 * strain, 0.02))
-    return Bar(test.specimen, simulation, True, scatter, test.varies)
+    return Bar(test.specimen, simulation, True, scatter, test.varies or test.procedure.written)
 
 
 def _loaded_bar(test: SnTest, scatter: float, ranges: Ranges, random: np.random.Generator) -> SimSpecimen:
@@ -51,7 +53,9 @@ def _loaded_bar(test: SnTest, scatter: float, ranges: Ranges, random: np.random.
         75 / test.specimen.area / (test.specimen.modulus or 2e5) + 1 / test.simulation.frame_stiffness
     )
     ranges["position"] = min(ranges["position"], _next_size(max(10, 4 * _reach(test, "load") * compliance)))
-    return Bar(test.specimen, test.simulation, False, scatter, test.varies)
+    if "strain" in test.channels:
+        ranges["strain"] = 0.02
+    return Bar(test.specimen, test.simulation, False, scatter, test.varies or test.procedure.written)
 
 
 def _cracked_plate(
@@ -108,7 +112,7 @@ def _failing_by_chance(test: Test, chance: np.random.Generator) -> Test:
 
 
 def build_frame(test: Test, seed: int) -> Frame:
-    if test.spectrum_file and not test.programme:
+    if test.spectrum_steps and not test.spectra:
         raise InputError("The test's spectrum has not been read. Load it with `beachmark.daq.read_test`.")
     random, flaws = np.random.default_rng(seed), None
     if test.simulation.frame == "used":

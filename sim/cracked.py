@@ -74,7 +74,10 @@ class CrackedPlate:
         self._modulus = test.simulation.modulus or test.specimen.modulus or 2e5
         self._field = test.simulation.residual_stress and test.simulation.residual_stress.field()
         self.toughness = self._law.toughness
-        self._reversals = Reversals(FINE_GATE) if test.varies else Reversals()
+        self._varies = test.varies or test.procedure.written
+        self._reversals = Reversals(FINE_GATE) if self._varies else Reversals()
+        self._zone_edge = 0.0
+        """The furthest that any load's plastic zone has reached, measured as the crack is."""
         self._open: list[float] = []
         self._notch = self.length = test.specimen.notch_length or 0.0
         self._loads = (0.0, 0.0)
@@ -96,10 +99,23 @@ class CrackedPlate:
         """The applied K at which the faces part: a fixed share of the total K_max, residual included."""
         return CLOSURE * (k_max + residual) - residual
 
+    def _plastic_zone(self, length: float, load: float) -> float:
+        """Irwin's, for plane stress, in mm."""
+        k = self._geometry.intensity(max(load, 0.0), min(length, 0.999 * self._geometry.full_length))
+        return 1000 * float(k / (self._test.specimen.yield_strength or math.inf)) ** 2 / (2 * math.pi)
+
     def _rate(self, length: float, loads: tuple[float, float] | None = None) -> float:
-        """In mm a cycle. The law's constants hold for the stress-free material, closure included."""
+        """In mm a cycle. By Wheeler (1972), it is less while the cycle's plastic zone lies within an earlier one."""
+        loads = loads or self._loads
+        rate, wheeler = self._free_rate(length, loads), self._test.simulation.retardation
+        if not wheeler or (zone := self._plastic_zone(length, loads[1])) >= self._zone_edge - length:
+            return rate
+        return rate * (zone / (self._zone_edge - length)) ** wheeler.exponent
+
+    def _free_rate(self, length: float, loads: tuple[float, float]) -> float:
+        """The law's constants hold for the stress-free material, closure included."""
         per_newton = self._geometry.intensity(1.0, min(length, 0.999 * self._geometry.full_length))
-        low, high = (per_newton * load for load in loads or self._loads)
+        low, high = (per_newton * load for load in loads)
         if high <= max(low, 0):
             return 0.0
         free, real = (high - max(low, self._opening_k(high, k)) for k in (0.0, self._residual_k(length)))
@@ -159,7 +175,9 @@ class CrackedPlate:
             if not (turn := self._reversals.reach(self._load)):
                 continue
             self._loads = turn[:2] if turn[2] else self._loads
-            if self._test.varies:
+            if turn[2] and self._test.simulation.retardation:
+                self._zone_edge = max(self._zone_edge, self.length + self._plastic_zone(self.length, turn[1]))
+            if self._varies:
                 self.repeat(
                     rainflow_step(
                         self._open, turn, lambda *ends: self._rate(self.length, (min(ends), max(ends)))
@@ -192,10 +210,17 @@ class CrackedPlate:
 
     def snapshot(self) -> dict[str, Any]:
         turn = [self._reversals.origin, self._reversals.extreme]
-        return {"length": self.length, "loads": self._loads, "broken": self.broken, "turn": turn}
+        return {
+            "length": self.length,
+            "loads": self._loads,
+            "broken": self.broken,
+            "turn": turn,
+            "zone_edge": self._zone_edge,
+        }
 
     def restore(self, saved: dict[str, Any]) -> None:
         self.length, self.broken = saved["length"], saved["broken"]
+        self._zone_edge = saved.get("zone_edge", 0.0)
         self._loads = (saved["loads"][0], saved["loads"][1])
         self._reversals.origin, self._reversals.extreme = saved["turn"]
         self._load = self._reversals.extreme

@@ -27,6 +27,7 @@ from ..daq.machine import (
     SetMode,
     Spectrum,
     Stop,
+    Trigger,
     Wave,
 )
 from ..daq.segments import PATHS, cycle_segments
@@ -37,6 +38,7 @@ from .waveform import unit_wave
 SAMPLES_PER_CYCLE = 200
 TURN_SAMPLES = 50  # from one turning point of a spectrum to the next
 PIECE_SECONDS, MOST_PIECES = 0.25, 4000
+WATCHED_PIECES = 100
 BLOCK_SECONDS = 0.02
 """A ramp in which something goes wrong comes in blocks as short as a sampler's, so that it can be stopped."""
 BURST_CYCLES = 12
@@ -115,8 +117,15 @@ class SimMachine:
                 self._steady_from, self._like_last = self._count + 1, 0
         elif isinstance(command, Ramp) and command.seconds > 1 and METHODS[self._test.method].records_ramps:
             self._commands.extend(self._in_pieces(command, PIECE_SECONDS))
-        else:
+        elif isinstance(command, Ramp) and self._may_end_early(command):
+            self._commands.extend(self._in_pieces(command, command.seconds / WATCHED_PIECES))
+        elif not isinstance(command, Trigger):
             self._commands.append(command)
+
+    def _may_end_early(self, ramp: Ramp) -> bool:
+        """A ramp step has to be seen on its way, as on a rig. The short ramps between other steps do not."""
+        has_ramps = self._test.open_ended or any(step.kind == "ramp" for step in self._test.procedure.steps)
+        return has_ramps and ramp.seconds > 0.5 and ramp.target != self.frame.command and not self._commands
 
     def _in_pieces(self, ramp: Ramp, seconds: float) -> list[Ramp]:
         pieces = min(int(ramp.seconds / seconds), MOST_PIECES)
