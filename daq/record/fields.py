@@ -34,6 +34,8 @@ class Meta(TypedDict, total=False):
     """Its text at the start. `Record.test_file` gives the one in force at the end."""
     rig_file: str
     """Its text at the start. Only a test on a rig has one."""
+    next_step: str
+    """The name of the Python function that chose the steps. It is only told, and never looked up."""
     in_progress: bool
     """The file is a stub, and the data are in its journal."""
     area_mm2: float
@@ -80,6 +82,7 @@ class Stated(TypedDict, total=False):
     machine: str | None
     test_file: str | None
     rig_file: str | None
+    next_step: str | None
     area_mm2: float | None
     width_mm: float | None
     thickness_mm: float | None
@@ -280,6 +283,26 @@ class EventData(TypedDict, total=False):
     """The valley, after a switch to load control."""
     load_max_N: float
     """The peak, after that switch."""
+
+    # Of `procedure`, with `mode`.
+    step: int
+    """Its number, which the table of cycles has too."""
+    step_key: str
+    """Its place in the test file."""
+    step_name: str
+    """As the test file gives it."""
+    step_kind: str
+    """cycle, spectrum, ramp, hold, wait or pulse."""
+    low: float
+    """The lowest value that it asked for at its start, in the unit of the channel in control."""
+    high: float
+    """The highest."""
+    marker: bool
+    """Whether its cycles belong to a marker band."""
+    put_in: bool
+    """Whether it interrupted another step."""
+    chosen: dict[str, Any]
+    """Its keys, if a function chose it."""
 
     # Of `import`.
     table: str

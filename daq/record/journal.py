@@ -12,10 +12,10 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from ...analysis.base import Notice, Table, join, length
+from ...analysis.base import Notice, Table, length
 from ...config.patience import open_to_read, read_whole
 from .fields import Meta
-from .model import Event, Record, by_cycle, check_version
+from .model import Event, Record, check_version, joiner_of
 from .sharing import replacing
 
 _HEAD = struct.Struct("<4sIQI")  # mark, size of the description, size of the arrays, CRC-32 of both
@@ -108,7 +108,7 @@ def read_journal(path: Path) -> Record | None:
     if not sound:
         return None
     parts.setdefault("cycles", []).append(tail)
-    record.tables = {n: (by_cycle if n in ("cycles", "loops") else join)(p) for n, p in parts.items()}
+    record.tables = {name: joiner_of(name)(pieces) for name, pieces in parts.items()}
     if sound < size:
         last = int(record.cycles["cycle"][-1]) if length(record.cycles) else 0
         message = (

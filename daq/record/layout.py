@@ -13,7 +13,7 @@ from .model import Event, Record, check_version, unit_of
 from .seal import MARK, Contents, Damage, Seal
 
 TABLES = ("cycles", "loops", "crack", "samples")
-OPTIONAL_TABLES = ("spectrum", "trips")
+OPTIONAL_TABLES = ("spectrum", "trips", "step_samples")
 EVENT_COLUMNS = ("time", "cycle", "kind", "message", "data")
 DEEPEST = 3
 """Groups within groups. A record has one level, and a group that holds itself has no end."""

@@ -13,6 +13,7 @@ import numpy as np
 from ...analysis.base import InputError, Notice, Table, join, length, run_starts, take
 from ...analysis.showing import Shown
 from ...analysis.tabulating import Contents, contents_of
+from ...config.common import Spectra
 from ...config.testfile import Test, as_it_ran, parse_test
 from .entries import Entry, entries_in, examination_in, fold, merged
 from .fields import EventData, Meta, Stated
@@ -20,6 +21,8 @@ from .fields import FrameSummary as FrameSummary
 
 FORMAT = "beachmark-record"
 FORMAT_VERSION = 1
+STEP_BEGINS: Final = "procedure"
+"""The kind of an event. The kind "step" is a step in load, in a crack test."""
 COUNTED_TO: Final = "counted_to"
 """In the data of an event: the last of some cycles that ran unseen, and so are in no table."""
 
@@ -149,12 +152,23 @@ class Record(Shown, main_table="cycles"):
     @cached_property
     def test(self) -> Test | None:
         text = self.test_file
-        test = parse_test(text, "the record's test file", to_run=False) if text else None
-        if test and (stored := self.tables.get("spectrum")):
-            return test.with_spectrum(
-                np.column_stack([stored[f"{test.mode}_{end}"] for end in ("min", "max")])
-            )
-        return test
+        if not text:
+            return None
+        test = parse_test(text, "the record's test file", to_run=False)
+        stored = self.tables.get("spectrum")
+        return test.with_spectra(_spectra_in(stored, test) if stored else {}).with_open_end(
+            "next_step" in self.meta
+        )
+
+    @property
+    def step_events(self) -> list[Event]:
+        """One for each time that a written or chosen step began, or went on after one that was put in."""
+        return [event for event in self.events if event.kind == STEP_BEGINS]
+
+    @property
+    def steps_begun(self) -> set[str]:
+        """Their keys."""
+        return {event.data["step_key"] for event in self.step_events}
 
     @property
     def entries(self) -> list[Entry]:
@@ -283,3 +297,26 @@ def by_cycle(parts: list[Table]) -> Table:
     piece = np.repeat(np.arange(len(parts), dtype=np.int32), [length(part) for part in parts])[order]
     starts = run_starts(cycle[order])
     return join(parts, order[piece == np.repeat(piece[starts], np.diff(starts, append=len(piece)))])
+
+
+def joiner_of(table: str) -> Callable[[list[Table]], Table]:
+    return by_cycle if table in ("cycles", "loops") else join
+
+
+def spectrum_table(test: Test) -> Table:
+    """The scaled spectra. Those of steps are told apart by the column `step`, and by the channel in control."""
+    modes, parts = {step.number: step.mode for step in test.spectrum_steps}, []
+    for number, points in test.spectra.items():
+        mode, own = modes.get(number, test.mode), {"step": np.full(len(points), number)} if number else {}
+        parts.append({f"{mode}_min": points[:, 0], f"{mode}_max": points[:, 1]} | own)
+    return join(parts)
+
+
+def _spectra_in(stored: Table, test: Test) -> Spectra:
+    found = {}
+    for step in test.spectrum_steps:
+        rows = take(stored, stored["step"] == step.number) if "step" in stored else stored
+        found[step.number * ("step" in stored)] = np.column_stack(
+            [rows[f"{step.mode}_{end}"] for end in ("min", "max")]
+        )
+    return found

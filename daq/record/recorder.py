@@ -14,10 +14,10 @@ from .folding import fold
 from .hdf5 import write_hdf5
 from .journal import Frame, journal_path, read_journal
 from .layout import TABLES
-from .model import Event, Record, by_cycle
+from .model import Event, Record, by_cycle, joiner_of
 from .sharing import Held
 from .store import read_record
-from .thinning import LoopThinner, RowThinner
+from .thinning import LoopThinner, RowThinner, whole_until
 from .writer import JournalWriter
 
 COMMIT_SECONDS = 0.5
@@ -48,7 +48,7 @@ class Recorder:
         except OSError as error:
             raise InputError(file_trouble(error, path)) from None
         self._rows, self._loops = RowThinner(), LoopThinner()
-        self._parts: dict[str, list[Table]] = {name: [] for name in (*TABLES, "trips")}
+        self._parts: dict[str, list[Table]] = {name: [] for name in (*TABLES, "trips", "step_samples")}
         self._events: list[Event] = []
         self._committed = self._clock.now()
 
@@ -65,15 +65,25 @@ class Recorder:
         """Of those, how many would outlast a kill."""
         return self._writer.saved
 
-    def add_cycles(self, cycles: Cycles, keep_all: bool = False) -> None:
+    def add_cycles(self, cycles: Cycles, keep_all: bool = False, whole_to: int = 0) -> None:
+        """With `keep_all` no row is thinned out. Up to the count `whole_to`, no loop is either."""
         self._parts["cycles"] += self._rows.add(cycles.rows, keep_all)
         self._parts["loops"] += self._loops.add(cycles)
+        self._keep(whole_until(cycles, whole_to))
+
+    def keep_latest(self, count: int) -> None:
+        """Keep the rows and loops of so many of the latest cycles."""
+        self._keep(self._loops.latest(count))
+
+    def _keep(self, cycles: list[tuple[Table, Table]]) -> None:
+        self._parts["cycles"] += [row for row, _ in cycles]
+        self._parts["loops"] += [loop for _, loop in cycles]
 
     def add_crack(self, rows: Table) -> None:
         self._parts["crack"].append(rows)
 
-    def add_samples(self, rows: Table) -> None:
-        self._parts["samples"].append(rows)
+    def add_samples(self, rows: Table, table: str = "samples") -> None:
+        self._parts[table].append(rows)
 
     def add_trip(self, rows: Table) -> None:
         self._parts["trips"].append(rows)
@@ -86,7 +96,8 @@ class Recorder:
         if not now and self._clock.now() - self._committed < COMMIT_SECONDS:
             return
         self._committed = self._clock.now()
-        tables = {name: table for name, parts in self._parts.items() if length(table := join(parts))}
+        joined = {name: joiner_of(name)(parts) for name, parts in self._parts.items()}
+        tables = {name: table for name, table in joined.items() if length(table)}
         self._writer.put(Frame(tables, self._events, state=state(), tail=self._rows.tail()))
         self._parts, self._events = {name: [] for name in self._parts}, []
 

@@ -32,7 +32,7 @@ def _witnesses(peak: Array) -> set[int]:
 def _extremes(rows: Table) -> Table:
     """The first and last row, and those that hold the highest peak or lowest valley of a channel."""
     keep = {0, length(rows) - 1}
-    if {"load_max", "load_min"} <= rows.keys() and "like" not in rows:
+    if {"load_max", "load_min"} <= rows.keys() and ("like" not in rows or "step" in rows):
         keep |= _witnesses(rows["load_max"]) | _witnesses(-rows["load_min"])
     for name, column in rows.items():
         if name.endswith(("_max", "_min")):
@@ -105,6 +105,19 @@ class LoopThinner:
             self._due = int(numbers[index]) + max(1, int(numbers[index]) // EDGE_LOOPS)
         return kept
 
+    def latest(self, count: int) -> list[tuple[Table, Table]]:
+        """The row and the loop of each of the latest cycles, up to a hundred."""
+        found: list[tuple[Table, Table]] = []
+        for cycles in reversed(self._recent):
+            for index in range(len(cycles))[::-1][: count - len(found)]:
+                found.append((take(cycles.rows, slice(index, index + 1)), _stored(cycles.loop(index))))
+        return found[::-1]
+
     def finish(self) -> list[Table]:
-        places = [(cycles, index) for cycles in self._recent for index in range(len(cycles))[-EDGE_LOOPS:]]
-        return [_stored(cycles.loop(index)) for cycles, index in places[-EDGE_LOOPS:]]
+        return [loop for _, loop in self.latest(EDGE_LOOPS)]
+
+
+def whole_until(cycles: Cycles, count: int) -> list[tuple[Table, Table]]:
+    """The row and the loop of each cycle up to this count."""
+    wanted = np.flatnonzero(cycles.rows["cycle"] <= count).tolist()
+    return [(take(cycles.rows, slice(index, index + 1)), _stored(cycles.loop(index))) for index in wanted]
