@@ -245,6 +245,18 @@ class CrackTest(BaseTest):
             return own
         return first.low, first.high
 
+    @property
+    def precracking_step(self) -> Step:
+        """The wave that leads to blocks, a spectrum or steps. Its loads come from the schedule."""
+        first = self.stages[0]
+        if self.procedure.written and self.loading.frequency:
+            first = replace(first, shape=self.loading.waveform, frequency=self.loading.frequency)
+        return Step("cycle", "pre-crack", (), "load", stage=first, frequency=first.frequency)
+
+    @property
+    def hertz(self) -> float:
+        return max(super().hertz, self.precracking_step.frequency if self.precrack else 0.0)
+
     def highest_load(self, crack_length: float) -> float:
         """Of a pass. Blocks that are given by K need less load as the crack grows."""
         return (

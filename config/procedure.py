@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal, Protocol
+from typing import ClassVar, Literal, Protocol
 
 from ..analysis.base import Array
 from .programme import Stage
@@ -14,6 +14,8 @@ from .steps import Kind, Place, Until
 Mode = Literal["position", "load", "strain"]
 Source = Literal["level", "programme", "steps"]
 """What the file gave: one level, which may switch to load control; blocks or a spectrum; or steps."""
+CHOSEN: Place = (-1,)
+"""The place of a step that a function chose. It stands in no list."""
 FEW_PUT_IN = 0.02
 """Of the cycles. So few smaller ones change a life by less than that, which is far within its scatter."""
 
@@ -21,8 +23,7 @@ FEW_PUT_IN = 0.02
 class Loading(Protocol):
     """What a cycling step needs of the test that would run its loading alone."""
 
-    @property
-    def mode(self) -> Mode: ...
+    mode: ClassVar[Literal["load", "strain"]]
 
     @property
     def spectrum_file(self) -> str | None: ...
@@ -89,6 +90,14 @@ class Step:
         return None if self.level is None else (self.level, self.level)
 
     @property
+    def is_chosen(self) -> bool:
+        return self.place == CHOSEN
+
+    @cached_property
+    def put_ins(self) -> tuple["Step", ...]:
+        return tuple(step for step in self.steps if step.every)
+
+    @cached_property
     def sequence(self) -> tuple["Step", ...]:
         """A group's steps that run in order."""
         return tuple(step for step in self.steps if not step.every)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any, Protocol
 
 from ..analysis.base import Array
-from .procedure import Loading, Mode, Procedure, Step
+from .procedure import CHOSEN, Loading, Mode, Procedure, Step
 from .programme import ALTERNATIVES
 from .schema import Section
 from .specimen import Specimen
@@ -30,7 +30,13 @@ class Resolvable(Loading, Protocol):
     def open_ended(self) -> bool: ...
 
     @property
+    def procedure(self) -> Procedure: ...
+
+    @property
     def cycles(self) -> bool: ...
+
+    @classmethod
+    def step_model(cls) -> type[StepKeys]: ...
 
     def at_level(self, keys: dict[str, Any], mode: str) -> Loading: ...
 
@@ -108,9 +114,15 @@ class StepReader:
         )
 
 
+def chosen_step(test: Resolvable, keys: dict[str, Any], serial: int) -> Step:
+    """From keys that have been checked. Its number follows those of the file's steps."""
+    typed = test.step_model().model_validate({"name": f"chosen step {serial}"} | keys)
+    return StepReader(test, len(test.procedure.steps) + serial - 1).read(typed, CHOSEN)
+
+
 def _written(test: Resolvable, listed: list[StepKeys]) -> Procedure:
     steps = StepReader(test).read_all(listed)
-    if listed and all(step.every for step in steps) and test.cycles:
+    if listed and all(step.every for step in steps) and test.cycles and not test.open_ended:
         number = 1 + sum(step.kind != "group" for step in _whole(test.mode, steps).all_steps())
         steps.append(cycling_step(test.at_level({}, test.mode), IMPLIED, (len(steps),), number=number))
     return Procedure("steps", _whole(test.mode, steps))

@@ -141,6 +141,11 @@ def _end_problems(test: BaseTest, step: Step) -> list[Problem]:
                 f"cannot end the step, because the test stops at {longest:g} mm. Correct one of them.",
             ),
             (
+                "loading.until.crack_length",
+                crack and (step.put_in or any(group.repeat > 1 for group in _around(test, step))),
+                "is reached only once, but the step runs again and again. End it by its cycles instead.",
+            ),
+            (
                 "loading.until.strain",
                 until.strain is not None and "strain" not in test.channels,
                 "cannot end the step, because this test measures no strain.",
@@ -159,6 +164,10 @@ def _end_problems(test: BaseTest, step: Step) -> list[Problem]:
             why = f"cannot end the step, because the {channel} limits of {within} stop the test first."
             found.append((f"loading.until.{channel}", why))
     return found
+
+
+def _around(test: BaseTest, step: Step) -> list[Step]:
+    return [test.procedure.at(step.place[:depth]) for depth in range(len(step.place))]
 
 
 def _typed(test: BaseTest, step: Step) -> Any:

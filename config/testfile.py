@@ -11,7 +11,7 @@ from .beyond_limits import limit_problems
 from .growth import CrackTest, ThresholdTest
 from .lcf import LcfTest
 from .quoting import quote_as_changed
-from .schema import Problem, choose, parse_toml, read_text, validate
+from .schema import Problem, Refused, choose, parse_toml, read_text, validate
 from .sn import SnTest
 from .step_problems import key_problems, value_problems
 from .tensile import TensileTest
@@ -52,21 +52,27 @@ def _quoted(text: str, find: Callable[[], list[Problem]]) -> list[Problem]:
 
 
 def build_test(
-    data: dict[str, Any], source: str, text: str = "", *, to_run: bool = True, settled: bool = False
+    data: dict[str, Any],
+    source: str,
+    text: str = "",
+    *,
+    to_run: bool = True,
+    settled: bool = False,
+    open_ended: bool = False,
 ) -> Test:
     if "method" not in data and (other := next((_OTHER_FILES[k] for k in _OTHER_FILES if k in data), None)):
         raise InputError(f"{source}: has no method, and looks like {other}.")
     model = METHODS[choose(data, "method", list(METHODS), source, text)]
 
     def check(test: Test) -> list[Problem]:
-        if test.procedure.written:
+        if (test := test.with_open_end(open_ended)).procedure.written:
             found = test.problems() + _quoted(text, lambda: value_problems(test, settled or not to_run))
         else:
             found = [problem for level in test.levels for problem in level.problems()]
         return found or (_quoted(text, lambda: limit_problems(test, settled=settled)) if to_run else [])
 
     problems = model.key_problems(data, to_run) or key_problems(model, data, to_run)
-    return validate(model, data, source, text, problems, check)
+    return validate(model, data, source, text, problems, check).with_open_end(open_ended)
 
 
 def parse_test(text: str, source: str = "test file", *, to_run: bool = True) -> Test:
@@ -77,6 +83,21 @@ def parse_test(text: str, source: str = "test file", *, to_run: bool = True) -> 
 def parse_changed_test(text: str, source: str = "test file") -> Test:
     """Of a test that has begun. Its level and its specimen are settled, so they are not suspected of a slip."""
     return build_test(parse_toml(text, source), source, text, settled=True)
+
+
+def parse_chosen_step(text: str, keys: dict[str, Any]) -> Test:
+    """The test of this file, with one step that a function has chosen in place of the file's own."""
+    if unsuited := sorted(keys.keys() & {"steps", "every", "spectrum"}):
+        raise InputError(f'It has "{unsuited[0]}", which only a step in the test file can have.')
+    data = parse_toml(text, "the test")
+    data["loading"] = data.get("loading", {}) | {"steps": [keys]}
+    try:
+        return build_test(data, "", settled=True, open_ended=True)
+    except Refused as error:
+        own = (
+            f"{key.removeprefix('loading.steps.1').strip('.') or 'It'}: {why}" for key, why in error.problems
+        )
+        raise InputError(" ".join(own)) from None
 
 
 def load_test(path: str | Path, *, to_run: bool = True) -> Test:
