@@ -8,17 +8,23 @@ generator over a saved state carries the test on, after a hold or after a crash.
 from collections.abc import Callable, Generator
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from typing import Protocol, TypeVar
+from typing import Any, Literal, Protocol, TypeVar
 
 from ..analysis.base import Table, take
 from ..analysis.failure.levels import LikeWithLike
 from ..analysis.spikes import latest
 from ..config.testfile import Test
 from ..daq.assembler import Cycles
-from ..daq.machine import NEVER, Command, MachineInfo, Mode, Ramp
+from ..daq.machine import NEVER, Command, MachineInfo, Ramp
 from ..daq.record.fields import EventData, Outcome
 from ..daq.record.model import Event
 from .states import MethodState
+
+
+@dataclass(frozen=True)
+class Choice:
+    keys: dict[str, Any] | None
+    """Of the step that a function has chosen, after they were checked. None ends the test."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +39,7 @@ class Observation:
     answer: tuple[float, float] | None = None
     lead: float = 0.0
     """The seconds by which a change of the command comes late."""
+    choice: Choice | None = None
 
     def value(self, channel: str) -> float:
         """The channel's present value, or NaN if it has none."""
@@ -70,9 +77,27 @@ class CrackRows:
 
 @dataclass(frozen=True)
 class Keep:
-    """Samples for the record, of a test that has no cycles."""
+    """Samples for the record: of a pull, or of a step that has no cycles."""
 
     samples: Table
+    table: Literal["samples", "step_samples"] = "samples"
+
+
+@dataclass(frozen=True)
+class StepBegins:
+    """The script goes on once this is in the journal, so that no kill can make a step run twice."""
+
+    note: Note | None
+    """None after the last step."""
+    last_loops: int
+    """How many of the latest cycles the record keeps whole."""
+
+
+@dataclass(frozen=True)
+class Choose:
+    """Ask the researcher's function for the next step. A later observation has its `choice`."""
+
+    steps_chosen: int
 
 
 @dataclass(frozen=True)
@@ -110,6 +135,13 @@ class Status:
     """Gives further columns for finished cycles, such as their place in a programme."""
     unplugged: tuple[str, ...] = ()
     """Channels whose transducer has been taken off."""
+    step: str | None = None
+    step_end: str = ""
+    """The name of the written step that is running, and what will end it."""
+    begun: frozenset[str] = frozenset()
+    """The keys of the written steps that have begun."""
+    keep_until: int = 0
+    """The count up to which the record keeps every cycle whole."""
 
 
 @dataclass(frozen=True)
@@ -126,15 +158,12 @@ class StopRules:
             tracker.update(cycles)
 
 
-Action = Command | Note | Ask | CrackRows | Keep | None
+Action = Command | Note | Ask | CrackRows | Keep | StepBegins | Choose | None
 Result = TypeVar("Result")
 Script = Generator[Action, Observation, Result]
 
 
 class Method(Protocol):
-    @property
-    def mode(self) -> Mode: ...
-
     status: Status
 
     @property

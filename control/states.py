@@ -5,6 +5,9 @@ from typing import Any, TypeVar
 
 from pydantic import TypeAdapter
 
+from ..analysis.base import Array
+from ..daq.machine import Mode
+
 Pair = tuple[float, float]
 
 
@@ -18,6 +21,8 @@ class Learnt:
 
 @dataclass
 class Place:
+    """How releases up to 3cb1e22 saved their place in blocks or a spectrum."""
+
     visit: int
     """How many blocks were finished before the one that is running."""
     since: int
@@ -25,10 +30,79 @@ class Place:
 
 
 @dataclass
+class Approach:
+    """How a signal will come to the value that ends a step."""
+
+    value: float
+    at_peak: bool
+    """Whether a cycle's peak is watched, or its valley."""
+    rising: bool
+
+    def has_come(self, readings: Array) -> Array:
+        return readings >= self.value if self.rising else readings <= self.value
+
+
+@dataclass
+class Visit:
+    """A step or a group that has begun."""
+
+    place: list[int]
+    since: int
+    """The count at which it did."""
+    put_in: int = 0
+    """The cycles of the steps that have interrupted it."""
+    seconds: float = 0.0
+    waited: float = 0.0
+    """For the operator, in seconds."""
+    entered: bool = False
+    """Whether the record has been told of it."""
+    met: bool = False
+    """Whether it has come to an end that the count and the time do not show."""
+    approaches: dict[str, Approach] = field(default_factory=dict)
+    origin: float | None = None
+    """Of a ramp."""
+    passes: int = 0
+    index: int = -1
+    """Of a group: its finished passes, and the last of its steps that has begun in this one."""
+
+    def cycles_at(self, count: int) -> int:
+        return count - self.since - self.put_in
+
+
+@dataclass
+class Stand:
+    """Where the steps have left the frame."""
+
+    mode: Mode
+    level: float
+
+
+@dataclass
 class CyclingState:
     learnt: dict[str, Learnt] = field(default_factory=dict)
     """By the wave's frequency and shape."""
     programme: Place | None = None
+    visits: list[Visit] = field(default_factory=list)
+    counted: int = 0
+    """The count up to which the visits have been given their time."""
+    put_in_at: dict[str, int] = field(default_factory=dict)
+    """By a step's key, the count at which it was last put in."""
+    since: int = 0
+    """The count at the latest change of step."""
+    runs: int = 0
+    runs_of: dict[str, int] = field(default_factory=dict)
+    """How often written steps have begun or gone on: in all, and by their keys."""
+    latest_key: str = ""
+    stand: Stand | None = None
+    widest: float = 0.0
+    """The widest range that any step has asked for."""
+    peaks: Pair | None = None
+    """The load's valley and peak, once a stable test has switched to load control."""
+    switched: int = 0
+    """The count at which it did."""
+    chosen: dict[str, Any] | None = None
+    """The keys of the latest step that a function chose."""
+    steps_chosen: int = 0
 
 
 @dataclass
@@ -42,11 +116,6 @@ class MethodState:
 class StrainLifeState(MethodState):
     modulus: float | None = None
     """As measured before the first cycle."""
-    loads: Pair | None = None
-    """The valley and the peak, once the test has switched to load control."""
-    switched: int = 0
-    """The count at which it did."""
-    under_load: CyclingState = field(default_factory=CyclingState)
 
 
 @dataclass
@@ -139,6 +208,15 @@ def _renamed(saved: dict[str, Any]) -> dict[str, Any]:
     return found
 
 
+def _with_the_switch(saved: dict[str, Any]) -> dict[str, Any]:
+    """Releases up to 3cb1e22 saved the switch to load control apart from the rest of the loading."""
+    if not saved.get("switched"):
+        return saved
+    learnt = {f"{name} under load": each for name, each in saved["under_load"]["learnt"].items()}
+    switch = {"peaks": saved["loads"], "switched": saved["switched"], "learnt": learnt}
+    return saved | {"cycling": saved["cycling"] | switch}
+
+
 def _cycling(saved: dict[str, Any]) -> dict[str, Any]:
     learnt = {key: value for key, value in saved.items() if key.startswith("amplitude")}
     return {"learnt": learnt, "programme": saved.get("programme")}
@@ -146,4 +224,4 @@ def _cycling(saved: dict[str, Any]) -> dict[str, Any]:
 
 def restored(kind: type[State], saved: dict[str, Any]) -> State:
     """From what a record holds. Nothing saved gives the state of a new test."""
-    return TypeAdapter(kind).validate_python(_renamed(saved))
+    return TypeAdapter(kind).validate_python(_with_the_switch(_renamed(saved)))

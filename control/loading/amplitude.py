@@ -36,22 +36,25 @@ class Regulator:
     takes the next, so the peak comes up from below.
     """
 
-    def __init__(self, channel: str, state: CyclingState, status: Status) -> None:
-        self._channel, self._status = channel, status
-        self._state = state
-        self.recall("amplitude")
+    def __init__(self, state: CyclingState, status: Status) -> None:
+        self._channel, self._state, self._status = "load", state, status
+        self._learnt = Learnt()
         self._target = (0.0, 0.0)
         self._steps: list[float] = []
         self._seen: list[tuple[float, float]] = []
         self._settling = 0
 
-    def recall(self, name: str) -> None:
-        """Use what was learnt under this name. The gain holds for one frequency only."""
+    def recall(self, name: str) -> bool:
+        """Use what was learnt under this name, and say whether the name is new."""
+        is_new = name not in self._state.learnt
         self._learnt = self._state.learnt.setdefault(name, Learnt())
+        return is_new
 
-    def start(self, wave: Wave, target: tuple[float, float], steps: tuple[float, ...], count: int) -> Wave:
+    def start(
+        self, wave: Wave, channel: str, target: tuple[float, float], steps: tuple[float, ...], count: int
+    ) -> Wave:
         """The wave to begin with. Its mean and amplitude come from `target`."""
-        self._target, self._steps, self._seen = target, list(steps), []
+        self._channel, self._target, self._steps, self._seen = channel, target, list(steps), []
         self._status.target = target
         self._status.settled_from = 2**62 if steps else count + 1
         self._settling = len(steps)
