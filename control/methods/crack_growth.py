@@ -1,6 +1,5 @@
 """Crack growth and threshold tests, after ASTM E647."""
 
-from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
@@ -8,11 +7,11 @@ import numpy as np
 from ...analysis.base import Table, length, take
 from ...analysis.cracks.geometry import delta_k
 from ...config.growth import CrackTest
+from ...config.procedure import Step
 from ...config.quoting import quoting
 from ...config.testfile import Test
-from ...daq.machine import NEVER, MachineInfo, Mode, Stop
-from ..loading.amplitude import LOAD_START
-from ..loading.cycling import Cycling
+from ...daq.machine import NEVER, MachineInfo, Stop
+from ..loading.stepping import Stepping
 from ..script import CrackRows, Ending, Note, Observation, Script, Status, StopRules, move, until_idle
 from ..states import CrackState, restored
 from .crack_reading import Gauge, Reading, ask_operator
@@ -32,8 +31,6 @@ TELLING = 0.5
 
 
 class CrackGrowthMethod:
-    mode: Mode = "load"
-
     def __init__(self, test: CrackTest, saved: dict[str, Any], cycles: Table | None = None) -> None:
         self.state = state = restored(CrackState, saved)
         self.test, self.status = test, Status()
@@ -42,11 +39,10 @@ class CrackGrowthMethod:
             state.length, state.recent, state.anchor = notch, [notch], (0, notch)
             state.due = state.interval = test.crack.first_reading
         self._schedule = Schedule(test, state.schedule)
-        levels = test.levels
-        self._cycling = Cycling(
-            test, state.cycling, self.status, "load", lambda block: levels[block].loads_at(state.length)
+        self._loading = Stepping(
+            test, state.cycling, self.status, cycles, lambda: state.length, self._loads_of
         )
-        self._regulator = self._cycling.regulator
+        self._regulator = self._loading.regulator
         self._gauge, self._count = Gauge(test, state.gauge), 0
         self._source = "potential" if test.crack.channel == "potential" else test.crack.gauge
 
@@ -54,12 +50,12 @@ class CrackGrowthMethod:
         return StopRules()
 
     def change(self, test: Test, rules: StopRules | None) -> None:
-        if test.hertz != self.test.hertz:
+        if test.hertz != self.test.hertz and not test.procedure.written:
             # No rate is taken across the soft start at the new frequency.
             self.state.step, self.state.soft_from = self.state.step + 1, self._count
             self._gauge.forget()
         self.test = cast(CrackTest, test)
-        self._cycling.change(test)
+        self._loading.change(test)
 
     def script(self, machine: MachineInfo) -> Script[Ending]:
         seen = yield from take_load_control(self.test, self.state, self.status, self._schedule.loads)
@@ -75,29 +71,42 @@ class CrackGrowthMethod:
 
     @property
     def _in_programme(self) -> bool:
-        return bool(self._cycling.programme) and not self._schedule.precracking
+        """Whether blocks, a spectrum or steps set the load."""
+        return self.test.procedure.source != "level" and not self._schedule.precracking
+
+    def _is_scheduled(self, step: Step | None) -> bool:
+        return not self._in_programme or bool(step and self.test.sheds and not step.own_level)
+
+    def _loads_of(self, step: Step) -> tuple[float, float]:
+        if self._is_scheduled(step):
+            return self._schedule.loads
+        return cast(CrackTest, step.test).loads_at(self.state.length)
+
+    @property
+    def _present_loads(self) -> tuple[float, float]:
+        return (self._in_programme and self.status.target) or self._schedule.loads
 
     def _start(self, machine: MachineInfo, seen: Observation, until: int, soft: bool) -> Script[None]:
-        (low, high), first = self._schedule.loads, self.test.stages[0]
-        stage = None if self._in_programme else replace(first, low=low, high=high)
+        has_levels = self.test.procedure.source != "level"
+        lead_in = self.test.precracking_step if has_levels and self._schedule.precracking else None
         if soft and self.state.soft_from is None:
             self.state.soft_from = seen.count
-        yield from self._cycling.begin(machine, seen, until, LOAD_START if soft else (), stage)
+        yield from self._loading.begin(machine, seen, until, soft, "load", lead_in)
         self._report(seen.count)
 
     def _telling(self, rows: Table) -> Table:
         """The cycles that open the crack enough to measure it by."""
         if "peak_error" not in rows:
             return rows
-        low, high = self._schedule.loads
+        low, high = self._present_loads
         return take(rows, rows["load_max"] - np.maximum(rows["load_min"], 0) > TELLING * (high - max(low, 0)))
 
     def _by_gauge(self, machine: MachineInfo, seen: Observation) -> Script[Ending]:
         yield from self._start(machine, seen, NEVER, True)
         step_from = 0
-        while seen.count < self.test.stop.max_cycles:
+        while seen.count < self.test.stop.max_cycles and not self._loading.ending:
             seen = yield None
-            yield from self._cycling.follow(seen)
+            yield from self._loading.follow(seen)
             if not length(rows := self._telling(seen.rows)):
                 continue
             if step_from is None and seen.steady_from <= seen.count:
@@ -108,21 +117,22 @@ class CrackGrowthMethod:
                 continue
             # A reading counts for rates only if all its cycles ran at the step's own load.
             if self._in_programme:
-                yield self._rows(reading, self._gauge.first_cycle - 1)
+                if not self.test.sheds or (step_from is not None and self._gauge.first_cycle >= step_from):
+                    yield self._rows(reading, self._gauge.first_cycle - 1)
             elif step_from is not None and self._gauge.first_cycle >= max(
                 step_from, self.status.settled_from
             ):
                 yield self._rows(reading)
             if ending := self._take(reading):
                 return ending
-            if seen.busy and seen.steady_from <= seen.count and (level := self._cycling.follow_crack()):
+            if seen.busy and seen.steady_from <= seen.count and (level := self._loading.follow_crack()):
                 yield level
             # One change at a time: the next waits until the machine has made the last.
             if seen.steady_from <= seen.count and (change := (yield from self._advance())):
-                if self._in_programme:
+                if self._in_programme and not self._loading.has_levels:  # the pre-crack is over
                     yield Stop()
                     yield from self._start(machine, (yield from until_idle()), NEVER, False)
-                else:
+                elif self._is_scheduled(self._loading.running):
                     yield self._regulator.retarget(self._schedule.loads)
                 if change == "step":
                     self._gauge.forget()
@@ -133,26 +143,32 @@ class CrackGrowthMethod:
         test, state, geometry, soft = self.test, self.state, self.test.specimen.geometry, True
         if not seen.count:
             yield self._rows(Reading(0, state.length, self._schedule.loads))
-        while seen.count < self.test.stop.max_cycles:
-            measured = self._schedule.loads
+        while seen.count < self.test.stop.max_cycles and not self._loading.ending:
+            measured = self._present_loads if self.test.procedure.written else self._schedule.loads
             if seen.count < state.due:
                 yield from self._start(machine, seen, state.due, soft)
-                while (yield from self._cycling.follow(seen := (yield None))):
+                while (yield from self._loading.follow(seen := (yield None))):
                     if length(seen.rows) and seen.rows["cycle"][0] >= self.status.settled_from:
                         last = take(seen.rows, slice(-20, None))
                         measured = float(np.median(last["load_min"])), float(np.median(last["load_max"]))
                 soft = self._regulator.starting
             self.status.phase = "holding for a reading"
-            seen = yield from move(reading_load(self._schedule.loads), 0.5)
+            seen = yield from move(reading_load(min(self._present_loads, self._schedule.loads, key=max)), 0.5)
             expected = 4 * test.crack.every
             faces = yield from ask_operator(
                 seen.count, state.recent[-1], expected, 0.25 * geometry.thickness, geometry.full_length
             )
             reading = Reading(seen.count, sum(faces) / 2, measured, faces)
+            if self._in_programme and state.read_since == self._loading.level_since:
+                # The step changed at the last reading, which is also the first at these loads.
+                state.step += 1
+                yield self._rows(Reading(state.read_since, state.length, measured))
             yield self._rows(reading)
             if ending := self._take(reading):
                 return ending
-            if (yield from self._advance()):
+            if (yield from self._advance()) and (
+                self._is_scheduled(self._loading.running) or not self.test.procedure.written
+            ):
                 yield self._rows(Reading(seen.count, reading.length, self._schedule.loads, faces))
             self._plan_reading(seen.count)
         return self._run_out(seen)
@@ -160,7 +176,10 @@ class CrackGrowthMethod:
     def _plan_reading(self, count: int) -> None:
         """The next reading comes when the set growth is due, and never after more than thrice the last wait."""
         test, state = self.test, self.state
-        ahead = self._schedule.next_mark - state.length
+        marks = (step.until.crack_length or 0.0 for step in test.procedure.whole.all_steps())
+        ahead = (
+            min([self._schedule.next_mark, *(mark for mark in marks if mark > state.length)]) - state.length
+        )
         growth = ahead if 0.2 * test.crack.every < ahead < 1.4 * test.crack.every else test.crack.every
         longest = test.crack.every / (1000 * (test.stop_rate or ARREST_RATE))
         due = growth / state.rate if state.rate else np.inf
@@ -170,7 +189,7 @@ class CrackGrowthMethod:
     def _rows(self, reading: Reading, since: int | None = None) -> CrackRows:
         """`since` is the count from which the reading was averaged. No rate is taken between two steps."""
         if self._in_programme:
-            self.state.step += self.state.read_since < self._cycling.level_since
+            self.state.step += self.state.read_since < self._loading.level_since
             self.state.read_since = reading.cycle if since is None else since
         return crack_rows(reading, self._source, self.state.step, self._schedule.precracking)
 
@@ -205,7 +224,8 @@ class CrackGrowthMethod:
         elif state.rate:
             state.rate = min(state.rate, RESOLVED / cycles)
         self._report(reading.cycle)
-        stop, high, strength = test.stop, self._schedule.loads[1], test.specimen.yield_strength or np.inf
+        stop, strength = test.stop, test.specimen.yield_strength or np.inf
+        high = (self._present_loads if test.procedure.written else self._schedule.loads)[1]
         if state.length >= test.end_length:
             return Ending("completed", "crack-length", f"The crack reached {state.length:.2f} mm.")
         if stop.ligament and not test.specimen.geometry.ligament_holds(high, state.length, strength):
@@ -226,7 +246,7 @@ class CrackGrowthMethod:
         resolved = 0.6 * self.test.crack.every if self._source == "optical" else RESOLVED
         window, marks = resolved / (1000 * limit), self.state.marks
         # A crack may stand still through a low block, so a programme is judged over whole passes.
-        window = max(window, 2 * self._cycling.programme.cycles if self._cycling.programme else 0)
+        window = max(window, 2 * self.test.procedure.longest_pass)
         if self.state.soft_from is not None:
             # The cycles of a soft start ran below the load, so they are left out of the window.
             if cycle < self.status.settled_from and not self._in_programme:
@@ -247,14 +267,15 @@ class CrackGrowthMethod:
             return Ending("completed", "arrest", f"The crack arrested at {now:.2f} mm{stage}.")
         return Ending("completed", "rate", f"The growth rate fell to {rate:.2g} m/cycle at {now:.2f} mm.")
 
-    @staticmethod
-    def _run_out(seen: Observation) -> Ending:
-        return Ending("run-out", "run-out", f"The test reached its {seen.count:,} cycles.")
+    def _run_out(self, seen: Observation) -> Ending:
+        return self._loading.ending or Ending(
+            "run-out", "run-out", f"The test reached its {seen.count:,} cycles."
+        )
 
     def _report(self, count: int) -> None:
         status, test, state, self._count = self.status, self.test, self.state, count
         now, rate, notch = state.length, state.rate, test.specimen.notch_length or 0.0
-        low, high = (self._in_programme and status.target) or self._schedule.loads
+        low, high = self._present_loads
         if not self._in_programme:
             status.phase = "pre-cracking" if self._schedule.precracking else "cycling"
         status.horizon = max(1, int(0.02 / rate)) if rate else NEVER

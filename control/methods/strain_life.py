@@ -10,9 +10,7 @@ from ...analysis.failure.levels import LikeWithLike
 from ...config.lcf import LcfTest
 from ...config.testfile import Test
 from ...daq.machine import NEVER, Fault, MachineInfo, Mode, SetMode
-from ..loading.amplitude import LOAD_START, STRAIN_RESTART
-from ..loading.cycling import Cycling
-from ..loading.stability import LoadSwitch
+from ..loading.stepping import Stepping
 from ..script import Ending, Note, Observation, Script, Status, StopRules, move, soak, until_idle
 from ..states import StrainLifeState, restored
 
@@ -26,62 +24,57 @@ class StrainLifeMethod:
     def __init__(self, test: LcfTest, saved: dict[str, Any], cycles: Table) -> None:
         self.state = state = restored(StrainLifeState, saved)
         self.test, self.status = test, Status()
-        self._switch = LoadSwitch(test, state)
         self._levels: deque[tuple[int, float]] = deque(maxlen=30)
         (rules := self.rules_for(test)).update(cycles)
         (self._life,) = rules.trackers
-        self._cycling = Cycling(test, state.cycling, self.status, "strain")
+        self._after = rules.after
+        self._loading = Stepping(test, state.cycling, self.status, cycles)
 
     def rules_for(self, test: Test) -> StopRules:
-        test = cast(LcfTest, test)
-        rule = test.rule_under_load if self._switch.stage else test.stop.rule
-        return StopRules((LikeWithLike(rule),), self.state.switched)
+        test, switched = cast(LcfTest, test), self.state.cycling.switched
+        rule = test.rule_under_load if switched else test.stop.rule
+        return StopRules((LikeWithLike(rule, test.rule_under_load),), switched)
 
     def change(self, test: Test, rules: StopRules | None) -> None:
         self.test = cast(LcfTest, test)
-        self._cycling.change(test)
+        self._loading.change(test)
         if rules:
-            # The switch to load control may have come since, and then no earlier cycle counts.
-            (self._life,) = (rules if rules.after == self.state.switched else self.rules_for(test)).trackers
-            self._levels.clear()
+            self._apply(rules)
 
-    @property
-    def mode(self) -> Mode:
-        return "load" if self._switch.stage else "strain"
+    def _apply(self, rules: StopRules) -> None:
+        (self._life,), self._after = rules.trackers, rules.after
+        self._levels.clear()
 
     def script(self, machine: MachineInfo) -> Script[Ending]:
         if self.state.modulus is None:
             yield from self._check_modulus(machine)
+        self._loading.stability.modulus = self.state.modulus or np.inf
         seen = yield None
-        soft = STRAIN_RESTART if seen.count else ()
-        while not (ending := self._ending(seen)):
-            yield SetMode(self.mode)
-            seen = yield from until_idle()
-            if stage := self._switch.stage:
-                self._cycling = Cycling(self.test, self.state.under_load, self.status, "load")
-            until = self._switch.due(seen.count)
-            yield from self._cycling.begin(machine, seen, until, LOAD_START if stage else soft, stage)
-            while True:
-                seen = yield None
-                if length(seen.rows):
-                    self._life.update(seen.rows)
-                    self._switch.watch(seen.rows)
-                    self._report(seen)
-                if self._ending(seen) or not (yield from self._cycling.follow(seen)):
-                    break
-            soft = ()
-            if not self._ending(seen) and (yield from self._switch.decide(seen.count)):
-                self._life = LikeWithLike(self.test.rule_under_load)
-                self._levels.clear()
-        return ending
+        if ending := self._ending(seen):
+            return ending
+        yield from self._loading.begin(machine, seen, NEVER, soft=bool(seen.count))
+        while True:
+            seen = yield None
+            if self._after != self.state.cycling.switched:  # no cycle before the switch counts
+                self._apply(self.rules_for(self.test))
+            if length(seen.rows):
+                self._life.update(seen.rows)
+                self._report(seen)
+            if ending := self._ending(seen):
+                return ending
+            yield from self._loading.follow(seen)
 
     def _ending(self, seen: Observation) -> Ending | None:
         if self._life.life is not None:
-            cause = "displacement" if self._switch.stage else self.test.stop.criterion
+            cause = (
+                "displacement"
+                if self._life.latest.criterion.kind == "compliance"
+                else self.test.stop.criterion
+            )
             return Ending("failed", cause, f"Cycle {self._life.life}: {self._life.latest.words()}.")
         if seen.count >= self.test.stop.max_cycles:
             return Ending("run-out", "run-out", f"The specimen survived {seen.count:,} cycles.")
-        return None
+        return self._loading.ending
 
     def _check_modulus(self, machine: MachineInfo) -> Script[None]:
         """Load elastically in two steps, the first so small that a wrong extensometer does no harm."""

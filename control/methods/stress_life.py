@@ -8,9 +8,8 @@ from ...analysis.base import Table, length
 from ...analysis.failure.levels import LikeWithLike
 from ...config.sn import SnTest
 from ...config.testfile import Test
-from ...daq.machine import NEVER, MachineInfo, Mode
-from ..loading.amplitude import LOAD_START
-from ..loading.cycling import Cycling
+from ...daq.machine import NEVER, MachineInfo
+from ..loading.stepping import Stepping
 from ..script import Ending, Note, Observation, Script, Status, StopRules, move
 from ..states import StressLifeState, restored
 from .crack_reading import Reading, ask_operator
@@ -20,13 +19,11 @@ from .load_control import crack_rows, reading_load, take_load_control
 class StressLifeMethod:
     """Fracture is the guard's to find, since it cannot wait for the end of a cycle."""
 
-    mode: Mode = "load"
-
     def __init__(self, test: SnTest, saved: dict[str, Any], cycles: Table) -> None:
         self.test, self.state, self.status = test, restored(StressLifeState, saved), Status()
         (rules := self.rules_for(test)).update(cycles)
         self._apply(rules)
-        self._cycling = Cycling(test, self.state.cycling, self.status, "load")
+        self._loading = Stepping(test, self.state.cycling, self.status, cycles, lambda: self.state.crack)
 
     def rules_for(self, test: Test) -> StopRules:
         test = cast(SnTest, test)
@@ -34,7 +31,7 @@ class StressLifeMethod:
 
     def change(self, test: Test, rules: StopRules | None) -> None:
         self.test = cast(SnTest, test)
-        self._cycling.change(test)
+        self._loading.change(test)
         if rules:
             self._apply(rules)
 
@@ -43,20 +40,30 @@ class StressLifeMethod:
         self._initiation, *others = rules.trackers
         self._failure = others[0] if others else None
 
+    @property
+    def _present_loads(self) -> tuple[float, float]:
+        """A later step's overload is no measure for the moves that lead to this one."""
+        test = self.test
+        if not test.procedure.written:
+            return test.extremes
+        return self.status.target or min(
+            ((each.low, each.high) for each in test.stages), key=lambda ends: ends[1] - ends[0]
+        )
+
     def script(self, machine: MachineInfo) -> Script[Ending]:
         test, state, soft = self.test, self.state, True
-        seen = yield from take_load_control(test, state, self.status, test.extremes)
+        seen = yield from take_load_control(test, state, self.status, self._present_loads)
         while not (ending := self._ending(seen)):
             every = self.test.initiation.inspect_every
             due = state.inspected + every if every else NEVER
             if seen.count < due:
-                yield from self._cycling.begin(machine, seen, due, LOAD_START if soft else ())
+                yield from self._loading.begin(machine, seen, due, soft, "load")
                 while True:
                     seen = yield None
                     yield from self._follow(seen)
-                    if (self._failure and self._failure.life) or not (yield from self._cycling.follow(seen)):
+                    if (self._failure and self._failure.life) or not (yield from self._loading.follow(seen)):
                         break
-                soft = self._cycling.regulator.starting
+                soft = self._loading.regulator.starting
             if every and not self._ending(seen):
                 yield from self._inspect()
         return ending
@@ -85,13 +92,13 @@ class StressLifeMethod:
     def _inspect(self) -> Script[None]:
         state, specimen = self.state, self.test.specimen
         self.status.phase = "holding for an inspection"
-        seen = yield from move(reading_load(self.test.extremes), 0.5)
+        seen = yield from move(reading_load(self._present_loads), 0.5)
         longest = 10 * (specimen.width or specimen.outer_diameter or specimen.diameter or 0)
         before = state.crack
         faces = yield from ask_operator(seen.count, before, max(5.0, 2 * before), np.inf, longest)
         # A crack starts on one face, so the longer one counts.
         state.crack, state.inspected = max(faces), seen.count
-        yield crack_rows(Reading(seen.count, max(faces), self.test.extremes, faces), "optical")
+        yield crack_rows(Reading(seen.count, max(faces), self._present_loads, faces), "optical")
         if before < self.test.initiation.crack_length <= max(faces):
             yield Note("initiation", f"Crack initiation by cycle {seen.count:,}: {max(faces):g} mm seen")
 
@@ -103,4 +110,4 @@ class StressLifeMethod:
             return Ending("failed", "crack-length", f"The crack reached {self.state.crack:g} mm.")
         if seen.count >= stop.max_cycles:
             return Ending("run-out", "run-out", f"The specimen survived {seen.count:,} cycles.")
-        return None
+        return self._loading.ending

@@ -6,10 +6,12 @@ import numpy as np
 
 from ...analysis.base import Table
 from ...analysis.no_load import NOTHING_LEFT, zero_band
+from ...config.procedure import Step
 from ...config.specimen import SOFTEST
 from ...config.tensile import LONGEST_PULL, TensileTest
 from ...config.testfile import Test
-from ...daq.machine import Fault, MachineInfo, Mode, Ramp, SetMode
+from ...daq.machine import NEVER, Fault, MachineInfo, Mode, Ramp, SetMode
+from ..loading.stepping import Stepping
 from ..safety.guard.trip import load_lost
 from ..script import (
     Ask,
@@ -37,6 +39,9 @@ class TensionMethod:
     def __init__(self, test: TensileTest, saved: dict[str, Any], cycles: Table) -> None:
         self.test, self.state, self.status = test, restored(TensionState, saved), Status()
         self.status.unplugged = () if self.state.off is None else ("strain",)
+        self._loading = Stepping(test, self.state.cycling, self.status)
+        self._loading.standing.onlooker = self._in_a_step
+        self._slack, self._carried, self._full_load = 0, False, np.inf
 
     @property
     def mode(self) -> Mode:
@@ -47,13 +52,19 @@ class TensionMethod:
 
     def change(self, test: Test, rules: StopRules | None) -> None:
         self.test = cast(TensileTest, test)
+        self._loading.change(test)
 
     def script(self, machine: MachineInfo) -> Script[Ending]:
         loading, rate = self.test.loading, self.test.loading.strain_rate or 0.0
+        self._full_load = machine.ranges["load"]
         if self.state.off is None:
             yield from self._check_extensometer(machine)
+            if self.test.procedure.written and not self._loading.ending:
+                self._slack, self._carried = 0, False
+                yield from self._loading.begin(machine, (yield None), NEVER, soft=False)
+                self.status.step = None
             yield SetMode("strain")
-            yield from self._pull(machine, self.test.extremes[1], rate)
+            yield from self._pull(self.test.extremes[1], rate)
             if not loading.extensometer_off_at:
                 return Ending("completed", "strain", f"The strain reached {100 * self.test.extremes[1]:g} %.")
         yield SetMode("position")
@@ -66,7 +77,7 @@ class TensionMethod:
         _, stood = yield from answer_to(question)
         yield Note("extensometer", "The extensometer was taken off", {"stood_s": stood})
         end = min(self.state.off, 0.95 * machine.ranges["position"])
-        yield from self._pull(machine, end, loading.position_rate or rate * PARALLEL_LENGTH * length)
+        yield from self._pull(end, loading.position_rate or rate * PARALLEL_LENGTH * length)
         return Ending("completed", "position", "The actuator reached the end of its pull.")
 
     def _check_extensometer(self, machine: MachineInfo) -> Script[None]:
@@ -96,26 +107,35 @@ class TensionMethod:
                 "strain",
             )
 
-    def _pull(self, machine: MachineInfo, target: float, rate: float) -> Script[None]:
+    def _pull(self, target: float, rate: float) -> Script[None]:
         seen = yield from until_idle()
-        start, slack, carried = seen.value(self.mode), 0, False
+        start, self._slack, self._carried = seen.value(self.mode), 0, False
         self.status.phase = "pulling"
         yield Ramp(target, abs(target - start) / rate)
         while True:
             seen = yield None
             yield Keep(self._kept(seen))
-            load = seen.samples["load"]
-            highest = self.state.highest = max(self.state.highest or 0.0, seen.value("load"))
-            carrying = np.flatnonzero(load > NOTHING_LEFT * highest)
-            slack = len(load) - 1 - carrying[-1] if len(carrying) else slack + len(load)
-            # After a hold the pull begins without load, which is no fracture.
-            carried = carried or (len(carrying) > 0 and highest > 5 * zero_band(machine.ranges["load"]))
-            if carried and slack >= 3:
-                raise load_lost("The load vanished.")
+            self._watch_for_a_break(seen)
             self.status.progress = (seen.value(self.mode) - start) / (target - start or 1)
             self.status.distance = f"{seen.value('load') / self.test.specimen.area:.0f} MPa"
             if not seen.busy:
                 return
+
+    def _in_a_step(self, step: Step, seen: Observation) -> Script[None]:
+        """Only a ramp draws the curve."""
+        if step.kind == "ramp":
+            yield Keep(self._kept(seen))
+        self._watch_for_a_break(seen)
+
+    def _watch_for_a_break(self, seen: Observation) -> None:
+        load = seen.samples["load"]
+        highest = self.state.highest = max(self.state.highest or 0.0, seen.value("load"))
+        carrying = np.flatnonzero(load > NOTHING_LEFT * highest)
+        self._slack = len(load) - 1 - carrying[-1] if len(carrying) else self._slack + len(load)
+        # After a hold the pull begins without load, which is no fracture.
+        self._carried |= len(carrying) > 0 and highest > 5 * zero_band(self._full_load)
+        if self._carried and self._slack >= 3:
+            raise load_lost("The load vanished.")
 
     def _kept(self, seen: Observation) -> Table:
         samples = {

@@ -89,6 +89,8 @@ CAUSES = {
     "overheat": Cause(Halt.AT_ONCE, heat_off=True),
     "thermocouple": Cause(Halt.AT_ONCE, heat_off=True),
     "furnace": Cause(Halt.AT_ONCE),
+    "trigger": Cause(Halt.AT_ONCE),
+    "next-step": Cause(Halt.AT_ONCE),
     "disk-full": Cause(Halt.AT_ONCE),
     "disk-error": Cause(Halt.AT_ONCE),
     "disk-slow": Cause(Halt.AT_ONCE),

@@ -26,7 +26,7 @@ class Slip(Check):
         if self.watch.mode != "strain" or not self.watch.cycling or not length(seen.rows):
             return
         # Under a spectrum, only its highest cycle is like the one a pass earlier.
-        alike = seen.settled if self.watch.wave else seen.settled & (seen.rows["like"] == 0)
+        alike = seen.settled if self.watch.wave else seen.settled & (seen.rows["like"] >= 0)
         rows = seen.rows if alike.all() else take(seen.rows, alike)
         if not length(rows):
             return
