@@ -19,12 +19,13 @@ from ..daq.machine import Machine, MachineInfo
 from ..daq.record.entries import account
 from ..daq.record.fields import EventData
 from ..daq.record.hdf5 import load_library
-from ..daq.record.model import Event, Record, new_meta
+from ..daq.record.model import Event, Record, new_meta, spectrum_table
 from ..daq.record.recorder import Recorder, reopened
 from ..daq.record.store import record_lock, refuse_existing
 from .inbox import OperatorInbox
 from .methods import build_method
 from .monitor import Monitor
+from .running.choosing import PATIENCE, Chooser, NextStep
 from .running.pulse import Watcher
 from .running.runner import Runner
 from .running.session import Session
@@ -49,6 +50,10 @@ class Setup:
     watcher: Watcher | None = None
     go_on: bool = False
     """Whether the caller resumes the test, if its stop says that it goes on by itself."""
+    next_step: NextStep | None = None
+    """Chooses the steps that follow those of the test file."""
+    patience: float = PATIENCE
+    """The seconds that it may take for one."""
 
 
 def _zero_words(zeros: dict[str, float]) -> str:
@@ -95,10 +100,47 @@ async def _drive(
     ]
     setup.monitor.test_file = opening.data.get("test_file") or record.test_file
     recorder = Recorder(path, record, setup.clock)
+    chooser = setup.next_step and Chooser(setup.next_step, setup.patience, record.cycles)
     session = Session(
-        test, method, machine, info, recorder, record, setup.limits, setup.inbox, setup.monitor, setup.clock
+        test,
+        method,
+        machine,
+        info,
+        recorder,
+        record,
+        setup.limits,
+        setup.inbox,
+        setup.monitor,
+        setup.clock,
+        chooser,
     )
-    return await Runner(session, setup.watcher, setup.go_on).run(notes)
+    try:
+        return await Runner(session, setup.watcher, setup.go_on).run(notes)
+    finally:
+        if chooser:
+            chooser.abandon()
+
+
+def with_function(test: Test, source: object, rig_limits: Limits | None = None) -> Test:
+    """The test as it runs when a function chooses the steps after its own."""
+    steps = test.with_open_end().procedure.whole
+    if (
+        not test.cycles
+        or test.procedure.source == "programme"
+        or getattr(test.loading, "switch_to_load_at", None)
+    ):
+        raise InputError(
+            f"{source}: a function can follow only steps or one level. Write the loading as steps."
+        )
+    if not steps.has_an_end:
+        raise InputError(
+            f"{source}: its last step has no end, so the function would never be asked. Give it one."
+        )
+    if test.mode not in test.limits.within(rig_limits):
+        raise InputError(
+            f"{source}: has no limits for the {test.mode}, to check the function's steps against. Add them under [limits]."
+        )
+    return test.with_open_end()
 
 
 async def _disconnect(machine: Machine) -> None:
@@ -111,12 +153,8 @@ async def run_test(test_file: str, path: str | Path, machine: Machine, setup: Se
     """Run the test whose file has the text `test_file` into a new record, and return its `stop` event."""
     path, setup = Path(path), setup or Setup()
     test = with_spectrum(parse_test(test_file), setup.folder)
-    points = programme.points if (programme := test.programme) else None
-    tables = (
-        {}
-        if points is None
-        else {"spectrum": {f"{test.mode}_min": points[:, 0], f"{test.mode}_max": points[:, 1]}}
-    )
+    test = with_function(test, "The test file", setup.limits) if setup.next_step else test
+    tables = {"spectrum": spectrum_table(test)} if test.spectra else {}
     specimen = test.specimen
     quote_as_written(test_file, setup.rig_file)
     with record_lock(path):
@@ -131,6 +169,7 @@ async def run_test(test_file: str, path: str | Path, machine: Machine, setup: Se
                 machine=info.name,
                 test_file=test_file,
                 rig_file=setup.rig_file,
+                next_step=setup.next_step and getattr(setup.next_step, "__qualname__", "a function"),
                 area_mm2=test.stress_area,
                 modulus_MPa=specimen.modulus,
                 Kt=specimen.Kt,
@@ -145,7 +184,9 @@ async def run_test(test_file: str, path: str | Path, machine: Machine, setup: Se
             await _disconnect(machine)
 
 
-def resumable_test(record: Record, source: object, changed_file: str | None, on_rig: bool) -> Test:
+def resumable_test(
+    record: Record, source: object, changed_file: str | None, on_rig: bool, with_a_function: bool = False
+) -> Test:
     """The test to carry on with, or an error that says why this record cannot be resumed."""
     ending, original, seen = record.ending, record.test, record.examination
     if not record.state or original is None:
@@ -158,9 +199,23 @@ def resumable_test(record: Record, source: object, changed_file: str | None, on_
     if seen.data["found"] == "broken" if seen else parted:
         raise InputError(f"{source}: the specimen broke, so there is nothing to resume.")
     test = original if changed_file is None else parse_changed_test(changed_file)
-    test = test.with_spectrum(programme.points if (programme := original.programme) else None)
-    require_same_test(original, test, str(source), on_rig)
-    if ending and ending.data["outcome"] != "interrupted" and test.stop == original.stop:
+    if original.open_ended != with_a_function:
+        raise InputError(
+            f"{source}: its steps were chosen by {record.meta.get('next_step')}. Resume it from Python, with next_step."
+            if original.open_ended
+            else f"{source} was begun without a function to choose its steps. Leave out next_step."
+        )
+    test = test.with_spectra(original.spectra).with_open_end(original.open_ended)
+    require_same_test(original, test, str(source), on_rig, record.steps_begun)
+    steps_ran_out = ending and ending.data["cause"] == "last-step"
+    if steps_ran_out and test.loading == original.loading and not original.open_ended:
+        raise InputError(f"{source} has ended with its last step. To go on, add further steps (--test).")
+    if (
+        ending
+        and ending.data["outcome"] != "interrupted"
+        and test.stop == original.stop
+        and not steps_ran_out
+    ):
         raise InputError(f"{source} has ended: {ending.message} To go on, give other stop criteria (--test).")
     return test
 
@@ -172,7 +227,7 @@ async def resume_test(
     path, setup = Path(path), setup or Setup()
     with record_lock(path):
         record = reopened(path)
-        test = resumable_test(record, path, changed_file, setup.rig_file is not None)
+        test = resumable_test(record, path, changed_file, setup.rig_file is not None, bool(setup.next_step))
         quote_as_written(changed_file or record.test_file, setup.rig_file)
         method = _prepared(test, record.state.get("method", {}), record.cycles)
         setup.monitor.recall(record)

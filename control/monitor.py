@@ -1,6 +1,7 @@
 """A bounded picture of the running test. Displays read it at their own pace, and so cannot slow it."""
 
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from time import monotonic
 
@@ -82,6 +83,9 @@ class Monitor:
     """The frame, while the test is paused."""
     ending: Event | None = None
     updated: float = field(default_factory=monotonic)
+    latest_crack_length: float | None = None
+    require_possible: Callable[[Test], None] | None = None
+    """Refuses a changed test that the running machine cannot follow."""
     _highest: float = -np.inf
     _readings: int = 0
     _kept: int = 0
@@ -104,6 +108,8 @@ class Monitor:
     def add_crack(self, rows: Table) -> None:
         self.crack.add(rows | {"serial": self._readings + np.arange(length(rows))} if rows else {})
         self._readings += length(rows)
+        if length(rows):
+            self.latest_crack_length = float(rows["length"][-1])
 
     def add_samples(self, rows: Table) -> None:
         self.samples.add(rows | {"serial": self._kept + np.arange(length(rows))} if rows else {})

@@ -2,10 +2,13 @@
 
 import asyncio
 
-from ...analysis.base import join
+from ...analysis.base import InputError, join
+from ...config.changes import require_same_steps
 from ..inbox import Change
-from ..script import StopRules
+from ..script import Note, StopRules
 from .session import Session
+
+TOO_LATE = "A change came too late, and was not made."
 
 
 class Changing:
@@ -32,9 +35,20 @@ class Changing:
         due = session.count > self._seen_at or not session.cycling
         if self._frame is None and due and (not self._replay or self._replay.done()):
             self._catch_up()
-            session.take(self._change, self._rules)
+            self._take_if_in_time()
             self._frame = session.recorder.frames_given
         return self._frame is not None and session.recorder.frames_saved >= self._frame
+
+    def _take_if_in_time(self) -> None:
+        """A step that it changes may have begun since it was checked."""
+        session, change = self._session, self._change
+        try:
+            require_same_steps(session.test, change.test, "The change", session.method.status.begun)
+        except InputError as error:
+            session.log(Note("change", f"{TOO_LATE} {error}", {"by": change.by}))
+            session.commit(now=True)
+        else:
+            session.take(change, self._rules)
 
     def _catch_up(self) -> None:
         if not (self._replay and self._rules):

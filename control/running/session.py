@@ -4,7 +4,7 @@ import asyncio
 import json
 import time
 from collections.abc import Callable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any, cast
 
 import numpy as np
@@ -19,6 +19,7 @@ from ...daq.clock import Clock
 from ...daq.machine import (
     NEVER,
     Command,
+    Fault,
     Level,
     Machine,
     MachineInfo,
@@ -38,14 +39,30 @@ from ..safety.findings import Findings
 from ..safety.lookout import Lookout, Sight
 from ..safety.mounting import Mounting
 from ..safety.supervisor import Supervisor
-from ..script import Ask, CrackRows, Ending, Keep, Method, Note, Observation, Result, Script, StopRules
-from .guarding import footing_of, guard_of, limits_of
+from ..script import (
+    Ask,
+    Choose,
+    CrackRows,
+    Ending,
+    Keep,
+    Method,
+    Note,
+    Observation,
+    Result,
+    Script,
+    StepBegins,
+    StopRules,
+)
+from .choosing import Chooser
+from .guarding import footing_of, guard_of, limits_of, require_possible
 from .heating import Heating
 from .lapses import GOES_ON, Lapses
 from .stopping import stop_note
 
 WAITING_SECONDS = 0.02
 """Between two blocks while a person is awaited, so that the simulator does not spin."""
+CHOOSING_SECONDS = 0.002
+"""The same while a function is at work, which is usually soon done."""
 
 
 class Session:
@@ -61,8 +78,9 @@ class Session:
         inbox: OperatorInbox,
         monitor: Monitor,
         clock: Clock,
+        chooser: Chooser | None = None,
     ) -> None:
-        self.clock = clock
+        self.clock, self.chooser = clock, chooser
         self.test, self.machine, self.info = test, machine, info
         self.recorder, self.inbox, self.monitor = recorder, inbox, monitor
         self.method = method
@@ -84,11 +102,19 @@ class Session:
         self.custody = Custody(machine, footing_of(test, info), lookout, inbox, clock, self)
         self.rows_since: list[Table] | None = None
         """The cycles that have finished, for as long as a new stop rule is going through the earlier ones."""
+        self._choosing = False
         self._stopped_in: int | None = None
         self._logged: list[Ending] = []
         self._saved_stop: tuple[Ending | None, bool] | None = None
         monitor.meta, monitor.status, monitor.count = record.meta, self.method.status, info.count
         monitor.test, monitor.limits, monitor.channels = test, self.guard.watch.limits, set(info.ranges)
+        monitor.require_possible = self._require_possible
+        if chooser:
+            chooser.require_possible = self._require_possible
+
+    def _require_possible(self, test: Test) -> None:
+        """Any thread may call it."""
+        require_possible(test, self.machine, self.info, self._rig_limits, self.guard)
 
     def take(self, change: Change, rules: StopRules | None) -> None:
         self.test = self.monitor.test = change.test
@@ -105,6 +131,7 @@ class Session:
     async def play(self, script: Script[Result], between: Callable[[], None] | None = None) -> Result:
         """Carry out a script's actions. Whenever it waits, call `between` and read the machine."""
         seen: Any = None
+        self._choosing = False  # an answer that came during a hold waits until it is asked for again
         while True:
             try:
                 action = script.send(seen)
@@ -114,21 +141,50 @@ class Session:
                 self.commit()
                 if between:
                     between()
-                seen = await self.observe()
-                if self.inbox.question and self.info.waits:
-                    await asyncio.sleep(WAITING_SECONDS)
+                seen = await self._observe_for_a_script()
+            elif isinstance(action, StepBegins):
+                await self._begin_step(action, between)
+            elif isinstance(action, Choose):
+                self._choose(action)
             elif isinstance(action, Note):
                 self.log(action)
             elif isinstance(action, Ask):
                 self.inbox.ask(action)
             elif isinstance(action, Keep):
-                self.recorder.add_samples(action.samples)
-                self.monitor.add_samples(action.samples)
+                self.recorder.add_samples(action.samples, action.table)
+                self.monitor.add_samples(action.samples if action.table == "samples" else {})
             elif isinstance(action, CrackRows):
                 self.recorder.add_crack(action.rows)
                 self.monitor.add_crack(action.rows)
             else:
                 self.custody.send(action)
+
+    async def _observe_for_a_script(self) -> Observation:
+        seen = await self.observe()
+        if self.info.waits and (self.inbox.question or (self.chooser and self.chooser.is_busy)):
+            await asyncio.sleep(WAITING_SECONDS if self.inbox.question else CHOOSING_SECONDS)
+        return replace(seen, choice=self.chooser.take_choice()) if self.chooser and self._choosing else seen
+
+    def _choose(self, asked: Choose) -> None:
+        if not self.chooser:
+            raise Fault("software", "A step was to be chosen, but there is no function for that.")
+        crack = self.monitor.latest_crack_length
+        self.chooser.ask(self.monitor.test_file or "", self.count, asked.steps_chosen, crack)
+        self._choosing = True
+
+    async def _begin_step(self, change: StepBegins, between: Callable[[], None] | None) -> None:
+        """A machine whose time stands still is saved in the same journal, and so cannot get ahead of it."""
+        self.recorder.keep_latest(change.last_loops)
+        if change.note:
+            self.log(change.note)
+        if self.info.waits:
+            return
+        self.commit(now=True)
+        frame = self.recorder.frames_given
+        while self.recorder.frames_saved < frame:
+            if between:
+                between()
+            await self.observe()
 
     def commanded(self, command: Command) -> None:
         self.on_news()
@@ -140,6 +196,12 @@ class Session:
                 self.mounting.thermal.get("strain", 0.0),
             )
             self.monitor.paces.clear()
+            holds = (
+                self._shortest_hold,
+                getattr(command, "hold_at_max", 0),
+                getattr(command, "hold_at_min", 0),
+            )
+            self._shortest_hold = min(filter(None, holds), default=0)  # a step may have come since the start
         elif isinstance(command, Stop) and command.now:
             self.method.status.settled_from = NEVER
         values = {key: value for key, value in vars(command).items() if key != "points" and value != NEVER}
@@ -242,7 +304,9 @@ class Session:
         if self._shortest_hold:
             cycles.rows.update(hold_columns(cycles, self.test.stress_area, self._shortest_hold))
         self.lapses.accounted = max(self.lapses.accounted, int(cycles.rows["cycle"][-1]))
-        self.recorder.add_cycles(cycles, status.near_stop)
+        self.recorder.add_cycles(cycles, status.near_stop, status.keep_until)
+        if self.chooser:
+            self.chooser.add_cycles(cycles.rows)
         self.monitor.add_cycles(cycles)
         if self.rows_since is not None:
             self.rows_since.append(cycles.rows)
