@@ -1,6 +1,6 @@
 """Changing a running test: the values in force, and the checks of a change before it is handed to the runner."""
 
-from collections.abc import Callable
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -23,6 +23,9 @@ from ...control.monitor import Monitor
 from ...daq.record.store import read_record
 
 _LABELS = {"max_cycles": "Run-out (cycles)"}
+_NOT_OFFERED = ("steps.", "name", "kind", "control", "marker")
+MOST_STEP_SETTINGS = 60
+"""More would bury the page. The others can be changed by their keys, or with the whole file."""
 
 
 @dataclass(frozen=True)
@@ -35,12 +38,35 @@ class Setting:
     notation: Notation | None = None
 
 
-def settings_of(test: Test, text: str) -> list[Setting]:
-    """All that may be changed."""
+def _step_settings(test: Test, typed: dict[str, str], begun: Collection[str]) -> list[Setting]:
+    """The typed values of the steps that have not begun, and the ends of all steps that can still run."""
+    found, latest = (
+        [],
+        max(
+            (step.place for step in test.procedure.steps if step.key in begun and not step.put_in), default=()
+        ),
+    )
+    for step in test.procedure.whole.all_steps():
+        repeats = any(test.procedure.at(step.place[:depth]).repeat > 1 for depth in range(len(step.place)))
+        if step.place < latest[: len(step.place)] and not (step.put_in or repeats):
+            continue
+        own = {key.removeprefix(f"{step.key}."): key for key in typed if key.startswith(f"{step.key}.")}
+        for name, key in own.items():
+            says_when = name.startswith(("until.", "every", "repeat"))
+            if (says_when or not (step.key in begun or step.is_spectrum)) and not name.startswith(
+                _NOT_OFFERED
+            ):
+                label = f"{step.name}: {name.replace('_', ' ').replace('.', ' ')}"
+                found.append(Setting(key, label, typed[key], "", key_notation(test.method, key)))
+    return found[:MOST_STEP_SETTINGS]
+
+
+def settings_of(test: Test, text: str, begun: Collection[str] = ()) -> list[Setting]:
+    """All that may be changed. `begun` are the keys of the steps that have."""
     typed = {key: value_words(value) for key, value in typed_keys(text).items()}
     keys = [f"stop.{key}" for key, _ in test.stop] if test.hertz else []
     keys += [f"limits.{name}" for name, pair in test.limits if pair or name in test.channels]
-    if test.hertz and not test.programme:
+    if test.hertz and test.procedure.source == "level":
         keys.append(next((key for name in PACE if (key := f"loading.{name}") in typed), "loading.frequency"))
     found = []
     for key in sorted(keys, key=lambda key: key != "stop.max_cycles"):
@@ -50,7 +76,7 @@ def settings_of(test: Test, text: str) -> list[Setting]:
         usual = value_words(default) if isinstance(default, int | str) else ""
         usual = "lower to upper" if table == "limits" else usual
         found.append(Setting(key, label, typed.get(key, ""), usual, key_notation(test.method, key)))
-    return found
+    return found + (_step_settings(test, typed, begun) if test.procedure.written else [])
 
 
 @dataclass(frozen=True)
@@ -58,8 +84,6 @@ class Steering:
     monitor: Monitor
     record: Path
     rig: Rig | None = None
-    check: Callable[[Test], None] | None = None
-    """The machine's own refusal of what it cannot follow."""
 
     def prepare(self, asked: dict[str, str] | str, by: str) -> Change:
         """From changed keys, or from the text of a whole test file. It may read the record, and so take a while."""
@@ -67,16 +91,16 @@ class Steering:
         if not running or not text:
             raise InputError("The test has not begun yet.")
         new_text = asked if isinstance(asked, str) else with_settings(text, asked)
-        points = running.programme.points if running.programme else None
-        test = parse_changed_test(new_text, "the changed test").with_spectrum(points)
-        require_same_test(running, test, "The changed test", self.rig is not None)
+        test = parse_changed_test(new_text, "the changed test")
+        test = test.with_spectra(running.spectra).with_open_end(running.open_ended)
+        require_same_test(running, test, "The changed test", self.rig is not None, self.monitor.status.begun)
         require_within_rig(running.limits, test.limits, self.rig and self.rig.limits)
         if not (found := differences(text, new_text)):
             raise InputError("These are the values that are in force.")
         if test.stop != running.stop:
             self._check_stop(running, test)
-        if self.check:
-            self.check(test)
+        if self.monitor.require_possible:
+            self.monitor.require_possible(test)
         if missing := set(test.limits.within()) - set(running.limits.within()) - self.monitor.channels:
             raise InputError(
                 f"The test does not measure the {missing.pop()}, so it can have no limits on it."

@@ -48,6 +48,8 @@ class View:
                 "simulated": self.simulated,
                 "state": monitor.state,
                 "phase": status.phase,
+                "step": status.step,
+                "step_end": status.step_end if status.step else "",
                 "cycle": monitor.count,
                 "progress": status.progress,
                 "distance": status.distance,
@@ -79,7 +81,7 @@ class View:
                 {
                     "hint": self.inbox.hint,
                     "figures": figures_of(monitor.test or self.test, monitor, units),
-                    "settings": settings_of(monitor.test, monitor.test_file)
+                    "settings": settings_of(monitor.test, monitor.test_file, monitor.status.begun)
                     if monitor.test and monitor.test_file
                     else [],
                     "events": events_json(events),

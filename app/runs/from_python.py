@@ -12,6 +12,7 @@ from pydantic import BaseModel, ConfigDict, Field, StrictBool, ValidationError
 
 from ...analysis.base import InputError
 from ...config.schema import read_text
+from ...control.running.choosing import PATIENCE, NextStep
 from ...daq.machine import Fault
 from ...daq.record.model import Event
 from ...results.files import reduce_file
@@ -53,6 +54,8 @@ class _Options(BaseModel):
     notify: list[str] = Field(default_factory=partial(_listed_in, NOTIFY_VARIABLE))
     heartbeat: list[str] = Field(default_factory=partial(_listed_in, HEARTBEAT_VARIABLE))
     units: Literal["si", "kgf", "us"] = "si"
+    next_step: NextStep | None = None
+    patience: float = Field(PATIENCE, gt=0, allow_inf_nan=False)
 
 
 def _checked(given: dict[str, Any]) -> _Options:
@@ -104,7 +107,8 @@ def run(
 
     Without a `rig` file, it runs on the simulator. A rig moves only after a typed yes, or with `yes=True`.
     The `options` are the command's: emulate, speed, seed, wire_log, confirmed, serve, host, broker, notify,
-    heartbeat and units.
+    heartbeat and units. `next_step` is a function that chooses the steps after those of the file, and
+    `patience` the seconds that it may take for one.
 
     An interrupt stops the frame and closes the record, and only then is KeyboardInterrupt raised.
     A fault or a limit raises `beachmark.daq.Fault`.

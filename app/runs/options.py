@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
 
+from ...control.running.choosing import PATIENCE, NextStep
 from ..live.view import View
 from ..terminal.front_end import in_use
 from ..terminal.output import say
@@ -44,6 +45,8 @@ class RunOptions:
     heartbeat: Sequence[str] | None = field(default=None, repr=False)
     from_python: bool = False
     """What is typed then belongs to a notebook or a script, so a running test's questions go to its page."""
+    next_step: NextStep | None = None
+    patience: float = PATIENCE
 
 
 @contextlib.contextmanager

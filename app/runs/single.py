@@ -13,10 +13,9 @@ from ...config.quoting import quote_in
 from ...config.rig import load_rig
 from ...config.schema import read_text
 from ...config.testfile import Test, parse_changed_test, parse_test
-from ...control.launch import Setup, resumable_test, resume_test, run_test
+from ...control.launch import Setup, resumable_test, resume_test, run_test, with_function
 from ...control.monitor import Monitor
 from ...control.running.lapses import GOES_ON
-from ...daq.drivers.rig_machine import RigMachine
 from ...daq.importers.records.spectrum import with_spectrum
 from ...daq.machine import Machine
 from ...daq.record.model import Event
@@ -69,7 +68,7 @@ def _supervise_once(task: Task, options: RunOptions) -> Event:
         on = on_rig(task, options.rig, options, stack) if options.rig else on_simulator(task, options, stack)
         monitor, machine, rig = Monitor(), on.machine, on.rig
         name = options.name or (rig.name if rig else f"Simulator {test.specimen.id}")
-        steering = Steering(monitor, record, rig, machine.check if isinstance(machine, RigMachine) else None)
+        steering = Steering(monitor, record, rig)
         view = View(name, test, monitor, on.inbox, not rig or rig.simulated, on.speed, steering)
         if on.speed or rig:  # the simulator, flat out, is done before anybody could reach it
             stack.enter_context(_reachable(view, record, options))
@@ -91,6 +90,8 @@ def _supervise_once(task: Task, options: RunOptions) -> Event:
             clock=on.clock,
             watcher=on.watcher,
             go_on=bool(rig and rig.limits.go_on),
+            next_step=options.next_step,
+            patience=options.patience,
         )
         stop = with_own_loop(lambda: on.run(task.job(machine, setup)), on.inbox.stop)
     if on.inbox.stop_reason:  # a Stop that came while the record was being closed still holds
@@ -109,6 +110,8 @@ def _supervise(task: Task, options: RunOptions) -> Event:
 def run_text(text: str, source: str, output: Path, options: RunOptions, folder: Path = Path()) -> Event:
     """`folder` is where the test's spectrum is looked for."""
     test = with_spectrum(parse_test(text, source), folder, source, text)
+    if options.next_step:
+        test = with_function(test, source, load_rig(options.rig).limits if options.rig else None)
     refuse_existing(output)
     output.parent.mkdir(parents=True, exist_ok=True)
     question = f'Is specimen "{test.specimen.id}" gripped, and is everyone clear? Start the test?'
@@ -152,7 +155,7 @@ def _resuming(
         require_same_rig(path, record, options.emulate, bool(options.rig))
         if rehearsed := rehearsed_on(record):
             options = replace(options, emulate=rehearsed[0], seed=rehearsed[1])
-        test = resumable_test(record, path, text, bool(options.rig or rehearsed))
+        test = resumable_test(record, path, text, bool(options.rig or rehearsed), bool(options.next_step))
     if options.rig and record.test and settings:
         require_within_rig(record.test.limits, test.limits, load_rig(options.rig).limits)
     question = f'Is specimen "{test.specimen.id}" still whole and gripped as it was, and is everyone clear? Carry on?'

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ...analysis.base import InputError
+from ...control.running.changing import TOO_LATE
 from ...daq.record.store import being_written
 from ..live import registry
 from ..terminal.output import say, show
@@ -83,7 +84,12 @@ class Helm:
         if self._asks:
             confirm("Change the running test?")
         self._ask("change", set=settings, differences=found)
-        self._until(lambda picture: logged(picture) and (not picture["changing"] or picture["ending"]))
+        taken = self._until(
+            lambda picture: logged(picture) and (not picture["changing"] or picture["ending"])
+        )
+        said = next(event["message"] for event in reversed(taken["events"]) if event["kind"] == "change")
+        if said.startswith(TOO_LATE):
+            raise InputError(said)
         say("The change is in force, and in the record.")
 
     def hold(self) -> None:

@@ -23,6 +23,7 @@ def status_line(monitor: Monitor, units: Units, speed: float | None) -> str:
     name = f"{meta.get('specimen', '')}{' (simulated)' if meta.get('simulated') else ''}"
     parts = [
         name,
+        status.step,
         status.phase if monitor.state == "running" else monitor.state,
         f"cycle {count(monitor.count)}",
     ]

@@ -48,7 +48,12 @@ def in_force(folder: Folder, file: str) -> InForce:
         raise InputError(f"{file} cannot go on, because its specimen broke or Beachmark did not run it.")
     why = _why_it_stopped(record)
     ending = f"It stopped at cycle {record.last_cycle:,}. {why.message}"
-    return InForce(record.meta["specimen"], ending, why.code, settings_of(record.test, record.test_file))
+    return InForce(
+        record.meta["specimen"],
+        ending,
+        why.code,
+        settings_of(record.test, record.test_file, record.steps_begun),
+    )
 
 
 @dataclass(frozen=True)
