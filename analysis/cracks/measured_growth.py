@@ -37,6 +37,7 @@ RULES = {
     "precrack": "the crack is still too close to the notch",
     "source": "the file marks it as invalid",
     "closed": "the residual stress, as given, would keep the crack shut",
+    "retarded": "the crack was still held back by a higher load before",
 }
 SLOW_START = Notice(
     "slow-start", "The crack started more slowly than its ΔK explains. Fits leave those rates out."
@@ -169,6 +170,12 @@ def _chosen_method(law: IntegratedLaw | None, constant: bool) -> RateMethod:
     return "seven-point" if constant and not (too_few or (bias and bias.matters)) else "secant"
 
 
+def _is_cut_up(stretches: list[Table]) -> bool:
+    """Whether seven points would lose most of the rates, since they give none near either end of a stretch."""
+    sizes = np.array([length(part) for part in stretches])
+    return len(sizes) > 2 and bool(np.maximum(sizes - 6, 0).sum() < (sizes - 1).sum() / 2)
+
+
 def _differences(history: Table, geometry: Geometry) -> Table:
     """Between the two faces, and between the two tips. With one tip, its left and right are its faces."""
     faces, sides = (
@@ -196,7 +203,10 @@ def _points(
     if constant:
         steady = _after_slow_start(stretches[longest], geometry, notices)
         law = integrated_law(steady["cycle"], steady["length"], _span_at(steady, geometry))
-    method, readings = asked or _chosen_method(law, constant), length(stretches[longest])
+    method, readings = (
+        asked or _chosen_method(law, constant and not _is_cut_up(stretches)),
+        length(stretches[longest]),
+    )
     if method == "seven-point" and 2 <= readings < 7:
         message = (
             f"The seven-point method needs 7 readings at one load, and there are {readings}; used the secant."
@@ -218,11 +228,12 @@ def reduce_growth(
     notices: list[Notice],
     method: RateMethod | None = None,
     dense: bool | None = None,
+    spacing: float | None = None,
 ) -> Growth:
     """`history` has cycle, length, load_max and load_min, and may have front, back, left, right, step and line.
 
     Without a `method`, the readings choose it. `dense` says whether to thin them first; None decides by
-    their spacing.
+    their spacing. They are thinned to E647's spacing, unless another is given.
     """
     geometry = specimen.geometry
     names = ("cycle", "length", "load_max", "load_min", "step", "line")
@@ -232,7 +243,8 @@ def reduce_growth(
     _check(history, geometry)
     span = history["load_max"] - history["load_min"]
     constant = not len(span) or np.ptp(np.percentile(span, [2, 98])) <= LOAD_STEP * np.median(span)
-    stretches = _stretches(history, dense, SPACING if constant else SPACING / 2, notices) if len(span) else []
+    spacing = spacing or (SPACING if constant else SPACING / 2)
+    stretches = _stretches(history, dense, spacing, notices) if len(span) else []
     points, used, bias = _points(
         stretches or [history], geometry, method, constant and bool(stretches), notices
     )
