@@ -11,7 +11,7 @@ from ..analysis.failure.criteria import settled
 from ..analysis.on_target import TOLERANCE, miss
 from ..config.testfile import Test
 from ..daq.record.model import Record
-from .specimens.common import SpecimenResult
+from .specimens.common import SpecimenResult, own_cycles
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ def days_of(record: Record) -> tuple[date, date] | None:
 
 def _sound_cycles(record: Record, result: SpecimenResult) -> Table:
     """Those between the soft start and the failure, under the first control mode."""
-    cycles = record.cycles
+    cycles = record.cycles if result.variable_amplitude else own_cycles(record.cycles)
     if record.imported and result.control != "strain":
         cycles = take(cycles, slice(soft_start(cycles), None))
     switched = next((event.cycle for event in record.events if event.kind == "switch"), np.inf)

@@ -90,6 +90,10 @@ def _level_was_seen(reduced: Reduced[SpecimenResult]) -> Verdict:
     unseen, programme = sum(map(len, record.unseen)), record.test.programme
     if programme and len(programme.stages) > 1 and unseen > negligible:
         return Failure(f"{unseen:,} cycles ran unseen, and may not have had the levels of their blocks.")
+    if record.step_events and record.test.varies and unseen > negligible:
+        return Failure(
+            f"{unseen:,} cycles ran unseen, so a step may have lasted longer than it was meant to."
+        )
     return True
 
 

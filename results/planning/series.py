@@ -45,7 +45,7 @@ class Tests:
     def checked(self, level: float) -> Test:
         """As the campaign would run it, or its refusal."""
         test = parse_test(self.campaign.test_text(1, level), f"at {self.campaign.level_text(level)}")
-        points = programme.points if (programme := self.first.programme) else None
+        points = self.first.points
         return test.with_spectrum(None if points is None else points * level / self.campaign.levels[0])
 
     @cached_property

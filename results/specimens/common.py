@@ -7,7 +7,7 @@ from typing import Generic, Literal, TypeVar
 
 import numpy as np
 
-from ...analysis.base import Array, Notice, Table
+from ...analysis.base import Array, Notice, Table, take
 from ...analysis.cycles.kind_of_test import Control, TestKind
 from ...analysis.failure.half_life import Loop
 from ...analysis.showing import Shown
@@ -81,6 +81,47 @@ class Varying:
 
 
 @dataclass(frozen=True, kw_only=True)
+class StepRun(Shown):
+    """One time that a step ran. A step that another one interrupts has one for each stretch."""
+
+    name: str
+    first_cycle: int | None
+    last_cycle: int | None
+    """Both are None for a step without cycles."""
+    after_cycle: int
+    cycles: int
+    step: int
+    """Its number in the record's table of cycles."""
+    kind: str
+    control: str
+    time_s: float
+    """With any pauses."""
+    marker: bool
+    put_in: bool
+    load_min_N: float | None = optional()
+    load_max_N: float | None = optional()
+    strain_min: float | None = optional()
+    strain_max: float | None = optional()
+    """What it asked for at its start, of the channel in control."""
+    crack_length_mm: float | None = optional()
+    end_crack_length_mm: float | None = optional()
+    stiffness_N_per_mm: float | None = None
+    """The usual load range over the actuator's, so of the specimen and the frame together."""
+    half_life: Loop | None = None
+    """The loop halfway through it."""
+    damage_sum: Damage | None = optional()
+
+
+@dataclass(frozen=True)
+class MarkerBand(Shown):
+    name: str
+    first_cycle: int
+    last_cycle: int
+    crack_length_mm: float | None
+    end_crack_length_mm: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Specimen:
     """What is known of a specimen and its test before any reduction."""
 
@@ -134,6 +175,8 @@ class SpecimenResult(Specimen, Shown):
     varying: Varying | None = inline()
     damage_sum: Damage | None = optional()
     """Against the curve that the user named."""
+    steps: list[StepRun] | None = optional()
+    marker_bands: list[MarkerBand] | None = optional()
 
     @property
     def at_known_levels(self) -> bool:
@@ -163,6 +206,10 @@ class SpecimenResult(Specimen, Shown):
 def given_area(options: ReduceOptions) -> float | None:
     test = options.lab.test
     return options.lab.area or (test.specimen.area if test and not test.crack_gauge else None)
+
+
+def own_cycles(cycles: Table) -> Table:
+    return take(cycles, ~(cycles["put_in"] > 0)) if "put_in" in cycles else cycles
 
 
 def with_stresses(record: Record, options: ReduceOptions) -> Table:
@@ -212,8 +259,13 @@ class Job:
         )
 
     @cached_property
-    def cycles(self) -> Table:
+    def all_cycles(self) -> Table:
         return with_stresses(self.record, self.options)
+
+    @cached_property
+    def cycles(self) -> Table:
+        """Of a test at one level, without the few that steps have put in."""
+        return self.all_cycles if self.kind.variable else own_cycles(self.all_cycles)
 
     def warn(self, code: str, message: str) -> None:
         self.notices.append(Notice(code, message))

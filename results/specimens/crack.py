@@ -5,12 +5,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ...analysis.base import Array, InputError, Notice, Table, finite, length, take
+from ...analysis.base import Array, InputError, Notice, Table, finite, join, length, take
 from ...analysis.cracks.closure import opening_fraction
 from ...analysis.cracks.differentiation import secant
 from ...analysis.cracks.measured_growth import LOAD_STEP, SPACING, Growth, corrected, reduce_growth
 from ...analysis.cracks.rate_methods import Bias
 from ...analysis.cracks.residual_stress import Treatment, effective_cycle, residual_intensity
+from ...analysis.cracks.retardation import FINE_SPACING
 from ...analysis.cracks.threshold import curved_threshold, threshold, was_shed
 from ...analysis.showing import Shown
 from ...config.growth import CrackTest
@@ -21,6 +22,8 @@ from ..plain_json import internal, optional
 from ..study.rows import Level
 from .common import Job, SpecimenResult
 from .crack_checks import e647_checks
+from .overloads import Overload, retarded
+from .steps import in_marker_bands, runs_in, with_lengths
 
 POOLED_LOOPS = 12
 """Loops that give one opening load. A single loop's noise hides a 2 % change of slope."""
@@ -87,7 +90,7 @@ class CrackLoads:
     last: LoadCycle | None = None
     """Only where the load was shed, raised or stepped."""
     extremes: bool = False
-    """Whether `first` spans the lowest valley and the highest peak that blocks or a spectrum asked for."""
+    """Whether `first` spans the lowest valley and the highest peak that blocks, a spectrum or steps asked for."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -113,6 +116,8 @@ class CrackResult(SpecimenResult):
     """The median opening load over the peak load."""
     loads: CrackLoads | None = None
     rates_per_pass: list[PassRate] | None = optional()
+    overloads: list[Overload] | None = optional()
+    """Of a test with steps."""
     method_bias: Bias | None = internal(default=None)
     """Of the rate method, on readings this far apart."""
     checks: dict[str, bool | None] = field(default_factory=dict)
@@ -228,6 +233,24 @@ def _with_residual(
     ), more
 
 
+def _with_retarded(free: Growth, readings: Table, test: CrackTest, dense: bool | None) -> Growth:
+    """The rates in the wake of a higher load are shown, closer together than others, and are never valid."""
+    slow = reduce_growth(readings, test.crack_specimen, [], "secant", dense, 2 * FINE_SPACING)
+    slow.points["stretch"] = -1 - slow.points["stretch"]
+    parts = [
+        each.points | {f"broken {rule}": flags for rule, flags in each.broken.items()}
+        for each in (free, slow)
+    ]
+    both = join([part | {"broken retarded": np.full(length(part), part is parts[1])} for part in parts])
+    if not length(both):
+        return free
+    both = take(both, np.argsort(both["cycles"], kind="stable"))
+    broken = {
+        name.removeprefix("broken "): both.pop(name) > 0 for name in list(both) if name.startswith("broken ")
+    }
+    return replace(free, points=both, broken=broken)
+
+
 def _rates(growth: Growth, effective: Table) -> list[Rate]:
     points, valid = {name: column.tolist() for name, column in growth.points.items()}, growth.valid.tolist()
     return [
@@ -318,8 +341,15 @@ def crack_result(job: Job) -> CrackResult:
     notices += test.notices()
     proper = take(history, history["precrack"] == 0) if "precrack" in history else history
     dense = None if record.imported else test.crack.gauge != "optical"
-    growth = reduce_growth(proper, test.crack_specimen, notices, options.rate, dense)
-    if test.varies:  # it has rates per pass instead
+    steps = with_lengths(runs_in(record, job.last_cycle), history)
+    overloads, in_a_wake = retarded(steps, record.cycles, proper, test.crack_specimen, notices)
+    in_a_wake &= ~(marking := in_marker_bands(steps, proper["cycle"]))
+    growth = reduce_growth(
+        take(proper, ~(in_a_wake | marking)), test.crack_specimen, notices, options.rate, dense
+    )
+    if in_a_wake.any():
+        growth = _with_retarded(growth, take(proper, in_a_wake), test, dense)
+    if test.programme:  # it has rates per pass instead
         notices[:] = [notice for notice in notices if notice.code != "few-readings"]
     nominal, effective = growth.points["delta_k"], {}
     checks = e647_checks(test, history, growth, notices)
@@ -361,5 +391,7 @@ def crack_result(job: Job) -> CrackResult:
         opening_fraction=float(np.median([each.fraction_of_peak for each in openings])) if openings else None,
         loads=_programme_loads(test) if test.varies else _loads(proper),
         rates_per_pass=_pass_rates(proper, test, notices),
+        steps=steps or None,
+        overloads=overloads if steps else None,
         checks=checks,
     )

@@ -23,9 +23,11 @@ def e647_checks(
 ) -> dict[str, bool | None]:
     """Each rule: True if met, False if broken somewhere, None if it could not be checked."""
     checks: dict[str, bool | None] = {
-        rule: None for rule in RULES if rule not in ("closed", "source", "symmetry")
+        rule: None for rule in RULES if rule not in ("closed", "source", "symmetry", "retarded")
     }
-    checks |= {rule: not flags.any() for rule, flags in growth.broken.items() if len(flags)}
+    checks |= {
+        rule: not flags.any() for rule, flags in growth.broken.items() if len(flags) and rule != "retarded"
+    }
     if not test.specimen.yield_strength:
         notices.append(Notice("not-checked", "The ligament rule is not checked: it needs a yield_strength."))
     checks["precrack_load"] = None
@@ -33,7 +35,10 @@ def e647_checks(
     if len(before) and before[-1] + 1 < length(history):
         pair = take(history, before[-1] + np.arange(2))
         # A reading under a spectrum has the mean peak of its cycles, and the pre-crack leads to the highest.
-        loads = [pair["load_max"][0], test.extremes[1] if test.spectrum_file else pair["load_max"][1]]
+        loads = [
+            pair["load_max"][0],
+            test.first_loads(test.start_length)[1] if test.spectrum_steps else pair["load_max"][1],
+        ]
         last, first = test.specimen.geometry.intensity(np.array(loads), pair["length"])
         checks["precrack_load"] = bool(last <= (1 + LOAD_ACCURACY) * first)
         if not checks["precrack_load"]:
@@ -43,7 +48,7 @@ def e647_checks(
     falling = take(points, slice(peak, None))
     # Blocks lower ΔK too, but they seek no threshold.
     if (
-        not test.varies
+        (test.sheds or not test.varies)
         and length(falling) > 3
         and falling["delta_k"][-1] < (1 - SHED) * falling["delta_k"][0]
     ):

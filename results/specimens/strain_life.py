@@ -15,7 +15,7 @@ from ...analysis.failure.levels import LikeWithLike
 from ...analysis.failure.tracker import LifeTracker
 from ...config.lcf import LcfTest
 from ..plain_json import internal, optional
-from .common import Job, SpecimenResult
+from .common import Job, Outcome, SpecimenResult
 from .reference import LifeReference, life_reference
 
 NO_CYCLES = Notice("no-cycles", "The data hold no cycles, so there is no life to report.")
@@ -74,9 +74,14 @@ def chosen_criterion(job: Job) -> Criterion:
 
 def like_with_like(job: Job, cycles: Table, rule: Criterion) -> tuple[int | None, str, LifeReference]:
     """The life under a level that may vary, the rule in words, and its reference."""
-    tracker = LikeWithLike(rule)
+    test = LcfTest.among(job.record.test)
+    tracker = LikeWithLike(rule, test and test.rule_under_load)
     life, words = tracker.update(cycles), tracker.latest.words() + ", among like cycles" * ("like" in cycles)
     return life, words, life_reference(tracker.baseline(), cycles, job.specimen.area_mm2)
+
+
+def unfailed_outcome(job: Job, ran_out: bool) -> Outcome:
+    return "run-out" if ran_out else "completed" if job.cause == "last-step" else "interrupted"
 
 
 def _track(job: Job, cycles: Table, tracker: LifeTracker) -> int | None:
@@ -152,7 +157,7 @@ def life_result(job: Job) -> LifeResult:
         life, words, reference = like_with_like(job, cycles, rule)
         if not life and job.cause == "fracture":
             life, words, reference = job.broke_in or last, "fracture", LifeReference()
-        outcome = "failed" if life else "run-out" if job.cause == "run-out" else "interrupted"
+        outcome = "failed" if life else unfailed_outcome(job, job.cause == "run-out")
         return LifeResult(
             **known, outcome=outcome, criterion=words, cycles_to_failure=life, reference=reference
         )
@@ -171,6 +176,9 @@ def life_result(job: Job) -> LifeResult:
         under_load = take(cycles, cycles["cycle"] > switched)
         life, criterion, reference = like_with_like(job, under_load, test.rule_under_load)
         evidence = "displacement" if life else None
+    if "step" in cycles:  # as the running test judged it, so that no change of step reads as a failure
+        life, criterion, reference = like_with_like(job, job.all_cycles, rule)
+        evidence = (evidence or rule.kind) if life else None
     if life and _conditioned(job, mirrored(cycles) if tracker.compressive else cycles):
         job.warn("conditioning", CONDITIONING.format(life=life))
         life = evidence = None
@@ -192,11 +200,7 @@ def life_result(job: Job) -> LifeResult:
     change = _hardening(job, take(cycles, cycles["cycle"] < (life or np.inf)), middle)
     return LifeResult(
         **known,
-        outcome="failed"
-        if life
-        else "run-out"
-        if job.cause == "run-out" or last >= planned
-        else "interrupted",
+        outcome="failed" if life else unfailed_outcome(job, job.cause == "run-out" or last >= planned),
         criterion=criterion,
         evidence=evidence,
         reference=reference,

@@ -24,6 +24,7 @@ from .strain_life import (
     LifeResult,
     like_with_like,
     mean_strain_of,
+    unfailed_outcome,
 )
 
 PLANNED_STOP = 1_000_000
@@ -85,13 +86,14 @@ def _loading(sound: Table, test: SnTest | None, area: float | None, notices: lis
         _usual_peaks(sound, "load") if "load_max" in sound else tuple(s * (area or np.nan) for s in stresses)
     )
     measured = stresses[1] - stresses[0]
-    if test and test.loads[1] > test.loads[0]:
-        if miss(loads[0], loads[1], test.loads) > TOLERANCE:
+    asked = test and ((test.stages[0].low, test.stages[0].high) if test.procedure.written else test.loads)
+    if asked and asked[1] > asked[0]:
+        if miss(loads[0], loads[1], asked) > TOLERANCE:
             notices.append(
                 Notice("off-target", "The measured peaks are over 2 % from the target, and were used.")
             )
         else:
-            loads, stresses = test.loads, tuple(load / (area or np.nan) for load in test.loads)
+            loads, stresses = asked, tuple(load / (area or np.nan) for load in asked)
     low, high = stresses if np.isfinite(stresses[1]) else loads
     factor = test and test.specimen.hot_spot_factor
     return Loading(
@@ -133,7 +135,7 @@ def _life(job: Job, cycles: Table, stop: StressStop) -> tuple[int | None, str | 
     if job.cause == "fracture" and not broke:
         unfinished = int(cycles["cycle"][-1]) if imported else job.last_cycle + 1
         broke = job.broke_in or unfinished
-    by_displacement, reference = _by_displacement(job, cycles, stop.rule)
+    by_displacement, reference = _by_displacement(job, cycles if imported else job.all_cycles, stop.rule)
     lives = {
         str(stop.rule): by_displacement,
         f"a crack of {stop.crack_length or 0:g} mm": _first_seen(job.record.crack, stop.crack_length),
@@ -165,7 +167,7 @@ def stress_result(job: Job) -> StressResult:
     by_stiffness = like_with_like(job, cycles, initiation.rule)[0]
     result = StressResult(
         **vars(job.specimen),
-        outcome="failed" if life else "run-out" if ran_out else "interrupted",
+        outcome="failed" if life else unfailed_outcome(job, ran_out),
         last_cycle=last,
         criterion=criterion,
         reference=reference,

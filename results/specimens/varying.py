@@ -47,8 +47,13 @@ def _reached(rows: Table, life: int | None) -> Reached | None:
 
 
 def _cyclic_curve(job: Job, middle: int) -> CyclicCurve | None:
-    """From the last cycle of each block's visit nearest to half life: the incremental or multiple step test."""
+    """From the last cycle of each block's or step's run nearest to half life: the incremental or multiple step test."""
     rows, modulus = job.cycles, job.modulus
+    if "step" in rows:
+        rows = take(
+            rows, (rows["switched"] == 0) & (rows["like"] >= 0) & np.isnan(rows.get("passes", np.nan))
+        )
+        rows["block"] = rows["step"]
     if (
         not modulus
         or not {"block", "strain_max", "stress_max"} <= rows.keys()
@@ -56,7 +61,7 @@ def _cyclic_curve(job: Job, middle: int) -> CyclicCurve | None:
     ):
         return None
     rows = take(rows, rows["settling"] == 0)
-    ends = np.flatnonzero(np.diff(rows["block"], append=-1) != 0)
+    ends = np.flatnonzero(np.diff(rows.get("step_run", rows["block"]), append=-1) != 0)
     chosen = [
         min(ends[rows["block"][ends] == block], key=lambda row: abs(rows["cycle"][row] - middle))
         for block in np.unique(rows["block"])
@@ -85,6 +90,7 @@ def _for_listing(job: Job, counted: Counted) -> Counted:
 def varying(job: Job, result: SpecimenResult) -> Varying | None:
     record, life, area = job.record, result.cycles_to_failure, job.specimen.area_mm2
     programme = None if record.imported or not record.test else record.test.programme
+    middle = (life or result.last_cycle) // 2
     if not programme:
         with contextlib.suppress(InputError):
             signal = record_signal(record)
@@ -94,6 +100,7 @@ def varying(job: Job, result: SpecimenResult) -> Varying | None:
                 rainflow=listed(_for_listing(job, counted)),
                 rainflow_cycles=float(counted.count.sum()),
                 rainflow_unit={"strain": "mm/mm", "stress": "MPa", "load": "N"}.get(signal, "mm"),
+                cyclic_curve=_cyclic_curve(job, middle) if result.steps else None,
             )
         return None
     unit = "mm/mm" if job.kind.control == "strain" else "MPa" if area else "N"
@@ -106,7 +113,7 @@ def varying(job: Job, result: SpecimenResult) -> Varying | None:
         passes=_passes_at(record.cycles, result.last_cycle, programme),
         passes_to_failure=_passes_at(record.cycles, life, programme),
         turning_points=_reached(record.cycles, life),
-        cyclic_curve=_cyclic_curve(job, (life or result.last_cycle) // 2),
+        cyclic_curve=_cyclic_curve(job, middle),
     )
 
 
