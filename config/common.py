@@ -11,7 +11,7 @@ from ..analysis.base import Array, Notice
 from ..analysis.failure.criteria import Criterion
 from .crack_gauge import Crack
 from .job import Job
-from .procedure import Procedure, Step
+from .procedure import Mode, Procedure, Step
 from .programme import ALTERNATIVES, Programme, Stage, overlaid
 from .resolving import given_keys, procedure_of
 from .schema import Problem, Section, bare_type, failing, lookup, one_of, parts_of
@@ -279,6 +279,10 @@ class BaseTest(Section):
     def pulses(self) -> bool:
         """Whether a step needs the rig's trigger output."""
         return any(step.kind == "pulse" for step in self.procedure.steps)
+
+    @property
+    def control(self) -> Mode:
+        return self.mode
 
     @property
     def cycles(self) -> bool:

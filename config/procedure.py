@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import ClassVar, Literal, Protocol
+from typing import Literal, Protocol
 
 from ..analysis.base import Array
 from .programme import Stage
@@ -23,7 +23,8 @@ FEW_PUT_IN = 0.02
 class Loading(Protocol):
     """What a cycling step needs of the test that would run its loading alone."""
 
-    mode: ClassVar[Literal["load", "strain"]]
+    @property
+    def control(self) -> Mode: ...
 
     @property
     def spectrum_file(self) -> str | None: ...
@@ -172,6 +173,11 @@ class Procedure:
     @cached_property
     def cycling(self) -> tuple[Step, ...]:
         return tuple(step for step in self.steps if step.kind == "cycle")
+
+    @cached_property
+    def crack_lengths(self) -> list[float]:
+        """At which steps end."""
+        return [step.until.crack_length for step in self.whole.all_steps() if step.until.crack_length]
 
     def at(self, place: Place) -> Step:
         step = self.whole

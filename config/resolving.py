@@ -51,7 +51,7 @@ def cycling_step(level: Loading, name: str, place: Place, crack_length: float = 
         "cycle",
         name,
         place,
-        level.mode,
+        level.control,
         stage=stage,
         points=level.points,
         test=level,
@@ -81,7 +81,7 @@ class StepReader:
             "marker": keys.marker or bool(around and around.marker),
         }
         name = keys.name or f"step {'.'.join(str(index + 1) for index in place)}"
-        mode, crack_before = keys.control or self._test.mode, self._crack_length
+        mode, crack_before = keys.control or self._test.control, self._crack_length
         if inner := getattr(keys, "steps", None):
             repeat = keys.repeat or (FOREVER if until.given else 1)
             step = Step(
@@ -123,20 +123,20 @@ def chosen_step(test: Resolvable, keys: dict[str, Any], serial: int) -> Step:
 def _written(test: Resolvable, listed: list[StepKeys]) -> Procedure:
     steps = StepReader(test).read_all(listed)
     if listed and all(step.every for step in steps) and test.cycles and not test.open_ended:
-        number = 1 + sum(step.kind != "group" for step in _whole(test.mode, steps).all_steps())
-        steps.append(cycling_step(test.at_level({}, test.mode), IMPLIED, (len(steps),), number=number))
-    return Procedure("steps", _whole(test.mode, steps))
+        number = 1 + sum(step.kind != "group" for step in _whole(test.control, steps).all_steps())
+        steps.append(cycling_step(test.at_level({}, test.control), IMPLIED, (len(steps),), number=number))
+    return Procedure("steps", _whole(test.control, steps))
 
 
 def _blocks(test: Resolvable, blocks: list[Any]) -> Procedure:
     steps = []
     for index, block in enumerate(blocks):
-        level, until = test.at_level(given_keys(block), test.mode), Until(cycles=block.cycles)
+        level, until = test.at_level(given_keys(block), test.control), Until(cycles=block.cycles)
         step = cycling_step(
             level, f"block {index + 1}", (index,), number=index + 1, until=until, own_level=True
         )
         steps.append(replace(step, stage=replace(level.stage_at(0.0), cycles=block.cycles)))
-    return Procedure("programme", _whole(test.mode, steps, math.inf))
+    return Procedure("programme", _whole(test.control, steps, math.inf))
 
 
 def procedure_of(test: Resolvable) -> Procedure:
@@ -147,9 +147,9 @@ def procedure_of(test: Resolvable) -> Procedure:
         return _blocks(test, blocks)
     only = cycling_step(test, IMPLIED, (0,), number=1, own_level=bool(test.spectrum_file))
     if test.spectrum_file:
-        return Procedure("programme", _whole(test.mode, [only]))
+        return Procedure("programme", _whole(test.control, [only]))
     if switch := getattr(loading, "switch_to_load_at", None):
         hertz = getattr(loading, "load_frequency", None) or 0.0
         under_load = Step("cycle", IMPLIED, (1,), "load", 2, frequency=hertz)
-        return Procedure("level", _whole(test.mode, [replace(only, stable_from=switch), under_load]))
-    return Procedure("level", _whole(test.mode, [only]))
+        return Procedure("level", _whole(test.control, [replace(only, stable_from=switch), under_load]))
+    return Procedure("level", _whole(test.control, [only]))

@@ -8,10 +8,20 @@ from .procedure import Procedure, Step, key_of
 from .programme import overlaid
 from .quoting import quoting
 from .schema import Problem, choice_key, failing, lookup, one_of
-from .steps import DEEPEST, ENDS_OF, KEYS_OF, MAX_STEPS, SIGNALS, Place, StepKeys, kind_in, typed_steps
+from .steps import (
+    DEEPEST,
+    ENDS_OF,
+    FOR_EVERY_KIND,
+    KEYS_OF,
+    MAX_STEPS,
+    SIGNALS,
+    Place,
+    StepKeys,
+    kind_in,
+    typed_steps,
+)
 
 Typed = dict[str, Any]
-_FOR_ALL = ("name", "kind", "every")
 _CHANNEL_OF = {"load": "load", "stress": "load", "strain": "strain"}
 
 
@@ -32,7 +42,7 @@ def placed(place: Place, name: object, problems: list[Problem]) -> list[Problem]
 def _misplaced(step: Typed, kind: Any, known: set[str]) -> list[Problem]:
     """A key that is not `known` at all is reported elsewhere."""
     of_loading = known - StepKeys.model_fields.keys() - {"steps"}
-    own = {*_FOR_ALL, *KEYS_OF[kind], *(of_loading if kind == "cycle" else ())}
+    own = {*FOR_EVERY_KIND, *KEYS_OF[kind], *(of_loading if kind == "cycle" else ())}
     found = [
         (f"loading.{key}", f'does not apply to kind = "{kind}". Remove it, or change the kind.')
         for key in step

@@ -34,6 +34,7 @@ Kind = Literal["cycle", "ramp", "hold", "wait", "pulse", "group"]
 _SignedLoad = Annotated[float, measured("load", None)]
 _Time = Annotated[float, measured("time", 0, 1e9)]
 
+FOR_EVERY_KIND = ("name", "kind", "every")
 _STANDS_AT = ("control", "load", "stress", "strain")
 KEYS_OF: dict[Kind, tuple[str, ...]] = {
     "cycle": ("until", "control", "marker"),
@@ -43,7 +44,7 @@ KEYS_OF: dict[Kind, tuple[str, ...]] = {
     "pulse": (*_STANDS_AT, "duration"),
     "group": ("steps", "repeat", "until", "marker"),
 }
-"""Beside `name`, `kind` and `every`. A cycling step also takes the keys of [loading]."""
+"""Beside those. A cycling step also takes the keys of [loading]."""
 SIGNALS = ("load", "strain", "position")
 ENDS_OF: dict[Kind, tuple[str, ...]] = {
     "cycle": ("cycles", "passes", "time", "crack_length", *SIGNALS, "stiffness_drop"),

@@ -138,7 +138,7 @@ def with_function(test: Test, source: object, rig_limits: Limits | None = None) 
         )
     if test.mode not in test.limits.within(rig_limits):
         raise InputError(
-            f"{source}: has no limits for the {test.mode}, to check the function's steps against. Add them under [limits]."
+            f"{source}: has no limits for the {test.mode}, to check the function's steps against. Add them."
         )
     return test.with_open_end()
 
@@ -201,7 +201,7 @@ def resumable_test(
     test = original if changed_file is None else parse_changed_test(changed_file)
     if original.open_ended != with_a_function:
         raise InputError(
-            f"{source}: its steps were chosen by {record.meta.get('next_step')}. Resume it from Python, with next_step."
+            f"{source}: a function chose its steps. Resume it from Python, with next_step."
             if original.open_ended
             else f"{source} was begun without a function to choose its steps. Leave out next_step."
         )

@@ -78,6 +78,11 @@ class Stepping:
         """The count from which it has stayed in one step, at one level."""
         return 0 if not self.has_levels else NEVER if self._cycling.turns else self._state.since
 
+    def changed_at(self, count: int) -> bool:
+        """Whether the running step took over at this count. The first block goes on at the loads of its pre-crack."""
+        visits = self._state.visits
+        return count == self.level_since and (self._written or (bool(visits) and count > visits[0].since))
+
     def change(self, test: Test) -> None:
         """A wave that has to change comes to rest at its mean, and starts again from there."""
         own = self._walk.procedure.source == "level" and not self._state.peaks

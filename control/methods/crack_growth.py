@@ -26,6 +26,8 @@ RESOLVED = 0.1
 """The growth, in mm, over which a rate is judged: E647's resolution of a crack length."""
 READING_GROWTH = 0.005
 """In mm. A gauge reading averages no more growth than this, so it lags the crack by less than its error."""
+UNSEEN_GROWTH = 0.001, 0.02
+"""In mm, where a machine works in bursts: near where a step ends at a crack length, and otherwise."""
 TELLING = 0.5
 """Of a spectrum's tensile range. A smaller cycle may not open the crack, and its compliance is mostly noise."""
 
@@ -159,13 +161,15 @@ class CrackGrowthMethod:
                 seen.count, state.recent[-1], expected, 0.25 * geometry.thickness, geometry.full_length
             )
             reading = Reading(seen.count, sum(faces) / 2, measured, faces)
-            if self._in_programme and state.read_since == self._loading.level_since:
+            if self._in_programme and self._loading.changed_at(state.read_since):
                 # The step changed at the last reading, which is also the first at these loads.
                 state.step += 1
                 yield self._rows(Reading(state.read_since, state.length, measured))
             yield self._rows(reading)
             if ending := self._take(reading):
                 return ending
+            if self._schedule.precracking:
+                state.read_since = seen.count  # in case the first step begins here
             if (yield from self._advance()) and (
                 self._is_scheduled(self._loading.running) or not self.test.procedure.written
             ):
@@ -173,13 +177,16 @@ class CrackGrowthMethod:
             self._plan_reading(seen.count)
         return self._run_out(seen)
 
+    def _next_step_length(self) -> float:
+        """The next at which a step ends."""
+        return min(
+            (mark for mark in self.test.procedure.crack_lengths if mark > self.state.length), default=np.inf
+        )
+
     def _plan_reading(self, count: int) -> None:
         """The next reading comes when the set growth is due, and never after more than thrice the last wait."""
         test, state = self.test, self.state
-        marks = (step.until.crack_length or 0.0 for step in test.procedure.whole.all_steps())
-        ahead = (
-            min([self._schedule.next_mark, *(mark for mark in marks if mark > state.length)]) - state.length
-        )
+        ahead = min(self._schedule.next_mark, self._next_step_length()) - state.length
         growth = ahead if 0.2 * test.crack.every < ahead < 1.4 * test.crack.every else test.crack.every
         longest = test.crack.every / (1000 * (test.stop_rate or ARREST_RATE))
         due = growth / state.rate if state.rate else np.inf
@@ -278,7 +285,8 @@ class CrackGrowthMethod:
         low, high = self._present_loads
         if not self._in_programme:
             status.phase = "pre-cracking" if self._schedule.precracking else "cycling"
-        status.horizon = max(1, int(0.02 / rate)) if rate else NEVER
+        to_a_step = min((abs(mark - now) for mark in test.procedure.crack_lengths), default=np.inf) / 4
+        status.horizon = max(1, int(np.clip(to_a_step, *UNSEEN_GROWTH) / rate)) if rate else NEVER
         status.distance = (
             f"a = {now:.2f} mm, ΔK = {delta_k(test.specimen.geometry, high, low, now):.2f} MPa√m"
         )
