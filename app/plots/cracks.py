@@ -9,9 +9,11 @@ from .thinning import few
 
 MOST_MARKED = 200
 """Readings. More would run together, and are drawn as a line alone."""
+Marks = dict[str, list[tuple[int, float]]]
+"""By what they are, the cycles and crack lengths of the places that stand out."""
 
 
-def length_plot(history: Table, simulated: bool, units: Units) -> Plot:
+def length_plot(history: Table, simulated: bool, units: Units, marks: Marks | None = None) -> Plot:
     before, series = history.get("precrack", np.zeros(length(history))) > 0, []
     for rows, role, pen in ((before, "pre-cracking", Pen("faint")), (~before, "test", Pen(0))):
         if not rows.any():
@@ -21,5 +23,9 @@ def length_plot(history: Table, simulated: bool, units: Units) -> Plot:
         series.append(Series("trace", role, x, y, pen, part))
         if length(history) <= MOST_MARKED:
             series.append(Series("points", role, x, y, pen, part, named_by="nothing"))
+    for slot, (role, places) in enumerate((marks or {}).items(), 1):
+        if places:
+            x, y = np.transpose(places)
+            series.append(Series("points", role, x, units.value(y, "length"), Pen(slot)))
     y = Axis(units.label("Crack length", "length"))
     return Plot("crack-length", "Crack length against cycles", Axis("Cycles"), y, series, simulated)

@@ -34,9 +34,15 @@ def strain_checks(record: Record, result: LifeResult) -> Checks:
     refused = result.stop is not None and result.stop.cause == "modulus"
     measured = any(event.kind == "modulus" for event in record.events)
     reached = None
-    if test and test.loading.span and loop and loop.strain_range and result.mean_strain is not None:
+    if (
+        test
+        and test.extremes[1] > test.extremes[0]
+        and loop
+        and loop.strain_range
+        and result.mean_strain is not None
+    ):
         valley, peak = (result.mean_strain + side * loop.strain_range / 2 for side in (-1, 1))
-        reached = bool(miss(valley, peak, test.loading.peaks) <= TOLERANCE)
+        reached = bool(miss(valley, peak, test.extremes) <= TOLERANCE)
     return {
         MODULUS_AGREES: measured or (False if refused else None),
         PEAKS_ON_TARGET: reached,

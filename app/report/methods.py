@@ -28,7 +28,13 @@ def _life_plots(record: Record, result: LifeResult, options: ReduceOptions, unit
 
 def _crack_plots(record: Record, result: CrackResult, options: ReduceOptions, units: Units) -> list[Plot]:
     history = crack_history(record, options) if options.lab.test or record.test else record.crack
-    lengths = [length_plot(history, result.simulated, units)] if length(history) else []
+    marks = {
+        "overload": [(each.cycle, each.crack_length_mm) for each in result.overloads or ()],
+        "marker band": [
+            (band.first_cycle, band.crack_length_mm or 0.0) for band in result.marker_bands or ()
+        ],
+    }
+    lengths = [length_plot(history, result.simulated, units, marks)] if length(history) else []
     return lengths + rate_plots(result, units) + pass_rate_plots(result, units)
 
 

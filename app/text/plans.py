@@ -7,6 +7,7 @@ from ...config.testfile import Test
 from ...control.running.heating import USUAL_RATE
 from .document import Grid, facts
 from .methods import METHODS
+from .steps import step_facts
 from .units import Units, duration, figure
 from .varying import programme_facts
 
@@ -80,6 +81,7 @@ def plan(test: Test, units: Units, rig: Rig | None = None, rig_limits: Limits | 
         ("soak", duration(conditions.soak) if conditions.soak else None),
         ("notes", conditions.notes),
         *programme_facts(test, units, rig),
+        *step_facts(test, units, rig),
         *METHODS[test.method].plan(test, units),
         *((f"{name} limits", units.between(pair, CHANNEL_KINDS[name])) for name, pair in limits.items()),
         ("limits", None if limits else "none set; only the transducers' ranges"),

@@ -10,6 +10,7 @@ from .document import Block, Grid, Heading, Paragraph, facts, named, warnings
 from .methods import METHODS
 from .outcomes import outcome_words
 from .reference import reference_facts
+from .steps import step_tables
 from .stops import stop_code, stopped
 from .units import Units, count, plural
 from .varying import varying_facts
@@ -60,7 +61,7 @@ def interruption(result: SpecimenResult) -> list[Notice]:
 
 def describe(result: SpecimenResult, units: Units, *, stop_told: bool = False) -> list[Block]:
     blocks = result_blocks(result, units, stop_told=stop_told)
-    return [*doubts(result.audit), Heading(title(result)), *blocks]
+    return [*doubts(result.audit), Heading(title(result)), *blocks, *step_tables(result, units)]
 
 
 def result_blocks(result: SpecimenResult, units: Units, *, stop_told: bool = False) -> list[Block]:
@@ -125,6 +126,11 @@ def describe_series(results: Sequence[SpecimenResult], units: Units) -> list[Blo
         ledger.readings,
     )
     return [*series_doubts(results), *series_grids(results, units), *others, *account(pooled)]
+
+
+def result_tables(result: SpecimenResult, units: Units) -> list[Block]:
+    """The tables that follow when one specimen is shown alone."""
+    return [*step_tables(result, units), *METHODS[result.method].details(result, units)]
 
 
 def describe_all(results: Sequence[SpecimenResult], units: Units) -> list[Block]:

@@ -14,21 +14,31 @@ from .units import Units, count, duration, figure
 MOST_BLOCKS = 12
 CLASSES = 8
 _PAUSES = {
-    "instron": "about 3 s at the mean; a block of under 2 s runs at 1 Hz, and a longer one may gain a few cycles",
+    "instron": "about 3 s at the mean; a {part} of under 2 s runs at 1 Hz, and a longer one may gain a few cycles",
     "mts": "about 0.5 s at the mean",
     "analog": "about 1 s at the mean",
 }
 _PAUSES["instron-8800mt"] = _PAUSES["instron"]
 
 
+def level_words(low: float, high: float, mode: str, test: Test, units: Units) -> str:
+    area = test.stress_area if mode == "load" else None
+    stress = f" ({units.between((low / area, high / area), 'stress')})" if area else ""
+    return units.between((low, high), mode) + stress
+
+
+def pause_words(rig: Rig | None, part: str) -> str | None:
+    """Between two parts of the loading, which are blocks or steps."""
+    pause = rig and _PAUSES.get(rig.controller.kind, "as long as the controller needs to restart its wave")
+    return pause and f"the rig pauses for {pause.format(part=part)}"
+
+
 def programme_facts(test: Test, units: Units, rig: Rig | None) -> Facts:
     if not (programme := test.programme):
         return []
-    area = test.stress_area if test.mode == "load" else None
 
     def between(low: float, high: float) -> str:
-        stress = f" ({units.between((low / area, high / area), 'stress')})" if area else ""
-        return units.between((low, high), test.mode) + stress
+        return level_words(low, high, test.mode, test, units)
 
     lines = [
         f"{count(s.cycles)} cycle{'s' * (s.cycles > 1)} {'within' if test.spectrum_file else 'of'} "
@@ -46,12 +56,11 @@ def programme_facts(test: Test, units: Units, rig: Rig | None) -> Facts:
         if len(lines) > MOST_BLOCKS
         else None
     )
-    pause = rig and _PAUSES.get(rig.controller.kind, "as long as the controller needs to restart its wave")
     return [
         *found,
         ("further blocks", more),
         ("a pass", f"{count(programme.cycles)} cycles"),
-        ("between blocks", pause and f"the rig pauses for {pause}"),
+        ("between blocks", pause_words(rig, "block")),
     ]
 
 

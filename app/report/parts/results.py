@@ -14,16 +14,16 @@ from ....results.series import pooled_warnings
 from ...drawing.picture import pictures
 from ...plots.fits import fit_plots
 from ...plots.model import Plot
+from ...plots.steps import step_plots
 from ...plots.varying import varying_plots
 from ...text.audits import checks_in_brief, doubts, every_check, every_column
 from ...text.document import Block, Grid, Heading, Paragraph, facts, warnings
 from ...text.events import event_grid
 from ...text.fits import fit_blocks, fit_title
 from ...text.fits.data import data_grid
-from ...text.methods import METHODS as WORDS
 from ...text.plans import plan
 from ...text.remedies import plainly
-from ...text.specimens import result_facts, series_grids, title
+from ...text.specimens import result_facts, result_tables, series_grids, title
 from ...text.units import Units
 from ..checklist import all_checks, checklist, checklist_in_brief
 from ..document import Section
@@ -46,7 +46,8 @@ def where_it_broke(result: SpecimenResult) -> str:
 def specimen_plots(
     record: Record, result: SpecimenResult, options: ReduceOptions, units: Units
 ) -> list[Plot]:
-    return METHODS[result.method].plots(record, result, options, units) + varying_plots(record, result, units)
+    own = METHODS[result.method].plots(record, result, options, units)
+    return own + step_plots(record, result, units) + varying_plots(record, result, units)
 
 
 def _rig_limits(record: Record) -> Limits | None:
@@ -88,7 +89,7 @@ def _warnings(notices: Sequence[Notice], results: Sequence[SpecimenResult]) -> l
 def specimen_section(record: Record, result: SpecimenResult, options: ReduceOptions, units: Units) -> Section:
     found = Grid([], [*result_facts(result, units).rows, ["place of failure", where_it_broke(result)]])
     doubt = [Paragraph(DOUBTFUL, warning=True)] if result.doubtful else []
-    tables = WORDS[result.method].details(result, units)
+    tables = result_tables(result, units)
     return Section(
         title(result),
         plainly([*doubt, found, *_warnings(result.warnings, [result])]),

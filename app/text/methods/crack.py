@@ -22,7 +22,13 @@ def plan(test: CrackTest, units: Units) -> Facts:
     if not (start and test.hertz and test.first_loads(start)[1]):
         return [("peak load", units.text(loading.max_load, "load")), ("load ratio", figure(loading.ratio))]
     (low, high), geometry = test.first_loads(start), test.specimen.geometry
-    schedule = "constant ΔK" if test.controls_k else "as above" if test.varies else "constant load"
+    schedule = (
+        "constant ΔK"
+        if test.controls_k
+        else "as above"
+        if test.procedure.source != "level"
+        else "constant load"
+    )
     if shed.gradient:
         schedule = f"ΔK changes by {shed.gradient:g} per mm"
     elif shed.step:

@@ -8,6 +8,12 @@ from ..units import NOTHING, Units, count, duration, figure, with_unit
 
 def plan(test: LcfTest, units: Units) -> Facts:
     loading, area = test.loading, test.specimen.area
+    if test.procedure.written:
+        under_load = f"; in load control, {test.rule_under_load}" * bool(test.changes_mode)
+        return [
+            ("stop", f"{test.stop.rule}{under_load}; or fracture"),
+            ("run-out", f"{count(test.stop.max_cycles)} cycles"),
+        ]
     if test.varies or not (loading.span and loading.hertz and test.specimen.modulus):
         return [("stop", str(test.stop.rule))]
     holds = f"{duration(loading.hold_at_max)} at the peak, {duration(loading.hold_at_min)} at the valley"

@@ -25,7 +25,7 @@ def plan(test: SnTest, units: Units) -> Facts:
         ("frequency", f"{figure(test.hertz)} Hz"),
     ]
     return [
-        *([] if test.varies else level),
+        *(level if test.procedure.source == "level" else []),
         (
             "initiation",
             f"stiffness down {units.text(first.stiffness_drop, 'fraction')}"
