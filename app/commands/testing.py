@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
+from ..runs.starters import PROCEDURES, template
 from ..runs.variables import HEARTBEAT_VARIABLE, NOTIFY_VARIABLE
 from .options import Output, System, UnitSystem
 from .typed_numbers import number_parser, read_port
@@ -71,6 +72,7 @@ KINDS = (
     "growth",
     "threshold",
     "tensile",
+    *PROCEDURES,
     "campaign",
     "rig",
     "job",
@@ -178,7 +180,6 @@ def demo(
 def new(kind: Annotated[str, Argument(metavar="KIND", help=f"One of: {', '.join(KINDS)}.")]) -> None:
     """Print a commented file to start from."""
     from ...analysis.base import InputError
-    from ..runs.starters import template
 
     if kind.lower() not in KINDS:
         raise InputError(f'"{kind}" is no kind of file. Choose one of: {", ".join(KINDS)}.')
