@@ -271,7 +271,10 @@ class CrackTest(BaseTest):
         if loading.max_load or loading.load_range:
             top = loading.max_load or (loading.load_range or 0.0) / (1 - ratio)
             return ratio * top, top
-        if not (loading.max_K or loading.delta_K) or not crack_length:
+        if (
+            not (loading.max_K or loading.delta_K)
+            or not 0 < crack_length < self.specimen.geometry.full_length
+        ):
             return 0.0, 0.0
         per_newton = float(self.specimen.geometry.intensity(1.0, crack_length))
         top = (loading.max_K or (loading.delta_K or 0.0) / (1 - max(ratio, 0))) / per_newton

@@ -13,7 +13,7 @@ from ..states import CyclingState, Stand, Visit
 from .ends import Ends
 from .walk import Walk
 
-APPROACH_SECONDS = 1.0
+APPROACH_SECONDS = 0.5
 """For a load to come to where a step stands. A strain comes at the test's own rate."""
 PULSE_MARGIN = 0.1
 """Seconds, in which the port's driver has long since ended the pulse."""
@@ -45,7 +45,7 @@ class Standing:
         self.mode: Mode | None = None
         """As last commanded, if that is known."""
         self.displaced = True
-        """Whether something else has moved the frame since the last step did."""
+        """Whether a wave, or something other than a step, has moved the frame since the last ramp."""
         self.onlooker: Onlooker | None = None
         """It is shown every block of these steps."""
         self.report: Callable[[int], None] = lambda count: None
@@ -63,15 +63,26 @@ class Standing:
         at_its_rate = max(0.2, abs(level - seen.value("strain")) / strain_rate(self._test))
         return (yield from move(level, at_its_rate if mode == "strain" else APPROACH_SECONDS))
 
+    @property
+    def _stand(self) -> Stand:
+        own = self._test.mode
+        self._state.stand = self._state.stand or Stand(own, self._test.rest_load if own == "load" else 0.0)
+        return self._state.stand
+
+    def stand_still(self, seen: Observation) -> Script[Observation]:
+        """Where the steps have left the frame. After a wave, the ramp tells the guard that no more is asked for."""
+        if self.displaced:
+            seen = yield from self._go_to(self._stand.mode, self._stand.level, seen)
+        self.displaced = False
+        return seen
+
     def _come_to_the_start(self, step: Step, seen: Observation) -> Script[Observation]:
         """A position is never gone back to, since the specimen may have been gripped anew."""
-        state, own = self._state, self._test.mode
+        state = self._state
         if step.level is not None and step.kind != "ramp":
             state.stand = Stand(step.mode, step.level)
             return (yield from self._go_to(step.mode, step.level, seen))
-        stand = state.stand = state.stand or Stand(own, self._test.rest_load if own == "load" else 0.0)
-        if self.displaced:
-            seen = yield from self._go_to(stand.mode, stand.level, seen)
+        stand, seen = self._stand, (yield from self.stand_still(seen))
         seen = yield from self.take_control(step.mode, seen)
         if step.mode not in (stand.mode, "position"):
             state.stand = Stand(step.mode, seen.value(step.mode))
@@ -118,7 +129,7 @@ class Standing:
 
     def _ramp(self, step: Step, visit: Visit, seen: Observation) -> Script[Observation]:
         """After a hold or a resume it goes on from where it had come to, at the same rate."""
-        target, stand = step.level or 0.0, self._state.stand or Stand(step.mode, 0.0)
+        target, stand = step.level or 0.0, self._stand
         origin = visit.origin = stand.level if visit.origin is None else visit.origin
         share_left = abs((target - stand.level) / (target - origin)) if target != origin else 1.0
         self._ends.met_by_samples(step, visit, seen)
@@ -135,7 +146,7 @@ class Standing:
 
     def _hold(self, step: Step, visit: Visit, machine: MachineInfo, seen: Observation) -> Script[Observation]:
         here = seen.value(step.mode)
-        level = self._state.stand.level if self._state.stand and step.mode != "position" else here
+        level = here if step.mode == "position" else self._stand.level
         while not self._ends.met_by_samples(*self._walk.active()[-1], seen):
             if machine.waits and not seen.busy:  # its time passes only while it is told to do something
                 yield Ramp(level, min(self._walk.seconds_left(), max(CLOSEST, SPACING * visit.seconds)))

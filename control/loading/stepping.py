@@ -172,6 +172,7 @@ class Stepping:
         found, changed = walk.go_on(count, partial(self._ends.is_over, count=count))
         while not found and self._test.open_ended:
             self._status.phase, self._status.step, self._status.step_end = "choosing a step", None, ""
+            seen = yield from self.standing.stand_still(seen)
             yield Choose(state.steps_chosen)
             while (seen := (yield None)).choice is None:
                 pass
@@ -232,7 +233,7 @@ class Stepping:
         self._try_at = self.stability.next_try(step.stable_from, count)
         self._limit, until = min(self._due, self._test.run_out or NEVER), self._rest_count(count)
         room = (NEVER if self._lead_in else self._walk.end_count(count)) - count
-        state.stand, self.standing.displaced = Stand(step.mode, (stage.low + stage.high) / 2), False
+        state.stand, self.standing.displaced = Stand(step.mode, (stage.low + stage.high) / 2), True
         if step.mode == self._test.mode and not self._lead_in:
             state.widest = max(state.widest, stage.high - stage.low)
         if self._written and not self._lead_in:
