@@ -21,6 +21,7 @@ from ..live import page
 from ..live.alerts import Alerts
 from ..live.events import all_events
 from ..live.web import Routes, from_this_pc, read_body, refusal, serving
+from ..runs.starters import PROCEDURES
 from ..text.units import Units
 from . import deciding, manual, remembered, uploads
 from .catalogue import Catalogue
@@ -78,6 +79,7 @@ class Workbench:
             "name": self.folder.root.name,
             "desktop": self.on_desktop,
             "tests": {name: kind.title for name, kind in KINDS.items() if kind.role == "test"},
+            "procedures": PROCEDURES,
             "predictions": {name: kind.title for name, kind in KINDS.items() if kind.role == "prediction"},
             "options": option_forms(),
             "quantities": layouts.quantities(),

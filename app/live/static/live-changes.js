@@ -72,7 +72,7 @@ export function changeCard(act) {
   const node = element(
     "details",
     { id: "changing", className: "card", hidden: true },
-    element("summary", "", "Change the run-out, stop rule, limits or frequency"),
+    element("summary", "", "Change the run-out, stop rule, limits, frequency or later steps"),
     element("p", "muted", "These values are in force. Editing the test file does not change them."),
     element("form", { onsubmit, oninput: () => fill(review) }, fields, element("button", "", "Review the change")),
     review,

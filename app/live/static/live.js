@@ -54,6 +54,7 @@ export function mountLive(node, act, eventsPath, explain = () => null) {
   });
   const events = eventCard(eventsPath);
   const changes = changeCard(act);
+  const stepCard = card("Step", element("strong", { id: "step" }), element("p", { id: "step-end", className: "muted" }));
   fill(
     node,
     promptCards(act),
@@ -63,6 +64,7 @@ export function mountLive(node, act, eventsPath, explain = () => null) {
       "div",
       "figures",
       card("Cycle", element("strong", { id: "cycle" }, "–")),
+      stepCard,
       card("Time left", element("strong", { id: "left" }, "–"), element("p", { id: "due", className: "muted" })),
       card(
         "Distance to the stop",
@@ -82,6 +84,9 @@ export function mountLive(node, act, eventsPath, explain = () => null) {
     fill(byId("now"), isActive(test) && (test.figures ?? []).map(figure));
     showText("due", test.run_out_at && `run-out on ${clockTime(1000 * test.run_out_at, { weekday: "short" })}`);
     showText("cycle", count(test.cycle));
+    stepCard.hidden = !test.step;
+    showText("step", test.step);
+    showText("step-end", isActive(test) && test.step_end);
     showText("left", (!test.ending && remaining(test)) || "–");
     showText("distance", test.distance || "–");
     byId("progress").value = test.progress ?? 0;

@@ -25,6 +25,7 @@ from ...report.parts.results import specimen_details, specimen_plots
 from ...text.audits import doubts, reasons_for_reading
 from ...text.methods import METHODS as WORDS
 from ...text.specimens import how_it_ended, result_blocks
+from ...text.steps import step_tables
 from ...text.units import Units
 from ..folder import command
 from ..shown import Picture, picture, shown
@@ -161,7 +162,11 @@ def show_specimen(work: Work, picked: Picked) -> SpecimenShown:
         loops=loops,
         loops_kept=len(kept),
         blocks=shown(
-            [*result_blocks(result, units), *reasons_for_reading(result.audit, after_the_account=True)]
+            [
+                *result_blocks(result, units),
+                *step_tables(result, units),
+                *reasons_for_reading(result.audit, after_the_account=True),
+            ]
         ),
         pictures=[picture(plot) for plot in plots if plot.name not in _DRAWN_LIVE],
         details=shown(

@@ -1,24 +1,23 @@
 """What the browser needs to draw a specimen and its waveform."""
 
 import contextlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from ....analysis.base import InputError
+from ....analysis.base import InputError, finite
 from ....config.prediction import AnyCase, DamageCase
-from ....config.programme import Stage
 from ....config.schema import choice_key
 from ....config.testfile import Test
 from ....config.units import quantity
 from ....results.predictions.damage import loading_test
 from ...report.sketch import Size, sketch
 from ...text.units import Units
+from .step_drawing import STEPS_DRAWN, DrawnStep, course_of, cycle_moves
 
 CYCLES_DRAWN, BLOCKS_DRAWN, TURNS_DRAWN = 2, 12, 80
-QUARTER_POINTS = 12
 
 
 @dataclass(frozen=True)
@@ -32,9 +31,13 @@ class Sketch:
 class Waveform:
     caption: str
     time: list[float]
-    level: list[float]
+    level: list[float | None]
     label: str
     time_label: str = "Time (s)"
+    steps: Sequence[DrawnStep] = ()
+    other_level: Sequence[float | None] = ()
+    other_label: str | None = None
+    """Of the steps under another control."""
 
 
 def sizes_in(table: Mapping[str, Any]) -> dict[str, Size]:
@@ -55,18 +58,6 @@ def sketch_of(specimen: Any) -> Sketch | None:
     return Sketch(shape, sizes, sketch(shape, sizes))
 
 
-def _cycle(stage: Stage) -> list[tuple[float, float]]:
-    """Steps of time and the level after each: from the mean to the peak, the valley, and the mean again."""
-    mean, amplitude, steps = (stage.high + stage.low) / 2, (stage.high - stage.low) / 2, []
-    for index in range(1, 4 * QUARTER_POINTS + 1):
-        sine = np.sin(np.pi / 2 * index / QUARTER_POINTS)
-        level = mean + amplitude * float(sine if stage.shape == "sine" else np.arcsin(sine) * 2 / np.pi)
-        steps.append((1 / (4 * QUARTER_POINTS * stage.frequency), level))
-        if hold := {QUARTER_POINTS: stage.hold_at_max, 3 * QUARTER_POINTS: stage.hold_at_min}.get(index):
-            steps.append((hold, level))
-    return steps
-
-
 def _steps(test: Test) -> tuple[str, list[tuple[float, float]]]:
     first, programme = test.stages[0], test.programme
     if not test.hertz:
@@ -80,7 +71,7 @@ def _steps(test: Test) -> tuple[str, list[tuple[float, float]]]:
     for stage in test.stages[:BLOCKS_DRAWN]:
         steps += [
             (0, (stage.high + stage.low) / 2),
-            *_cycle(stage) * min(CYCLES_DRAWN, stage.cycles or CYCLES_DRAWN),
+            *cycle_moves(stage) * min(CYCLES_DRAWN, stage.cycles or CYCLES_DRAWN),
         ]
     if programme:
         return (
@@ -90,7 +81,21 @@ def _steps(test: Test) -> tuple[str, list[tuple[float, float]]]:
     return "The first cycles at the test's level", steps
 
 
+def _of_written_steps(test: Test, units: Units) -> Waveform:
+    course, is_cut = course_of(test)
+    own, other = (
+        [finite(value) for value in units.value(np.array(levels), mode)]
+        for levels, mode in ((course.level, test.mode), (course.other_level, "load"))
+    )
+    caption = f"A few cycles of each{f' of the first {STEPS_DRAWN} steps' if is_cut else ' step'}"
+    other_label = units.label("Load", "load") if any(value is not None for value in other) else None
+    label = units.label(test.mode.capitalize(), test.mode)
+    return Waveform(caption, course.time, own, label, "Time, not to scale", course.steps, other, other_label)
+
+
 def waveform_of(test: Test, units: Units) -> Waveform:
+    if test.procedure.written:
+        return _of_written_steps(test, units)
     caption, steps = _steps(test)
     seconds, levels = np.transpose(steps)
     label = units.label(test.mode.capitalize(), test.mode)

@@ -12,7 +12,7 @@ from tomlkit.exceptions import TOMLKitError
 
 from ....config.comments import with_comments_of
 from ....config.numbers import spelled
-from ....config.schema import Notation, choice_key, toml_values
+from ....config.schema import NUMBERED, Notation, choice_key, toml_values
 from ....config.typed_values import file_value
 from .fields import Field
 
@@ -40,7 +40,9 @@ def _shown(field: Field, value: Any) -> Any:
         return values_of(field.fields, value) if isinstance(value, dict) else {}
     if field.kind == "tables":
         rows = value if isinstance(value, list) else []
-        return [values_of(field.fields, row) for row in rows if isinstance(row, dict)]
+        # A form chooses its fields by the kind, which a group need not name in a file.
+        named = [{"kind": "group"} | row if NUMBERED in row else row for row in rows if isinstance(row, dict)]
+        return [values_of(field.fields, row) for row in named]
     if field.kind == "pair":
         return (
             [str(end) for end in value]
@@ -64,7 +66,15 @@ def values_of(fields: Sequence[Field], data: dict[str, Any]) -> Values:
     return {field.key: _shown(field, data[field.key]) for field in fields if field.key in data}
 
 
+def _typed_table(fields: Sequence[Field], values: Values) -> dict[str, Any]:
+    return {field.key: _typed(field, values[field.key]) for field in fields if field.key in values}
+
+
 def _typed(field: Field, value: Any) -> Any:
+    if field.kind == "table":
+        return _typed_table(field.fields, value)
+    if field.kind == "tables":
+        return [_typed_table(field.fields, row) for row in value]
     if field.kind == "pair":
         return [file_value(str(end), Notation.QUANTITY) for end in value if str(end).strip()]
     if field.kind == "files" and isinstance(value, list):
@@ -87,6 +97,12 @@ def _filled(value: Any) -> Any:
     return (value.strip() or None) if isinstance(value, str) else None
 
 
+def _same_rows(before: list[Values], after: list[Values], written: Sequence[Any]) -> bool:
+    """Whether each row can be changed where it stands. A group that the file does not call one cannot become a step."""
+    kinds = [[row.get("kind") == "group" for row in rows] for rows in (before, after)]
+    return len(before) == len(written) and kinds[0] == kinds[1]
+
+
 def _merge(
     table: MutableMapping[str, Any],
     fields: Sequence[Field],
@@ -101,18 +117,14 @@ def _merge(
         if before == after:
             continue
         if not after:
-            del table[key]
+            table.pop(key, None)
         elif field.kind == "table":
             if not isinstance(table.get(key), dict):
                 table[key] = blank(top)
             _merge(table[key], field.fields, before or {}, after, blank, False)
-        elif field.kind == "tables" and before and len(before) == len(after) == len(table[key]):
+        elif field.kind == "tables" and before and _same_rows(before, after, table[key]):
             for row, was, now in zip(table[key], before, after, strict=True):
                 _merge(row, field.fields, was, now, blank, False)
-        elif field.kind == "tables":
-            table[key] = [
-                {f.key: _typed(f, row[f.key]) for f in field.fields if f.key in row} for row in after
-            ]
         else:
             table[key] = _typed(field, after)
 

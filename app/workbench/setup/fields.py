@@ -15,7 +15,8 @@ from pydantic.fields import FieldInfo
 
 from ....config import units
 from ....config.numbers import spelled
-from ....config.schema import Notation, bare_type
+from ....config.schema import NUMBERED, Notation, bare_type
+from ....config.steps import DEEPEST, FOR_EVERY_KIND, KEYS_OF
 from ....config.typed_values import notation_of, quantity_kind
 
 FieldKind = Literal[
@@ -46,6 +47,9 @@ _LABELS = {
     "m_scatter": "Scatter of m",
     "simulation": "Simulated specimen, for rehearsals only",
 }
+_COMMON_IN_A_STEP = ("name", "kind", "until", "every", "load", "duration", "message", "repeat")
+_SELDOM_IN_A_STEP = ("waveform",)
+_USUAL_ENDS = ("cycles", "time", "crack_length")
 
 
 @dataclass(frozen=True)
@@ -102,7 +106,23 @@ def _default(value: Any, kind: str | None) -> str:
     return f"{value / units.factor(unit, kind):g} {unit}" if value else ""
 
 
-def _field(model: type[BaseModel], key: str, info: FieldInfo, usual: dict[str, Any]) -> Field:
+def _as_a_step(fields: list[Field]) -> list[Field]:
+    """Each key is asked for only with the kinds that take it. A step that names no kind cycles."""
+    found = []
+    for field in fields:
+        kinds = [kind for kind, keys in KEYS_OF.items() if field.key in keys] or ["cycle"]
+        only_for = () if field.key in FOR_EVERY_KIND else (*kinds, *[""] * ("cycle" in kinds))
+        is_common = field.key in _COMMON_IN_A_STEP or (field.common and field.key not in _SELDOM_IN_A_STEP)
+        own = [replace(each, common=each.key in _USUAL_ENDS) for each in field.fields]
+        field = replace(field, fields=own) if field.key == "until" else field
+        default = "cycle" if field.key == "kind" else ""
+        found.append(replace(field, only_for=only_for, chosen_by="kind", common=is_common, default=default))
+    return sorted(
+        found, key=lambda each: (each.key not in ("name", "kind"), each.kind in ("table", "tables"))
+    )
+
+
+def _field(model: type[BaseModel], key: str, info: FieldInfo, usual: dict[str, Any], depth: int) -> Field:
     bare, quantity = bare_type(info.annotation), quantity_kind(info)
     origin, inner = typing.get_origin(bare), [bare_type(part) for part in typing.get_args(bare)]
     common = key in usual or info.is_required()
@@ -112,7 +132,9 @@ def _field(model: type[BaseModel], key: str, info: FieldInfo, usual: dict[str, A
         return replace(field, kind="table", fields=fields_of(bare, usual.get(key)))
     if origin is list and _is_model(inner[0]):
         # A block takes what it leaves out from the table around it, and not from the model.
-        own = [replace(each, default="") for each in fields_of(inner[0], usual)]
+        own = [replace(each, default="") for each in fields_of(inner[0], usual, depth + 1)]
+        if key == NUMBERED:
+            return replace(field, kind="tables", common=True, fields=_as_a_step(own))
         return replace(
             field, kind="tables", fields=sorted(own, key=lambda each: each.key in usual or not each.common)
         )
@@ -129,8 +151,15 @@ def _field(model: type[BaseModel], key: str, info: FieldInfo, usual: dict[str, A
     return replace(field, kind="number" if bare in (int, float) else "text" if bare in (str, Any) else "toml")
 
 
-def fields_of(model: type[BaseModel], usual: dict[str, Any] | None) -> list[Field]:
-    """`usual` is the starting file's table. Its keys are the common ones, and come first, in its order."""
+def fields_of(model: type[BaseModel], usual: dict[str, Any] | None, depth: int = 0) -> list[Field]:
+    """`usual` is the starting file's table. Its keys are the common ones, and come first, in its order.
+
+    `depth` counts the lists of steps around it.
+    """
     usual = usual or {}
-    found = [_field(model, key, info, usual) for key, info in model.model_fields.items() if key != "steps"]
+    found = [
+        _field(model, key, info, usual, depth)
+        for key, info in model.model_fields.items()
+        if key != NUMBERED or depth <= DEEPEST
+    ]
     return sorted(found, key=lambda field: [*usual, field.key].index(field.key) + (not field.common))

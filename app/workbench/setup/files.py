@@ -12,11 +12,12 @@ from ....config.campaign import LEVELS
 from ....config.job import JOB_FILE
 from ....config.prediction import files_named_in
 from ....config.schema import MAX_FILE_BYTES, lookup, parse_toml, plain_text, read_text
+from ....config.steps import typed_steps
 from ....daq.record.sharing import write_whole
 from ....daq.record.store import read_record
 from ....results.study.folder_file import FILE as CHOICES
 from ...filenames import safe_name
-from ...runs.starters import template
+from ...runs.starters import PROCEDURES, template
 from ..folder import REHEARSALS, Folder
 from .editing import edited, values_of
 from .forms import form_of
@@ -66,7 +67,8 @@ def check_references(folder: Folder, data: dict[str, Any], directory: Path) -> N
     if not isinstance(test, dict):
         path = folder.inside(directory / str(test))
         test, directory = parse_toml(read_text(folder.root / path), str(path)), path.parent
-    if spectrum := lookup(test, "loading.spectrum"):
+    loadings = [test.get("loading"), *(step for _, step in typed_steps(lookup(test, "loading.steps")))]
+    for spectrum in filter(None, (lookup(loading, "spectrum") for loading in loadings)):
         folder.inside(directory / str(spectrum))
 
 
@@ -118,12 +120,11 @@ def open_document(folder: Folder, asked: Opening) -> Document:
         return _like(folder, folder.inside(asked.like), asked.text)
     if asked.series:
         return _series(folder, settings_file(folder, asked.series))
-    if asked.new not in KINDS:
+    if asked.new not in (*KINDS, *PROCEDURES):
         raise InputError("There is no such kind of file.")
     text = template(asked.new)
-    return (
-        _another_specimen(folder, Path(), text, True) if KINDS[asked.new].role == "test" else Document(text)
-    )
+    is_test = asked.new in PROCEDURES or KINDS[asked.new].role == "test"
+    return _another_specimen(folder, Path(), text, True) if is_test else Document(text)
 
 
 def _is_another_specimen(folder: Folder, path: Path, text: str) -> bool:

@@ -1,12 +1,14 @@
 // A form from the server's description of its fields. It knows no key by name.
 import { element, fill } from "./common.js";
 import { input } from "./inputs.js";
-import { capital, fold, row } from "./widgets.js";
+import { repeatedRows } from "./rows.js";
+import { fold } from "./widgets.js";
 
 export const isSet = (value) =>
   typeof value === "object" && value ? Object.values(value).some(isSet) : Boolean(value);
 const isTable = (field) => field.kind === "table" || field.kind === "tables";
-const suits = (field, values) => field.only_for.length === 0 || field.only_for.includes(values[field.chosen_by]);
+const suits = (field, values) => field.only_for.length === 0 || field.only_for.includes(values[field.chosen_by] ?? "");
+const STEPS = "loading.steps";
 let serial = 0;
 
 // Where a form's values keep, by key, what was typed but does not suit a later choice. No file gets it.
@@ -42,6 +44,8 @@ class Form {
   // `values` is changed in place, and `onChange` is told.
   constructor(fields, values, onChange, tests) {
     Object.assign(this, { values, onChange, tests, places: new Map(), dependants: [] });
+    // Where the drawing of the steps goes.
+    this.belowSteps = element("div", "stack");
     const plain = fields.filter((field) => !isTable(field));
     this.node = element(
       "div",
@@ -74,15 +78,24 @@ class Form {
         list.map((field) => this.entry(field, values, prefix)),
       );
     const suited = others.filter((field) => suits(field, values));
+    // In a step, which ones suit changes with its kind.
+    const named = prefix.startsWith(`${STEPS}.`) ? "" : `: ${suited.map((field) => field.label).join(", ")}`;
+    const steps = first.filter((field) => prefix + field.key === STEPS);
     return [
-      grid(first),
-      others.length > 0 && fold(`More: ${suited.map((field) => field.label).join(", ")}`, grid(others)),
+      grid(first.filter((field) => !steps.includes(field))),
+      others.length > 0 && fold(`More${named}`, grid(others)),
+      steps.map((field) => this.entry(field, values, prefix)),
     ];
   }
 
   entry(field, values, prefix) {
     if (!isTable(field)) return this.field(field, values, prefix);
-    return element("fieldset", "stack inner", element("legend", "", field.label), this.table(field, values, prefix));
+    const node = element("fieldset", "stack inner");
+    const draw = () => fill(node, element("legend", "", field.label), this.table(field, values, prefix));
+    draw();
+    if (field.only_for.length > 0)
+      this.dependants.push({ field, key: prefix + field.key, choice: prefix + field.chosen_by, node, values, draw });
+    return node;
   }
 
   table(field, values, prefix) {
@@ -97,31 +110,24 @@ class Form {
     return [field.help && element("p", "help", field.help), error, body];
   }
 
-  // Tables that repeat, such as blocks.
   rows(field, list, key) {
-    const node = element("div", "stack");
-    const noun = field.label.toLowerCase().replace(/s$/, "");
-    const change = (label, alter) => {
-      const onclick = () => {
-        alter();
-        for (const place of [...this.places.keys()]) if (place.startsWith(`${key}.`)) this.places.delete(place);
-        draw();
-        node.lastChild.firstChild.focus();
-        this.onChange();
-      };
-      return element("button", { type: "button", className: "small", onclick }, label);
+    const forget = () => {
+      for (const place of [...this.places.keys()]) if (place.startsWith(`${key}.`)) this.places.delete(place);
+      this.dependants = this.dependants.filter((each) => !each.key.startsWith(`${key}.`));
+      // What was set aside is kept by a row's number, which now stands for another row.
+      for (const aside of Object.keys(this.values[SET_ASIDE] ?? {}))
+        if (aside.startsWith(`${key}.`)) delete this.values[SET_ASIDE][aside];
     };
-    const one = (values, index) =>
-      element(
-        "fieldset",
-        "stack inner",
-        element("legend", "", capital(`${noun} ${index + 1}`)),
-        this.group(field.fields, values, `${key}.${index}.`),
-        row(change(`Remove ${noun} ${index + 1}`, () => list.splice(index, 1))),
-      );
-    const draw = () => fill(node, list.map(one), row(change(`Add a ${noun}`, () => list.push({}))));
-    draw();
-    return node;
+    const changed = () => {
+      this.followChoices();
+      this.onChange();
+    };
+    const drawRow = (values, index) => {
+      const error = element("p", "problem");
+      this.places.set(`${key}.${index}`, { error, label: "" });
+      return [error, this.group(field.fields, values, `${key}.${index}.`)];
+    };
+    return [repeatedRows(field, list, drawRow, forget, changed), key === STEPS && this.belowSteps];
   }
 
   field(field, values, prefix) {
@@ -166,7 +172,13 @@ class Form {
   }
 
   // A problem "in block 2," of a key belongs to that key in the second of the blocks.
+  // A key numbers its steps from one.
   inItsRow(key, message) {
+    if (key.startsWith(`${STEPS}.`)) {
+      const own = key.replace(/\.(\d+)\b/g, (_, number) => `.${number - 1}`);
+      const inWords = this.places.get(own)?.label === "" ? "In $1, " : "of $1: ";
+      return [own, message.replace(/^in (step ".*?"|this step), /, inWords)];
+    }
     const [prefix, noun, number] = /^in (\w+) (\d+), /.exec(message) ?? [];
     const parts = key.split(".");
     const own = `${parts[0]}.${noun}s.${number - 1}.${parts.at(-1)}`;

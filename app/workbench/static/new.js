@@ -26,6 +26,14 @@ export function newScreen(node, { about }) {
         Object.entries(about.tests).map(([kind, name]) => tile(kind, name, GIVES[kind])),
       ),
     ),
+    card(
+      "One specimen, in steps",
+      element(
+        "div",
+        "tiles",
+        Object.entries(about.procedures).map(([kind, gives]) => tile(kind, kind.replace("-", " "), gives)),
+      ),
+    ),
     card("A series", muted("Set up the test of one specimen, and press “Make a campaign of it”.")),
     card(
       "A machine",

@@ -2,7 +2,6 @@
 import { call } from "./api.js";
 import { blocks, warningsApart } from "./blocks.js";
 import { stoppedCampaigns } from "./carry-on.js";
-import { chart, oneLine } from "./chart.js";
 import { element, fill } from "./common.js";
 import { curvePicker } from "./curve-picker.js";
 import { buildForm, isSet, SET_ASIDE } from "./form.js";
@@ -11,6 +10,7 @@ import { launchers } from "./launch.js";
 import { clickOnce } from "./once.js";
 import { address, go, here, keep, link, recall } from "./places.js";
 import { predictionResult } from "./prediction.js";
+import { drawWaveform } from "./waveform.js";
 import {
   button,
   capital,
@@ -48,18 +48,21 @@ function previews() {
     element("div", "plot low"),
   ];
   const cards = [drawing, [wave, caption], plan].map((content) => Object.assign(card(" ", content), { hidden: true }));
-  const draw = (checked) => {
+  // The drawing of steps stands below their list.
+  const draw = (checked, belowSteps) => {
+    const hasSteps = checked.waveform?.steps.length > 0;
+    (hasSteps ? belowSteps : cards[1]).append(wave, caption);
+    belowSteps.hidden = !hasSteps;
     const titles = checked.role === "prediction" ? ["Sketch", "Loading", "Cases"] : ["Specimen", "Waveform", "Plan"];
     fill(drawing, checked.sketch?.svg && markup(checked.sketch.svg));
     fill(plan, blocks(warningsApart(checked.blocks)[1]));
-    [drawing.firstChild, checked.waveform, plan.firstChild].forEach((content, index) => {
+    [drawing.firstChild, !hasSteps && checked.waveform, plan.firstChild].forEach((content, index) => {
       cards[index].hidden = !content;
       cards[index].firstChild.textContent = titles[index];
     });
     if (!checked.waveform) return;
     caption.textContent = checked.waveform.caption;
-    const { time, level, label, time_label } = checked.waveform;
-    chart(wave, oneLine(time, level, time_label, label), { margin: { t: 6, r: 10, b: 40, l: 50 } });
+    drawWaveform(wave, checked.waveform);
   };
   return { cards, draw };
 }
@@ -150,7 +153,7 @@ export async function setupScreen(node, { query: { constants: arriving, ...query
     copy.hidden = !(checked.role === "prediction" && file.file);
     state.textContent =
       checked.text === savedText ? `Saved as ${file.file}` : `Not saved yet: ${checked.file ?? file.file ?? ""}`;
-    preview.draw(checked);
+    preview.draw(checked, form.belowSteps);
     result.show(checked);
     running.draw(file.file, savedText, savedSpecimen);
     command.show(checked.command);
