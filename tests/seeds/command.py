@@ -9,7 +9,7 @@ import tempfile
 import time
 import traceback
 from collections import Counter, defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from .planted import PLANTED
@@ -36,7 +36,7 @@ def _prepare(planted=None):
 
 
 def try_seed(seed):
-    from . import rules
+    from . import procedures, rules
     from .drawing import draw
     from .playing import Played
 
@@ -44,12 +44,22 @@ def try_seed(seed):
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         try:
             run = Played(scenario, Path(folder)).play()
-            outcome = Outcome(seed, rules.breaches(run), run.story())
+            outcome = _measured(Outcome(seed, rules.breaches(run), ""), run)
+            outcome.breaches += procedures.after_a_resume(run)
+            outcome.counted += ["were resumed in their procedure"] * run.was_resumed
+            return replace(outcome, story=run.story())
         except Exception as error:
             return Outcome(
                 seed, [f"the simulation failed: {error!r}"], f"{scenario}\n{traceback.format_exc()}"
             )
-    outcome.counted = [f"ended {run.stop.data['frame_state']}" if run.stop else "never began"]
+
+
+def _measured(outcome, run):
+    from . import rules
+
+    scenario = run.scenario
+    outcome.counted = ["had a procedure"] * ("loading__steps" in scenario.changes)
+    outcome.counted += [f"ended {run.stop.data['frame_state']}" if run.stop else "never began"]
     if run.broke_at < math.inf:
         outcome.counted.append("had a break")
     outcome.counted += ["had a pause of the PC"] * bool(run.pauses)
@@ -90,12 +100,17 @@ def main():
         "--brief", action="store_true", help="name the failing seeds, without their timelines"
     )
     parser.add_argument("--also", type=int, nargs="+", default=[], metavar="SEED", help="further seeds")
+    parser.add_argument("--procedures", action="store_true", help="only the seeds that draw a procedure")
     parser.add_argument("--planted", action="store_true", help="show that the seeds catch each planted fault")
     parser.add_argument("--processes", type=int, default=os.cpu_count())
     given, began = parser.parse_args(), time.monotonic()
     if given.first < 0 or given.count < 1 or given.processes < 1:
         parser.error("The first seed is 0 or more, and the other numbers are 1 or more.")
     seeds = [*range(given.first, given.first + given.count), *given.also]
+    if given.procedures:
+        from .drawing import draw
+
+        seeds = [seed for seed in seeds if "loading__steps" in draw(seed).changes]
     if given.planted:
         return _try_planted(seeds, given.processes)
     counts, reactions, failed = Counter(), defaultdict(list), []

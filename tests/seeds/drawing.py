@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 
 from support import KINDS
 
+from .procedures import add_procedure
+
 FAULTS = {
     "dead": 3,
     "saturated": 2,
@@ -42,7 +44,7 @@ class Act:
 
     what: str
     after: str
-    """The start, the first cycle or the stop."""
+    """The start, the first cycle, the stop, or the beginning of "step 3"."""
     delay: float
     lasts: float = 0.0
 
@@ -210,4 +212,5 @@ def draw(seed):
     run.hesitation = dice.choice([0, 0, 0.03, 0.1])
     run.tick = dice.choice([0.0, *[0.0156] * 4])  # Linux, or the Windows that most users have
     _stumbles(run, dice)
+    add_procedure(run, Act)
     return run

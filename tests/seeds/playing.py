@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from beachmark.control.inbox import OperatorInbox, Request
-from beachmark.control.launch import run_test
+from beachmark.control.launch import resume_test, run_test
 from beachmark.control.monitor import Monitor
+from beachmark.daq.drivers.rig_machine import RigMachine
 from beachmark.sim.timetable import Timetable
 from dying import Mortal
 from support import Rehearsed, settings, write_table
@@ -58,6 +59,7 @@ class Played(Rehearsed):
         self.setup = replace(self.setup, watcher=self.process.beat)
         self.books_fail, self.stop, self.raised = False, None, None
         self.broke_at, self.cycling_from, self._looked = math.inf, math.inf, (0.0, 0.0)
+        self._steps_begun, self.was_resumed = 0, False
         self._pieces, self.load_lost = [], math.inf
         self.bench.witnesses.append(self._witness)
         self._saboteur = Saboteur(self._dice, self.note)
@@ -93,6 +95,7 @@ class Played(Rehearsed):
     def heard(self, event):
         if event.kind != "level":
             self.note(f"{event.kind}: {event.message.strip().splitlines()[-1] if event.message else ''}")
+        self._steps_begun += event.kind == "procedure"
         if event.kind == "rest":
             self._said(event.data["state"], event.message)
 
@@ -104,11 +107,15 @@ class Played(Rehearsed):
             "start": lambda: True,
             "cycling": lambda: self.cycling_from < math.inf,
             "stop": lambda: self.frame.timetable.stopped_at is not None,
-        }[act.after]
+        }.get(act.after, lambda: self._steps_begun >= int(act.after.split()[1]))
         while not began():
             await asyncio.sleep(GLANCE)
         await asyncio.sleep(act.delay)
         if self.process.dead or (act.what in ("kill", "freeze") and not self.process.has_the_frame):
+            return
+        if act.what.startswith("fault"):
+            timetable = self.frame.timetable
+            timetable._due_at[int(act.what.split()[1])] = timetable.seconds
             return
         self.note(f"ACT: {act.what}")
         self.done[act.what] = self.now
@@ -183,12 +190,25 @@ class Played(Rehearsed):
             self._said(told["frame_state"], told["frame"])
         self.frame.timetable = Timetable([])  # what strikes after the end is no business of the run's
         self.truth = self.rehearsal.truth()
-        names = ("time", "load", "position")
-        self.trace = {name: np.concatenate([piece[name] for piece in self._pieces]) for name in names}
+        self._gather_the_trace()
         for moment, fault in self.frame.struck:
             channel = f" ({fault.channel})" * (fault.kind in ("dead", "saturated", "dropout"))
             self.timeline.append((moment, f"FAULT: {fault.kind}{channel}"))
         return self
+
+    def _gather_the_trace(self):
+        names = ("time", "load", "position")
+        self.trace = {name: np.concatenate([piece[name] for piece in self._pieces]) for name in names}
+
+    def resume(self):
+        """In a new process, on the rig as the watcher left it."""
+        monitor, self.process, self.was_resumed = _Monitor(), Mortal(self.host), True
+        monitor.played, inbox = self, OperatorInbox(lambda _: self.frame.read_crack())
+        setup = replace(self.setup, monitor=monitor, inbox=inbox, watcher=None)
+        machine = RigMachine(self.rehearsal.rig, self.rehearsal.test, host=self.host)
+        self.note("ACT: resume")
+        self.stop = self.host.run(resume_test(None, self.path, machine, setup))
+        self._gather_the_trace()
 
     def struck(self, *kinds, channel=None):
         """When the first such fault did."""

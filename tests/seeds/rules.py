@@ -7,6 +7,7 @@ from beachmark.results.reduction import reduce_record
 from beachmark.sim.halves import RUNAWAY_SPEED
 from beachmark.sim.rehearsal import CREEP
 
+from . import procedures
 from .drawing import LENGTHS
 
 REACTION = {"instron": 0.7, "instron-8800mt": 0.7, "mts": 0.7, "analog": 0.9}
@@ -297,6 +298,7 @@ RULES = (
     no_false_alarm,
     holds_are_kept,
     the_record_opens,
+    *procedures.RULES,
 )
 
 
