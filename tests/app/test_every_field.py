@@ -32,6 +32,8 @@ def leaves(model, fields, path=()):
     """Each field with its place in the file, and with a reader of its key alone."""
     for field in fields:
         info = model.model_fields[field.key]
+        if field.key == "steps" and "steps" in path:
+            continue  # a group's steps have the same fields again
         if field.kind in ("table", "tables"):
             inner = next(
                 p for p in parts_of(info.annotation) if isinstance(p, type) and issubclass(p, BaseModel)
@@ -131,12 +133,13 @@ def other_value(field, reader, now):
         entries = [entry(field, number)[0] for number in sound_numbers(field, reader)]
         return next(typed for typed in entries if typed not in (now, field.default))
     if field.choices:
-        return next(str(choice) for choice in field.choices if str(choice) != (now or field.default))
+        others = (str(choice) for choice in field.choices if str(choice) != (now or field.default))
+        return next(others, "another")
     return {"toml": '{ zone = "weld" }', "test": "other.toml"}.get(field.kind, "2031-02-03")
 
 
 def key_of(path):
-    return ".".join(part for part in path if part != 0)
+    return ".".join(part for part in path if part != 0).replace(".steps.", ".steps.1.")
 
 
 def place_in(values, path):
@@ -163,6 +166,7 @@ def test_a_changed_value_changes_the_parsed_file_or_is_refused_at_its_field(kind
     text, form = template(kind), form_of(kind)
     before, walked = parse(text), list(leaves(KINDS[kind].model, form))
     places = {key_of(path[:depth]) for path, _, _ in walked for depth in range(1, len(path) + 1)}
+    places |= {"loading.steps.1", "loading.steps.1.steps"}
 
     def outcome(path, typed):
         """Whether the file means something else now, and what the form says, by key."""
