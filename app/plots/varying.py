@@ -7,7 +7,7 @@ from ...config.units import KIND_OF_UNIT
 from ...daq.record.model import Record
 from ...results import SpecimenResult
 from ..text.units import Units
-from ..text.varying import matrix
+from ..text.varying import matrix, needs_counting
 from .cyclic_curve import block_plot
 from .model import Axis, Cells, Pen, Plot, Series
 from .thinning import MOST_POINTS, few
@@ -57,7 +57,7 @@ def varying_plots(record: Record, result: SpecimenResult, units: Units) -> list[
     kind = KIND_OF_UNIT.get(varying.rainflow_unit, "length")
     span, mean, count = np.array([(c.range, c.mean, c.count) for c in varying.rainflow]).reshape(-1, 3).T
     counted = Counted(mean - span / 2, mean + span / 2, count).scaled(units.value(1.0, kind))
-    plots = count_plots(counted, units.name(kind), result.simulated)
+    plots = count_plots(counted, units.name(kind), result.simulated) if needs_counting(result) else []
     if varying.turning_points:
         plots.append(_error_plot(record, result))
     if varying.cyclic_curve:

@@ -64,10 +64,16 @@ def programme_facts(test: Test, units: Units, rig: Rig | None) -> Facts:
     ]
 
 
+def needs_counting(result: SpecimenResult) -> bool:
+    """Steps at one level each are listed as they ran, which says more than a rainflow count."""
+    return not result.steps or any(run.kind == "spectrum" for run in result.steps)
+
+
 def varying_facts(result: SpecimenResult, units: Units) -> Facts:
     found: Facts = []
     if varying := result.varying:
-        reached, curve, cycles = varying.turning_points, varying.cyclic_curve, varying.rainflow
+        reached, curve = varying.turning_points, varying.cyclic_curve
+        cycles = varying.rainflow if needs_counting(result) else []
         kind = KIND_OF_UNIT.get(varying.rainflow_unit, "length")
         total = f"{varying.rainflow_cycles:,.10g} cycles{' a pass' * bool(varying.cycles_in_a_pass)}"
         found += [
