@@ -317,7 +317,14 @@ class BaseTest(Section):
 
     def advice(self) -> list[Notice]:
         """What is worth knowing before the start, and of no use afterwards."""
-        return []
+        return [
+            Notice(
+                "open-hold",
+                f'The hold "{step.name}" lasts for ever if its value is never reached. Add a time to its until.',
+            )
+            for step in self.procedure.steps
+            if step.kind == "hold" and not step.until.time
+        ]
 
     @property
     def channels(self) -> set[str]:

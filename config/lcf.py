@@ -200,12 +200,12 @@ class LcfTest(BaseTest):
     def advice(self) -> list[Notice]:
         hot = (self.conditions.temperature or 0) >= HOT
         if self.stop.criterion != "load-drop" or not (hot or self.has_holds):
-            return []
+            return super().advice()
         message = (
             f"{'Hot tests' if hot else 'Tests with holds'} often soften by more than the load drop allows, which "
             'would stop a sound specimen. criterion = "auto" under [stop] waits for a crack.'
         )
-        return [Notice("softening-likely", message)]
+        return [*super().advice(), Notice("softening-likely", message)]
 
     def own_envelope(self) -> Envelope:
         low, high = self.extremes

@@ -86,7 +86,7 @@ class CyclingState:
     counted: int = 0
     """The count up to which the visits have been given their time."""
     put_in_at: dict[str, int] = field(default_factory=dict)
-    """By a step's key, the count at which it was last put in."""
+    """By a step's key and its `every`, the count at which it was last put in."""
     since: int = 0
     """The count at the latest change of step."""
     runs: int = 0

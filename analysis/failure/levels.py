@@ -60,7 +60,8 @@ class LikeWithLike:
             alike = take(cycles, cycles["like"] == key)
             is_switched = "switched" in alike and alike["switched"][0] > 0
             if key not in self._trackers:
-                self._trackers[key] = LifeTracker(self._switched if is_switched else self.criterion)
+                began = int(alike["cycle"][0]) - 1 if "step_run" in alike else 0
+                self._trackers[key] = LifeTracker(self._switched if is_switched else self.criterion, began)
             if "step_run" in alike:
                 alike = self._shifts.setdefault(key, _MeanShift())(alike)
             life = (tracker := self._trackers[key]).update(alike)

@@ -71,6 +71,7 @@ def cycle_groups(cycle: Array) -> Array:
 class _Rows:
     cycles: Table
     leads: Array
+    began: int
 
     references: Table = field(default_factory=dict)
     """By name, the value of each reference at each row. NaN where it had none, or the row had nothing to compare."""
@@ -80,7 +81,7 @@ class _Rows:
         usable = np.isfinite(values)
         shares = np.full(len(values), np.nan)
         if usable.any():
-            known = reference(self.cycles["cycle"][usable], values[usable], self.leads[usable])
+            known = reference(self.cycles["cycle"][usable] - self.began, values[usable], self.leads[usable])
             self.references[name] = shares.copy()
             self.references[name][usable] = known
             shares[usable] = np.divide(values[usable], known, np.full(len(known), np.inf), where=known > 0)
@@ -115,8 +116,9 @@ def _load_reference(criterion: Criterion) -> Follower:
 class LifeTracker:
     """Applies a criterion to cycles as they come. How they are cut into tables changes nothing."""
 
-    def __init__(self, criterion: Criterion) -> None:
-        self.criterion = criterion
+    def __init__(self, criterion: Criterion, began: int = 0) -> None:
+        """`began` is the count at which this level did. Its reference counts the cycles from there."""
+        self.criterion, self._began = criterion, began
         self.life: int | None = None
         self.level = self.lowest = np.nan
         """As fractions of the reference: the latest value, and the lowest in the latest table."""
@@ -140,7 +142,7 @@ class LifeTracker:
         if self.life is not None or not length(cycles):
             return self.life
         groups = cycle_groups(cycles["cycle"])
-        rows = _Rows(cycles, groups != np.concatenate(([self._group], groups[:-1])))
+        rows = _Rows(cycles, groups != np.concatenate(([self._group], groups[:-1])), self._began)
         self._group = groups[-1]
         no_tension, no_compression = self._sides(rows)
         shares = self._shares(rows, no_tension, no_compression)
@@ -190,7 +192,11 @@ class LifeTracker:
         if not known:
             return None
         cycle, level = next((each for each in known if life and each[0] >= life), known[-1])
-        return Baseline(quantity, sign * level, self._references[name].origin(cycle, level))
+        own, began = self._references[name].origin(cycle - self._began, level), self._began
+        origin = Origin(
+            own.kind, own.cycle and own.cycle + began, tuple(each + began for each in own.set_aside)
+        )
+        return Baseline(quantity, sign * level, origin)
 
     def words(self) -> str:
         """The rule as it was applied. For `auto`, with the evidence that decided."""

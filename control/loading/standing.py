@@ -17,6 +17,8 @@ APPROACH_SECONDS = 0.5
 """For a load to come to where a step stands. A strain comes at the test's own rate."""
 PULSE_MARGIN = 0.1
 """Seconds, in which the port's driver has long since ended the pulse."""
+LONGEST_PIECE = 60.0
+"""Seconds of a hold that a simulator passes at one time. A Stop has to wait for so long."""
 RAMP_SAMPLES = 200
 CLOSEST, SPACING = 0.02, 0.02
 """Between two kept samples of a frame that stands: in seconds, and as a share of the time so far.
@@ -149,7 +151,10 @@ class Standing:
         level = here if step.mode == "position" else self._stand.level
         while not self._ends.met_by_samples(*self._walk.active()[-1], seen):
             if machine.waits and not seen.busy:  # its time passes only while it is told to do something
-                yield Ramp(level, min(self._walk.seconds_left(), max(CLOSEST, SPACING * visit.seconds)))
+                yield Ramp(
+                    level,
+                    min(self._walk.seconds_left(), max(CLOSEST, SPACING * visit.seconds), LONGEST_PIECE),
+                )
             seen = yield from self._look(step, visit, seen)
         return seen
 

@@ -14,6 +14,10 @@ Open = tuple[Step, Visit]
 """A step that has begun, and has not ended."""
 
 
+def _rhythm(step: Step) -> str:
+    return f"{step.key} every {step.every}"
+
+
 class Walk:
     """The state's `visits` lead from the whole procedure to the running step. One that is put in comes on top."""
 
@@ -29,6 +33,8 @@ class Walk:
         state, self._test = self._state, test
         self.procedure: Procedure = test.procedure
         self._chosen = chosen_step(test, state.chosen, state.steps_chosen) if state.chosen else None
+        for step in (step for step in self.procedure.whole.all_steps() if step.every):
+            state.put_in_at.setdefault(_rhythm(step), state.counted)  # one that is new has missed nothing
 
     def take_chosen(self, keys: dict[str, Any], count: int) -> None:
         state = self._state
@@ -81,7 +87,7 @@ class Walk:
         found, first = self.opened(), (NEVER, None)
         for group, visit in () if found and found[-1][0].put_in else found:
             for step in group.put_ins:
-                every, last = step.every or 1, max(self._state.put_in_at.get(step.key, 0), visit.since)
+                every, last = step.every or 1, max(self._state.put_in_at[_rhythm(step)], visit.since)
                 if (due := (last // every + 1) * every) < first[0]:
                     first = due, step
         return first
@@ -100,7 +106,7 @@ class Walk:
             (due, put_in), active = self.next_put_in(), self.active()
             step, visit = active[-1]
             if put_in and due <= count:
-                self._state.put_in_at[put_in.key] = count
+                self._state.put_in_at[_rhythm(put_in)] = count
                 visits.append(Visit(list(put_in.place), count))
             elif ended := next((each for each in active if is_over(*each)), None):
                 self._end(*ended, count)

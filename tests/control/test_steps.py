@@ -13,6 +13,7 @@ from beachmark.app import resume, run
 from beachmark.app.live.steering import Steering
 from beachmark.control.inbox import OperatorInbox, Request
 from beachmark.control.launch import Setup, resume_test, run_test
+from beachmark.control.states import StrainLifeState, restored
 from beachmark.daq import Fault, read_record, read_test
 from beachmark.sim.machine import SimMachine
 from support import (
@@ -158,6 +159,26 @@ def test_no_change_of_step_is_a_failure_and_the_crack_still_is(tmp_path, middle)
     others = sum(step["cycles"] for step in result["steps"][1:-1])
     assert result["cycles_to_failure"] - others == pytest.approx(life, rel=0.04)
     assert result["stop"]["message"].startswith(f"Cycle {result['cycles_to_failure']}:")
+
+
+@pytest.mark.parametrize("rule", [{"stop__criterion": "auto"}, {"stop__reference": "trend"}])
+def test_a_rule_that_looks_back_finds_the_crack_in_a_late_step(tmp_path, rule):
+    plain = simulate(tmp_path, "weld", "plain", loading__strain_range="4 %", **rule)
+    steps = [cycles(500, strain_range="0.2 %"), {"strain_range": "4 %"}]
+    result = simulate(tmp_path, "weld", loading__steps=steps, **rule)
+    assert result["cycles_to_failure"] - 500 == pytest.approx(plain["cycles_to_failure"], rel=0.02)
+
+
+def test_a_test_that_an_earlier_release_switched_to_load_control_goes_on_in_it():
+    saved = {
+        "modulus": 2e5,
+        "loads": [-9e3, 9e3],
+        "switched": 60,
+        "cycling": {"learnt": {}, "programme": None},
+    }
+    saved["under_load"] = {"learnt": {"amplitude": {"gain": 1.1, "offset": 0.0}}, "programme": None}
+    state = restored(StrainLifeState, saved).cycling
+    assert (state.peaks, state.switched, state.learnt["amplitude under load"].gain) == ((-9e3, 9e3), 60, 1.1)
 
 
 def test_a_hold_that_relaxes_the_mean_stress_is_no_load_drop(tmp_path):
@@ -316,6 +337,7 @@ def test_later_steps_change_while_it_runs_and_earlier_ones_do_not(tmp_path):
         loading__steps=[cycles(20), {"max_stress": "200 MPa", "until": {"cycles": 500}}, cycles(10)],
     )
     changes = {"2.until.cycles": "40", "3.max_load": "9 kN", "4.max_stress": "100 MPa", "4.until.cycles": "5"}
+    changes |= {"5.kind": "wait", "5.every": "24"}
     refused = []
 
     def steer(setup):
@@ -333,21 +355,14 @@ def test_later_steps_change_while_it_runs_and_earlier_ones_do_not(tmp_path):
             setup.inbox.change = steering.prepare({f"loading.steps.{k}": v for k, v in changes.items()}, "JD")
 
     result = played(test, steer)
-    assert [(step["cycles"], step["load_max_N"]) for step in result["steps"]] == [
-        (20, 22_500),
-        (40, 15_000),
-        (10, 9000),
-        (5, 7500),
-    ]
-    assert [
-        words in said
-        for words, said in zip(
-            ("has begun", "has begun", "allow only", "names no step"), refused, strict=True
-        )
-    ] == [True] * 4
+    ran = [(step["cycles"], step.get("load_max_N")) for step in result["steps"]]
+    waits = 0, None
+    assert ran == [(20, 22_500), (28, 15_000), waits, (12, 15_000), (10, 9000), (2, 7500), waits, (3, 7500)]
+    causes = ("has begun", "has begun", "allow only", "names no step")
+    assert all(words in said for words, said in zip(causes, refused, strict=True)), refused
     assert "add further steps" in cli("resume", result["file"], status=2).err
-    more = cli("resume", result["file"], "--set", "loading.steps.5.until.cycles=7", "--json").json
-    assert spans(more)[-2:] == [("step 4", 71, 75), ("step 5", 76, 82)]
+    more = cli("resume", result["file"], "--set", "loading.steps.6.until.cycles=7", "--json").json
+    assert spans(more)[-2:] == [("step 4", 73, 75), ("step 6", 76, 82)]
 
 
 def test_a_change_that_a_step_overtakes_is_not_made(tmp_path):
