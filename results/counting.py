@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..analysis.base import Array, InputError, Notice, length
+from ..analysis.base import InputError, Notice, length
 from ..analysis.cycles.rainflow import Counted, Rainflow, rainflow
 from ..analysis.showing import Shown
 from ..config.numbers import read_number, split_number
@@ -17,6 +17,7 @@ from ..daq.record.model import Record
 from ..daq.record.store import is_record, read_record
 from .options import FitOptions, ReduceOptions, given_in
 from .plain_json import internal
+from .step_counts import run_counts, whole_count
 from .study.correcting import corrected
 from .study.homes import Homes
 from .study.sources import source_of
@@ -63,22 +64,6 @@ def record_signal(record: Record, wanted: Sequence[str] = ()) -> str:
     raise InputError(f"the record has no such history. It has: {', '.join(has) or 'none'}.")
 
 
-def _valleys_of_steps(record: Record, signal: str, low: Array) -> Array:
-    """In a spectrum's cycles, the lowest sample may be either of two valleys. The one that follows the peak counts."""
-    rows, test, low = record.cycles, record.test, low.copy()
-    scale = 1 / record.meta["area_mm2"] if signal == "stress" else 1.0
-    for step in test.spectrum_steps if test else ():
-        if step.points is not None and signal.replace("stress", "load") == step.mode:
-            own = rows["step"] == step.number
-            low[own] = (
-                scale
-                * step.points[
-                    np.rint(rows["passes"][own] * len(step.points)).astype(int) % len(step.points), 0
-                ]
-            )
-    return low
-
-
 def count_record(record: Record, signal: str, repeating: bool, notices: list[Notice]) -> Counted:
     samples, rows = record.tables.get("samples", {}), record.cycles
     if signal in samples:
@@ -91,7 +76,10 @@ def count_record(record: Record, signal: str, repeating: bool, notices: list[Not
         np.diff(rows["cycle"], prepend=rows["cycle"][0] - 1) - 1,
     )
     scale = 1 / record.meta["area_mm2"] if signal == "stress" and "area_mm2" in record.meta else 1.0
-    if programme and programme.points is not None and record.test:
+    if record.step_events:
+        runs = run_counts(record, rows, signal.replace("stress", "load"), record.last_cycle)
+        counted = whole_count(list(runs), repeating).scaled(scale)
+    elif programme and programme.points is not None and record.test:
         # A row's lowest sample may be either of its two valleys, so the turning points come from their errors.
         if signal not in (record.test.mode, "stress" * (record.test.mode == "load")):
             raise InputError(f"of a spectrum's record only the {record.test.mode} can be counted.")
@@ -107,8 +95,6 @@ def count_record(record: Record, signal: str, repeating: bool, notices: list[Not
         )
         counted = counted.scaled(scale)
     else:
-        if "step" in rows and "peak_error" in rows:
-            low = _valleys_of_steps(record, signal, low)
         known = np.isfinite(low + high)
         counted = rainflow(np.column_stack((high, low)).ravel(), repeating=repeating) + Counted(
             low[known], high[known], missing[known]

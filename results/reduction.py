@@ -21,7 +21,7 @@ from .checks.specimens import RULES
 from .options import ReduceOptions
 from .specimens.common import Frame, Job, Reduced, Specimen, SpecimenResult, Stop, given_area
 from .specimens.crack import crack_result
-from .specimens.steps import by_step, marker_bands, total_damage
+from .specimens.steps import by_step
 from .specimens.strain_life import life_result
 from .specimens.stress_life import stress_result
 from .specimens.tension import tensile_result
@@ -136,10 +136,9 @@ def reduce_record(record: Record, options: ReduceOptions | None = None) -> Speci
     if kind.variable and record.imported:
         job.warn("variable-amplitude", VARIABLE)
     result = REDUCERS[method](job)
-    if steps := by_step(job, result):
-        result = replace(result, steps=steps, marker_bands=marker_bands(steps))
+    result = by_step(job, result) if record.step_events else result
     result = replace(result, varying=varying(job, result) if kind.variable else None)
-    result = replace(result, damage_sum=total_damage(steps) if steps else damage_sum(job, result))
+    result = result if result.steps else replace(result, damage_sum=damage_sum(job, result))
     job.notices.extend(cautions_of(job.options.damage and job.options.damage.evidence))
     if not kind.variable:
         job.notices.extend(noise_notices(result.noise, {"load", "stress", "opening", *kind.possible}))

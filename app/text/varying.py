@@ -94,7 +94,12 @@ def varying_facts(result: SpecimenResult, units: Units) -> Facts:
     sums = result.damage_sum and ", ".join(
         f"{figure(value, 3)} {rule}" for rule, value in vars(result.damage_sum).items()
     )
-    return [*found, ("damage sum", sums)]
+    between = result.damage_between_steps and result.damage_between_steps.original
+    return [
+        *found,
+        ("damage sum", sums),
+        ("of that, between steps", f"{figure(between, 3)} original" if between else None),
+    ]
 
 
 def shown(result: Count, units: Units) -> tuple[Counted, str]:

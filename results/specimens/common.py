@@ -175,6 +175,8 @@ class SpecimenResult(Specimen, Shown):
     varying: Varying | None = inline()
     damage_sum: Damage | None = optional()
     """Against the curve that the user named."""
+    damage_between_steps: Damage | None = optional()
+    """The part of that sum which no one step has."""
     steps: list[StepRun] | None = optional()
     marker_bands: list[MarkerBand] | None = optional()
 

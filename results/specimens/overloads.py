@@ -10,8 +10,9 @@ from ...analysis.base import Array, Notice, Table, join, length, take
 from ...analysis.cracks.measured_growth import CrackSpecimen
 from ...analysis.cracks.retardation import free_rates, retardation
 from ...analysis.showing import Shown
+from ..step_counts import Span
 from .common import StepRun
-from .steps import Span, length_at, span_of
+from .steps import length_at, span_of
 
 RAISED = 1.05
 """Times the peaks before and after. Less is within twice the tolerance on the load."""

@@ -1,31 +1,19 @@
 """A result by step: one entry for each time that a step ran."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from ...analysis.base import Array, Table, finite, length, middle_mean, take
-from ...analysis.cycles.rainflow import Counted, rainflow
+from ...analysis.base import Array, Table, finite, length, middle_mean
 from ...analysis.failure.criteria import watched
 from ...analysis.failure.half_life import loop_at
-from ...daq.record.model import Record
+from ...config.curves import SavedCurve
+from ...daq.record.model import STEPS_OVER, Record
 from ..damage import Damage, damage_of
+from ..step_counts import Span, run_counts, whole_count
 from .common import Job, MarkerBand, SpecimenResult, StepRun
 
 CYCLING = ("cycle", "spectrum")
-
-
-@dataclass(frozen=True)
-class Span:
-    """The counts at which a run of a step began and ended."""
-
-    after: int
-    last: int
-
-    def rows_of(self, table: Table) -> Table:
-        if not length(table):
-            return {}
-        return take(table, slice(*np.searchsorted(table["cycle"], [self.after, self.last], side="right")))
 
 
 def runs_in(record: Record, last_cycle: int) -> list[StepRun]:
@@ -33,7 +21,9 @@ def runs_in(record: Record, last_cycle: int) -> list[StepRun]:
     events, runs = record.step_events, []
     end = record.ending.time if record.ending else record.state.get("time", 0.0)
     following = [*((event.cycle, event.time) for event in events[1:]), (last_cycle, end)]
+    pauses = [event.time for event in record.events if event.kind == STEPS_OVER]
     for event, (last, until) in zip(events, following, strict=False):
+        until = min([until, *(time for time in pauses if time > event.time)])
         data, by_load = event.data, event.data["mode"] == "load"
         cycles = max(last - event.cycle, 0) if data["step_kind"] in CYCLING else 0
         ends = data.get("low"), data.get("high")
@@ -102,44 +92,38 @@ def in_marker_bands(runs: list[StepRun], cycles: Array) -> Array:
     return is_marker[np.searchsorted(starts, cycles)]
 
 
-def _counted(job: Job, run: StepRun, rows: Table, cycles: int, signal: str) -> Counted:
-    """Each row stands for the cycles since the one before it. A spectrum counts as it was commanded."""
-    test = job.record.test
-    if test and (points := test.spectra.get(run.step)) is not None and signal == run.control:
-        return rainflow(points.ravel(), repeating=True).merged().times(cycles / len(points))
-    counts = np.diff(rows["cycle"], prepend=run.after_cycle).astype(float)
-    counts[-1] += cycles - counts.sum()  # the cycle in which it broke, and any that ran unseen, have no row
-    return Counted(rows[f"{signal}_min"], rows[f"{signal}_max"], counts)
-
-
-def _damage(job: Job, run: StepRun, life: int | None) -> Damage | None:
+def _with_loop(job: Job, run: StepRun, life: int | None) -> StepRun:
     """Up to the failure."""
-    if not (curve := job.options.damage):
-        return None
-    signal = "strain" if not curve.stress_life or curve.stress_life.S_unit == "mm/mm" else "load"
     span = span_of(run)
     span = replace(span, last=min(span.last, life or span.last))
-    rows = span.rows_of(job.all_cycles)
-    if not length(rows):
-        return Damage(0.0, 0.0, 0.0)
-    has_it = f"{signal}_max" in rows
-    counted = _counted(job, run, rows, span.last - span.after, signal if has_it else run.control)
-    return damage_of(counted, signal if has_it else run.control, job.specimen.area_mm2, curve)
+    if run.kind != "cycle" or not length(rows := span.rows_of(job.all_cycles)):
+        return run
+    loop = loop_at(rows, (span.after + span.last + 1) // 2, job.modulus)
+    return replace(run, half_life=loop, stiffness_N_per_mm=finite(middle_mean(watched(rows, "compliance"))))
 
 
-def by_step(job: Job, result: SpecimenResult) -> list[StepRun] | None:
-    runs, life = [], result.cycles_to_failure
-    for run in result.steps or with_lengths(runs_in(job.record, result.last_cycle), job.record.crack):
-        span = span_of(run)
-        sound = replace(span, last=min(span.last, life or span.last))
-        rows, loop = sound.rows_of(job.all_cycles), None
-        if length(rows) and run.kind == "cycle":
-            loop = loop_at(rows, (sound.after + sound.last + 1) // 2, job.modulus)
-            run = replace(run, stiffness_N_per_mm=finite(middle_mean(watched(rows, "compliance"))))
-        runs.append(replace(run, half_life=loop, damage_sum=_damage(job, run, life)))
-    return runs or None
+def _with_damage(job: Job, result: SpecimenResult, runs: list[StepRun], curve: SavedCurve) -> SpecimenResult:
+    """The total is that of the whole history. A change of mean, or a ramp, makes cycles that belong to no one step."""
+    wanted = "strain" if not curve.stress_life or curve.stress_life.S_unit == "mm/mm" else "load"
+    signal = wanted if f"{wanted}_max" in job.all_cycles else "load"
+    counts = list(
+        run_counts(job.record, job.all_cycles, signal, result.cycles_to_failure or result.last_cycle)
+    )
+    counted = (whole_count(counts), *(each.own for each in counts))
+    total, *own = (damage_of(each.merged(), signal, job.specimen.area_mm2, curve) for each in counted)
+    within = np.sum([list(vars(each).values()) for each in own], axis=0)
+    between = Damage(*np.maximum(np.array(list(vars(total).values())) - within, 0).tolist())
+    runs = [replace(run, damage_sum=each) for run, each in zip(runs, own[1:], strict=True)]
+    return replace(result, steps=runs, damage_sum=total, damage_between_steps=between)
 
 
-def total_damage(runs: list[StepRun]) -> Damage | None:
-    sums = [list(vars(run.damage_sum).values()) for run in runs if run.damage_sum]
-    return Damage(*np.sum(sums, axis=0).tolist()) if sums else None
+def by_step(job: Job, result: SpecimenResult) -> SpecimenResult:
+    """The result of a record that has steps."""
+    runs = result.steps or with_lengths(runs_in(job.record, result.last_cycle), job.record.crack)
+    runs = [_with_loop(job, run, result.cycles_to_failure) for run in runs]
+    result = replace(result, steps=runs, marker_bands=marker_bands(runs))
+    return (
+        _with_damage(job, result, runs, curve)
+        if (curve := job.options.damage) and result.last_cycle
+        else result
+    )
