@@ -157,6 +157,12 @@ def require_same_steps(original: Test, changed: Test, source: str, begun: Collec
         raise InputError(
             f'{source}: step "{name}" {why}. So it has to keep its place and its keys, apart from until and every.'
         )
+    for key, old in before.items():
+        when = [(step.until, step.every, step.repeat) for step in (old, after.get(key, old))]
+        if when[0] != when[1] and original.procedure.is_over(old, begun):
+            raise InputError(
+                f'{source}: step "{old.name}" is over, so its end cannot change. Add a further step.'
+            )
 
 
 def require_same_test(

@@ -1,7 +1,7 @@
 """A test's loading as steps, in internal units. One level, blocks, a spectrum and written steps all become this."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, Protocol
@@ -193,25 +193,43 @@ class Procedure:
         sizes += [len(step.points) for step in self.cycling if step.points is not None]
         return int(max((size for size in sizes if size < math.inf), default=0))
 
+    def is_over(self, step: Step, begun: Collection[str]) -> bool:
+        """Whether it can never run again. `begun` are the keys of the steps that have begun."""
+        latest = max((each.place for each in self.steps if each.key in begun and not each.put_in), default=())
+        around = [self.at(step.place[:depth]) for depth in range(len(step.place) + 1)]
+        if self.whole.key in begun:
+            return step.key in begun or any(each.key in begun for each in step.all_steps())
+        for each in around:
+            is_open = each.place == latest[: len(each.place)]
+            if each.every or (is_open and each.repeat > 1 and each is not step):
+                return False
+            if not is_open:
+                return each.place < latest
+        return False
+
     @cached_property
     def varies(self) -> bool:
-        """False if it is a test at one level, with no more than pauses and a few smaller cycles put in."""
-        if not self.written or not self.cycling:
+        return self.varies_among(self.steps)
+
+    def varies_among(self, steps: Sequence[Step], loads: tuple[float, float] | None = None) -> bool:
+        """False if these make a test at one level, with no more than pauses and a few smaller cycles put in.
+
+        `loads` are the measured valley and peak at that level, to hold a step in load control against.
+        """
+        cycling = [step for step in steps if step.kind == "cycle"]
+        if not self.written or not cycling:
             return self.source == "programme"
-        if any(step.is_spectrum for step in self.cycling):
+        main = next((step for step in cycling if not step.put_in), cycling[0])
+        if any(step.is_spectrum or not (step.put_in or _same_level(step, main)) for step in cycling):
             return True
-        main = next((step for step in self.cycling if not step.put_in), self.cycling[0])
-        low, high = _ends(main)
-        for step in self.steps:
-            ends = _ends(step)
-            is_within = min(low, 0) <= ends[0] and ends[1] <= max(high, 0)
-            if step.kind == "cycle" and step.mode != main.mode:
+        for step in steps:
+            low, high = _ends(main) if step.mode == main.mode else loads or (0.0, 0.0)
+            if not min(low, 0) <= _ends(step)[0] <= _ends(step)[1] <= max(high, 0):
                 return True
-            if step.kind == "cycle" and not step.put_in and not _same_level(step, main):
-                return True
-            if not (is_within if step.mode == main.mode else step.level in (None, 0)):
-                return True
-        put_in = [step for step in self.whole.all_steps() if step.every and _has_another_level(step, main)]
+        others = [step for step in cycling if not _same_level(step, main)]
+        put_in = [
+            step for step in self.whole.all_steps() if step.every and {step, *step.all_steps()} & {*others}
+        ]
         return sum(step.cycle_bounds()[1] / (step.every or 1) for step in put_in) > FEW_PUT_IN
 
 
@@ -221,8 +239,4 @@ def _ends(step: Step) -> tuple[float, float]:
 
 def _same_level(step: Step, other: Step) -> bool:
     both_follow = not (step.own_level or other.own_level)
-    return both_follow or all(map(math.isclose, _ends(step), _ends(other)))
-
-
-def _has_another_level(step: Step, main: Step) -> bool:
-    return any(each.kind == "cycle" and not _same_level(each, main) for each in (step, *step.all_steps()))
+    return step.mode == other.mode and (both_follow or all(map(math.isclose, _ends(step), _ends(other))))

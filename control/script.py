@@ -87,8 +87,7 @@ class Keep:
 class StepBegins:
     """The script goes on once this is in the journal, so that no kill can make a step run twice."""
 
-    note: Note | None
-    """None after the last step."""
+    note: Note
     last_loops: int
     """How many of the latest cycles the record keeps whole."""
 

@@ -40,15 +40,9 @@ class Setting:
 
 def _step_settings(test: Test, typed: dict[str, str], begun: Collection[str]) -> list[Setting]:
     """The typed values of the steps that have not begun, and the ends of all steps that can still run."""
-    found, latest = (
-        [],
-        max(
-            (step.place for step in test.procedure.steps if step.key in begun and not step.put_in), default=()
-        ),
-    )
+    found: list[Setting] = []
     for step in test.procedure.whole.all_steps():
-        repeats = any(test.procedure.at(step.place[:depth]).repeat > 1 for depth in range(len(step.place)))
-        if step.place < latest[: len(step.place)] and not (step.put_in or repeats):
+        if len(found) >= MOST_STEP_SETTINGS or test.procedure.is_over(step, begun):
             continue
         own = {key.removeprefix(f"{step.key}."): key for key in typed if key.startswith(f"{step.key}.")}
         for name, key in own.items():

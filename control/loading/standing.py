@@ -6,6 +6,7 @@ import numpy as np
 
 from ...analysis.base import Table, take
 from ...config.procedure import Step
+from ...config.steps import SIGNALS
 from ...config.testfile import Test
 from ...daq.machine import MachineInfo, Mode, Ramp, SetMode, Stop, Trigger
 from ..script import Ask, Keep, Note, Observation, Script, move, until_idle
@@ -19,6 +20,8 @@ PULSE_MARGIN = 0.1
 """Seconds, in which the port's driver has long since ended the pulse."""
 LONGEST_PIECE = 60.0
 """Seconds of a hold that a simulator passes at one time. A Stop has to wait for so long."""
+UNWATCHED_PIECE = 1.0
+"""Of the time so far, where only the time can end the hold."""
 RAMP_SAMPLES = 200
 CLOSEST, SPACING = 0.02, 0.02
 """Between two kept samples of a frame that stands: in seconds, and as a share of the time so far.
@@ -149,11 +152,12 @@ class Standing:
     def _hold(self, step: Step, visit: Visit, machine: MachineInfo, seen: Observation) -> Script[Observation]:
         here = seen.value(step.mode)
         level = here if step.mode == "position" else self._stand.level
+        share = SPACING if step.until.given.keys() & set(SIGNALS) else UNWATCHED_PIECE
         while not self._ends.met_by_samples(*self._walk.active()[-1], seen):
             if machine.waits and not seen.busy:  # its time passes only while it is told to do something
                 yield Ramp(
                     level,
-                    min(self._walk.seconds_left(), max(CLOSEST, SPACING * visit.seconds), LONGEST_PIECE),
+                    min(self._walk.seconds_left(), max(CLOSEST, share * visit.seconds), LONGEST_PIECE),
                 )
             seen = yield from self._look(step, visit, seen)
         return seen
@@ -164,7 +168,7 @@ class Standing:
         began = seen.time
         while (seen := (yield from self._look(step, visit, seen))).answer is None:
             visit.waited = seen.time - began
-        yield Note("waited", f'The operator ended step "{step.name}"', {"stood_s": seen.time - began})
+        yield Note("waited", f'The wait "{step.name}" is over', {"stood_s": seen.time - began})
         return seen
 
     def _pulse(self, step: Step, visit: Visit, seen: Observation) -> Script[Observation]:

@@ -10,6 +10,7 @@ from ...config.programme import Stage
 from ...config.testfile import Test
 from ...daq.assembler import Cycles
 from ...daq.machine import NEVER, Level, MachineInfo, Mode
+from ...daq.record.model import STEPS_OVER
 from ..script import Choose, Ending, Note, Observation, Script, Status, StepBegins
 from ..states import CyclingState, Stand, Visit
 from .cycling import Cycling
@@ -158,7 +159,7 @@ class Stepping:
         while True:
             found, seen = yield from self._next_step(seen)
             if not found:
-                yield StepBegins(None, self._last_loops(seen.count))
+                yield StepBegins(Note(STEPS_OVER, "The last step is over"), self._last_loops(seen.count))
                 self.ending = Ending("completed", "last-step", "The last step is over.")
                 return
             if found[0].kind == "cycle":

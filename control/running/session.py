@@ -173,12 +173,11 @@ class Session:
         self._choosing = True
 
     async def _begin_step(self, change: StepBegins, between: Callable[[], None] | None) -> None:
-        """A machine whose time stands still is saved in the same journal, and so cannot get ahead of it."""
+        """A machine whose time stands still is saved in the same journal, so it need not wait for the disk."""
         self.recorder.keep_latest(change.last_loops)
-        if change.note:
-            self.log(change.note)
+        self.log(change.note)
         if self.info.waits:
-            return
+            return self.commit(now=self.recorder.frames_saved == self.recorder.frames_given)
         self.commit(now=True)
         frame = self.recorder.frames_given
         while self.recorder.frames_saved < frame:

@@ -14,6 +14,7 @@ from ...analysis.base import InputError, Notice, Table, join, length, run_starts
 from ...analysis.showing import Shown
 from ...analysis.tabulating import Contents, contents_of
 from ...config.common import Spectra
+from ...config.procedure import key_of
 from ...config.testfile import Test, as_it_ran, parse_test
 from .entries import Entry, entries_in, examination_in, fold, merged
 from .fields import EventData, Meta, Stated
@@ -23,6 +24,8 @@ FORMAT = "beachmark-record"
 FORMAT_VERSION = 1
 STEP_BEGINS: Final = "procedure"
 """The kind of an event. The kind "step" is a step in load, in a crack test."""
+STEPS_OVER: Final = "steps_over"
+"""The kind of the event after the last step."""
 COUNTED_TO: Final = "counted_to"
 """In the data of an event: the last of some cycles that ran unseen, and so are in no table."""
 
@@ -167,8 +170,10 @@ class Record(Shown, main_table="cycles"):
 
     @property
     def steps_begun(self) -> set[str]:
-        """Their keys."""
-        return {event.data["step_key"] for event in self.step_events}
+        """Their keys. Once the last is over, the key of the whole procedure is among them."""
+        marks = [event for event in self.events if event.kind in (STEP_BEGINS, STEPS_OVER)]
+        begun = {event.data["step_key"] for event in self.step_events}
+        return begun | ({key_of(())} if marks and marks[-1].kind == STEPS_OVER else set())
 
     @property
     def entries(self) -> list[Entry]:

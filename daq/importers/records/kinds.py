@@ -33,12 +33,22 @@ def kind_attributes(kind: TestKind) -> Meta:
     }
 
 
+def _varied(record: Record) -> bool:
+    """Of our own test. A step that it never came to does not count."""
+    test, events, cycles = record.test, record.step_events, record.cycles
+    if not (test and events and length(cycles)) or any("chosen" in event.data for event in events):
+        return bool(test and test.varies)
+    ran, own = {event.data["step"] for event in events}, (cycles["put_in"] == 0) & (cycles["switched"] == 0)
+    loads = (cycles["load_min"][own].min(initial=0), cycles["load_max"][own].max(initial=0))
+    return test.procedure.varies_among([step for step in test.procedure.steps if step.number in ran], loads)
+
+
 def kind_of(record: Record, options: ImportOptions) -> tuple[str, TestKind]:
     """What the importer found, unless the user now says otherwise or the record is older than that finding."""
     meta, test = record.meta, record.test
     if not record.imported:
         return meta["method"], TestKind(
-            (test.mode,) if test else CONTROLS, "Beachmark ran it", bool(test and test.varies)
+            (test.mode,) if test else CONTROLS, "Beachmark ran it", _varied(record)
         )
     stated = options.stated_control or (test and test.mode)
     if meta["method"] not in CYCLIC_METHODS.values() and meta.get("control_reason") != ONE_PULL:
