@@ -34,6 +34,7 @@ class LikeWithLike:
     def __init__(self, criterion: Criterion, switched: Criterion | None = None) -> None:
         """`switched` is the rule for the cycles of steps that run under another control than the test's own."""
         self.criterion, self._switched = criterion, switched or criterion
+        self._fallen_before: dict[int, float] = {}
         self._shifts: dict[int, _MeanShift] = {}
         self._trackers = {0: LifeTracker(criterion)}
         self.latest = self._trackers[0]
@@ -42,6 +43,12 @@ class LikeWithLike:
     @property
     def life(self) -> int | None:
         return self.latest.life
+
+    @property
+    def fallen_before(self) -> float:
+        """The share of its reference to which the level before had fallen, when the one that gave the life began."""
+        key = next(key for key, tracker in self._trackers.items() if tracker is self.latest)
+        return self._fallen_before.get(key, np.nan)
 
     def baseline(self) -> Baseline | None:
         """Of the level that gave the life. Until one has, none of several levels stands for all."""
@@ -60,6 +67,7 @@ class LikeWithLike:
             alike = take(cycles, cycles["like"] == key)
             is_switched = "switched" in alike and alike["switched"][0] > 0
             if key not in self._trackers:
+                self._fallen_before[key] = self.latest.level
                 began = int(alike["cycle"][0]) - 1 if "step_run" in alike else 0
                 self._trackers[key] = LifeTracker(self._switched if is_switched else self.criterion, began)
             if "step_run" in alike:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...analysis.base import Table, length
+from ...results import CrackResult
 from ..text.units import Units
 from .model import Axis, Pen, Plot, Series
 from .thinning import few
@@ -29,3 +30,21 @@ def length_plot(history: Table, simulated: bool, units: Units, marks: Marks | No
             series.append(Series("points", role, x, units.value(y, "length"), Pen(slot)))
     y = Axis(units.label("Crack length", "length"))
     return Plot("crack-length", "Crack length against cycles", Axis("Cycles"), y, series, simulated)
+
+
+def retardation_plots(result: CrackResult, units: Units) -> list[Plot]:
+    """Against the crack length, since ΔK may hardly change through an overload's wake."""
+    if not result.overloads:
+        return []
+    series = []
+    for slot, role in enumerate(("free", "retarded")):
+        rates = [r for r in result.rates if ("retarded" in r.flags) == bool(slot) and r.rate_m_per_cycle > 0]
+        lengths, speeds = np.array([(r.crack_length_mm, r.rate_m_per_cycle) for r in rates]).reshape(-1, 2).T
+        x, y = units.value(lengths, "length"), units.value(speeds, "growth rate")
+        series += [Series("points", role, x, y, Pen(slot))] if rates else []
+    x, y = Axis(units.label("Crack length", "length")), Axis(units.label("da/dN", "growth rate"), log=True)
+    return (
+        [Plot("retardation", "Growth rate against crack length", x, y, series, result.simulated)]
+        if series
+        else []
+    )

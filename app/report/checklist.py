@@ -36,13 +36,13 @@ def strain_checks(record: Record, result: LifeResult) -> Checks:
     reached = None
     if (
         test
-        and test.extremes[1] > test.extremes[0]
+        and (asked := test.stages[0]).high > asked.low
         and loop
         and loop.strain_range
         and result.mean_strain is not None
     ):
         valley, peak = (result.mean_strain + side * loop.strain_range / 2 for side in (-1, 1))
-        reached = bool(miss(valley, peak, test.extremes) <= TOLERANCE)
+        reached = bool(miss(valley, peak, (asked.low, asked.high)) <= TOLERANCE)
     return {
         MODULUS_AGREES: measured or (False if refused else None),
         PEAKS_ON_TARGET: reached,

@@ -11,7 +11,7 @@ from ...results import CrackResult, LifeResult, ReduceOptions
 from ...results.specimens.common import with_stresses
 from ...results.specimens.crack import crack_history
 from ...results.uncertainty import Budget, Certificates, crack_budgets, life_budgets, tension_budgets
-from ..plots.cracks import length_plot
+from ..plots.cracks import length_plot, retardation_plots
 from ..plots.loops import loop_plots
 from ..plots.model import Plot
 from ..plots.peaks import peak_plots
@@ -35,7 +35,12 @@ def _crack_plots(record: Record, result: CrackResult, options: ReduceOptions, un
         ],
     }
     lengths = [length_plot(history, result.simulated, units, marks)] if length(history) else []
-    return lengths + rate_plots(result, units) + pass_rate_plots(result, units)
+    return (
+        lengths
+        + rate_plots(result, units)
+        + pass_rate_plots(result, units)
+        + retardation_plots(result, units)
+    )
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ from ...daq.record.model import Record
 from ..options import ReduceOptions
 from ..plain_json import internal, optional
 from ..study.rows import Level
-from .common import Job, SpecimenResult
+from .common import Job, SpecimenResult, StepRun
 from .crack_checks import e647_checks
 from .overloads import Overload, retarded
 from .steps import in_marker_bands, runs_in, with_lengths
@@ -194,8 +194,9 @@ def _loads(history: Table) -> CrackLoads | None:
     return CrackLoads(_load_cycle(peak, span))
 
 
-def _programme_loads(test: CrackTest) -> CrackLoads | None:
-    valley, peak = test.extremes
+def _programme_loads(test: CrackTest, steps: list[StepRun]) -> CrackLoads | None:
+    asked = [load for run in steps for load in (run.load_min_N, run.load_max_N) if load is not None]
+    valley, peak = (min(asked), max(asked)) if asked else test.extremes
     return CrackLoads(_load_cycle(peak, peak - valley), extremes=True) if peak > valley else None
 
 
@@ -389,7 +390,9 @@ def crack_result(job: Job) -> CrackResult:
         else None,
         opening_loads=openings,
         opening_fraction=float(np.median([each.fraction_of_peak for each in openings])) if openings else None,
-        loads=_programme_loads(test) if test.varies else _loads(proper),
+        loads=_programme_loads(test, steps)
+        if (job.kind.variable if steps else test.varies)
+        else _loads(proper),
         rates_per_pass=_pass_rates(proper, test, notices),
         steps=steps or None,
         overloads=overloads if steps else None,

@@ -26,6 +26,12 @@ CONDITIONING = (
     "tissue does when it is first cycled. That is no failure. "
     "To count it as one, name the rule (--criterion load-drop)."
 )
+NEW_REFERENCE = (
+    "The specimen had fallen to {level:.0f} % of its reference before a step at another level gave it a new one. "
+    "That fall is not counted, so the life may be too long."
+)
+ALREADY_FALLEN = 0.25
+"""Of the fall that the rule asks for. Less is lost in the scatter of the peaks."""
 STABLE = 0.02
 """A smaller change of the peak is within the 2 % to which E606 asks that the strain be held."""
 
@@ -77,6 +83,8 @@ def like_with_like(job: Job, cycles: Table, rule: Criterion) -> tuple[int | None
     test = LcfTest.among(job.record.test)
     tracker = LikeWithLike(rule, test and test.rule_under_load)
     life, words = tracker.update(cycles), tracker.latest.words() + ", among like cycles" * ("like" in cycles)
+    if life and "step" in cycles and tracker.fallen_before < 1 - (1 - rule.drop_to) * ALREADY_FALLEN:
+        job.warn("new-reference", NEW_REFERENCE.format(level=100 * tracker.fallen_before))
     return life, words, life_reference(tracker.baseline(), cycles, job.specimen.area_mm2)
 
 

@@ -16,6 +16,10 @@ from .common import CyclicCurve, Job, Reached, SpecimenResult, Varying
 SHOWN_GATE = 0.03
 """Of the largest range. Smaller cycles of a measured history are mostly noise; `count --gate` sets another."""
 MOST_LISTED = 10_000
+UNCRACKED = 0.8
+"""Of the life. Later loops may be those of a cracked specimen."""
+SAME_LEVEL = 0.02
+"""Amplitudes that differ by less are one level, within the tolerance of the control."""
 
 
 def _passes_at(rows: Table, cycle: int | None, programme: Programme) -> float | None:
@@ -46,7 +50,7 @@ def _reached(rows: Table, life: int | None) -> Reached | None:
     )
 
 
-def _cyclic_curve(job: Job, middle: int) -> CyclicCurve | None:
+def _cyclic_curve(job: Job, middle: int, life: int | None) -> CyclicCurve | None:
     """From the last cycle of each block's or step's run nearest to half life: the incremental or multiple step test."""
     rows, modulus = job.cycles, job.modulus
     if "step" in rows:
@@ -60,7 +64,9 @@ def _cyclic_curve(job: Job, middle: int) -> CyclicCurve | None:
         or job.kind.control != "strain"
     ):
         return None
-    rows = take(rows, rows["settling"] == 0)
+    rows = take(rows, (rows["settling"] == 0) & (rows["cycle"] <= UNCRACKED * (life or np.inf)))
+    if not length(rows):
+        return None
     ends = np.flatnonzero(np.diff(rows.get("step_run", rows["block"]), append=-1) != 0)
     chosen = [
         min(ends[rows["block"][ends] == block], key=lambda row: abs(rows["cycle"][row] - middle))
@@ -71,7 +77,8 @@ def _cyclic_curve(job: Job, middle: int) -> CyclicCurve | None:
     )
     plastic = strain - stress / modulus
     used = plastic > LEAST_PLASTIC * strain
-    if used.sum() < 3 or plastic[used].max() < 2 * plastic[used].min():
+    levels = 1 + (np.diff(np.log(np.sort(strain[used]))) > SAME_LEVEL).sum()
+    if levels < 3 or plastic[used].max() < 2 * plastic[used].min():
         return None
     line = least_squares(np.log10(stress[used]), np.log10(plastic[used]))
     return CyclicCurve(10**line.intercept, line.slope, strain, stress)
@@ -100,7 +107,7 @@ def varying(job: Job, result: SpecimenResult) -> Varying | None:
                 rainflow=listed(_for_listing(job, counted)),
                 rainflow_cycles=float(counted.count.sum()),
                 rainflow_unit={"strain": "mm/mm", "stress": "MPa", "load": "N"}.get(signal, "mm"),
-                cyclic_curve=_cyclic_curve(job, middle) if result.steps else None,
+                cyclic_curve=_cyclic_curve(job, middle, life) if result.steps else None,
             )
         return None
     unit = "mm/mm" if job.kind.control == "strain" else "MPa" if area else "N"
@@ -113,7 +120,7 @@ def varying(job: Job, result: SpecimenResult) -> Varying | None:
         passes=_passes_at(record.cycles, result.last_cycle, programme),
         passes_to_failure=_passes_at(record.cycles, life, programme),
         turning_points=_reached(record.cycles, life),
-        cyclic_curve=_cyclic_curve(job, middle),
+        cyclic_curve=_cyclic_curve(job, middle, life),
     )
 
 

@@ -6,6 +6,7 @@ from ....results.study.facts import COLUMNS, Tag, plain_key, tag_named, tag_word
 from ...text.document import Block, Grid, Heading, Paragraph, facts, filled_columns, stated
 from ...text.methods import METHODS
 from ...text.specimens import title
+from ...text.steps import step_facts
 from ...text.units import NOT_STATED, NOTHING, Units, numeric, with_unit
 from ...text.varying import programme_facts
 from ..document import Section
@@ -72,7 +73,11 @@ def _cells(each: Tested, units: Units) -> dict[str, str]:
 def _as_asked(each: Tested, units: Units) -> list[Block]:
     if not (test := each.test):
         return []
-    asked = facts(*programme_facts(test, units, None), *METHODS[test.method].plan(test, units))
+    asked = facts(
+        *programme_facts(test, units, None),
+        *step_facts(test, units, None),
+        *METHODS[test.method].plan(test, units),
+    )
     return [Heading("As asked"), asked] if asked.rows else []
 
 
