@@ -161,6 +161,8 @@ class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
     elsewhere: ClassVar[dict[str, str]] = {}
     """Keys of another kind of file that are easily put here, and where each belongs."""
+    instead: ClassVar[dict[str, str]] = {}
+    """Keys that are easily expected here, and what to write in their place."""
 
     @model_validator(mode="before")
     @classmethod
@@ -280,11 +282,11 @@ def _unknown_key(model: type[BaseModel], path: list[str]) -> str:
         and path[-1].lower() not in here.model_fields
     ):
         return f"is not a key here. It belongs {home}."
+    if issubclass(here, Section) and (instead := here.instead.get(path[-1].lower())):
+        return f"is not a key here. {instead}"
     known = {name.lower(): name for name in here.model_fields}
     close = difflib.get_close_matches(path[-1].lower(), known, 1)
     homes = [n for n in model.model_fields for s in _sections(model, n) if path[-1] in s.model_fields]
-    if NUMBERED in path[:-1] and path[-1] == "cycles":
-        return "is not a key here. Write it like until = { cycles = 1000 }."
     if homes:
         return f"is not a key here. It belongs under [{homes[0]}]."
     if close:

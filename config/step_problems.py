@@ -22,6 +22,9 @@ from .steps import (
 )
 
 Typed = dict[str, Any]
+_OR_THE_KIND = "Remove it, or change the kind."
+QUICKEST_RAMP = 0.1
+"""In seconds. A quicker one is a blow, which overshoots, and no guard could follow it."""
 _CHANNEL_OF = {"load": "load", "stress": "load", "strain": "strain"}
 
 
@@ -43,8 +46,9 @@ def _misplaced(step: Typed, kind: Any, known: set[str]) -> list[Problem]:
     """A key that is not `known` at all is reported elsewhere."""
     of_loading = known - StepKeys.model_fields.keys() - {"steps"}
     own = {*FOR_EVERY_KIND, *KEYS_OF[kind], *(of_loading if kind == "cycle" else ())}
+    remedies = {("duration", "hold"): StepKeys.instead["time"]}
     found = [
-        (f"loading.{key}", f'does not apply to kind = "{kind}". Remove it, or change the kind.')
+        (f"loading.{key}", f'does not apply to kind = "{kind}". {remedies.get((key, kind), _OR_THE_KIND)}')
         for key in step
         if key in known - own
     ]
@@ -129,6 +133,11 @@ def _end_problems(test: BaseTest, step: Step) -> list[Problem]:
                 "loading.until",
                 step.kind == "hold" and not until.given,
                 'is missing, so the hold cannot end. Add it, like until = { time = "10 min" }.',
+            ),
+            (
+                "loading.duration",
+                step.kind == "ramp" and step.seconds < QUICKEST_RAMP,
+                f"must be {QUICKEST_RAMP:g} s at least.",
             ),
             (
                 f"loading.until.{step.mode}",

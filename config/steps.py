@@ -1,7 +1,7 @@
 """The keys of a step in a test file. Each method adds those of its own [loading]."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import BeforeValidator, Field, StrictBool
 
@@ -90,12 +90,24 @@ class Until(Section):
         return {key: value for key, value in self if value is not None}
 
 
+def _a_table(value: Any) -> Any:
+    if not isinstance(value, dict | Until):
+        raise InputError("has to say what is counted. Write it like until = { cycles = 1000 }.")
+    return value
+
+
 class StepKeys(Section):
+    instead: ClassVar[dict[str, str]] = {
+        "cycles": "Write it like until = { cycles = 1000 }.",
+        "time": 'Write it like until = { time = "10 min" }.',
+        "rate": "A ramp has a duration, and cycles have a frequency or a strain_rate.",
+    }
+
     name: Name | None = None
     """It is shown while the step runs, and in the results."""
     kind: Kind = "cycle"
     """What the step does."""
-    until: Until | None = None
+    until: Annotated[Until, BeforeValidator(_a_table)] | None = None
     """What ends the step. The first of these that is met counts."""
     every: Count | None = None
     """Takes the step out of the order, and puts it in whenever the count reaches a multiple of this."""

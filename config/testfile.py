@@ -30,6 +30,7 @@ _OTHER_FILES = {
     "test": "a campaign file. Run it as a campaign (`beachmark campaign`)",
     "kind": "a prediction file. Use it for a prediction (`beachmark predict`)",
 }
+_IN_WHICH_STEP = re.compile(r'^in (step ".*?"|this step), ')
 _COUNT_WITH_ZEROS = re.compile(
     r"""(?P<key>\b(?:(?:max_|stable_)?cycles?|switch_to_load_at|first_reading|inspect_every)["']?\s*=\s*)"""
     r"""(?P<quote>["']?)\+?(?P<count>[1-9]\d{0,2})\.000(?P=quote)(?![\d_eE])"""
@@ -95,7 +96,8 @@ def parse_chosen_step(text: str, keys: dict[str, Any]) -> Test:
         return build_test(data, "", settled=True, open_ended=True)
     except Refused as error:
         own = (
-            f"{key.removeprefix('loading.steps.1').strip('.') or 'It'}: {why}" for key, why in error.problems
+            f"{key.removeprefix('loading.steps.1').strip('.') or 'In it'}: {_IN_WHICH_STEP.sub('', why)}"
+            for key, why in error.problems
         )
         raise InputError(" ".join(own)) from None
 

@@ -128,6 +128,45 @@ def test_every_kind_of_step_runs_in_its_order_and_keeps_its_data(tmp_path):
     assert record.cycles["step"][record.cycles["stress_max"] > 315].tolist() == [4] * 6
 
 
+@pytest.mark.parametrize(
+    "flight",
+    [
+        [cycles(5, max_stress="400 MPa", ratio=0.8), cycles(5, max_stress="40 MPa", ratio=-1)],
+        [
+            *({"kind": "ramp", "stress": f"{level} MPa", "duration": "0.4 s"} for level in (400, -40)),
+            cycles(2, max_stress="40 MPa"),
+        ],
+    ],
+)
+def test_the_large_cycle_between_steps_does_its_damage(tmp_path, flight):
+    file = simulate(
+        tmp_path, "joint", loading__steps=[{"repeat": 20, "steps": flight}], loading__frequency="2 Hz"
+    )["file"]
+    (tmp_path / "curve.toml").write_text(tomli_w.dumps({"stress_life": CURVE}), "utf-8")
+    (result,) = cli("reduce", file, "--damage", tmp_path / "curve.toml", "--json").json
+    for key in ("damage_sum", "damage_between_steps"):
+        assert result[key]["original"] == pytest.approx(19.5 * (440 / 200) ** 5 / 1e6, rel=0.02)
+    assert cli("count", file, "--json").json["cycles"][0]["range"] == pytest.approx(440, rel=0.01)
+
+
+def test_what_ran_decides_whether_the_level_varied(tmp_path):
+    quick = {"simulation__stress_life": {"range": "270 MPa", "cycles": 300, "slope": 5}}
+    early = simulate(tmp_path, "joint", loading__steps=[cycles(5000), {"max_stress": "400 MPa"}], **quick)
+    assert (early["variable_amplitude"], early["loading"]["stress_range_MPa"]) == (False, 270)
+    check = cycles(1, every=60, control="load", stress_amplitude="100 MPa", ratio=-1, frequency="1 Hz")
+    checked = simulate(tmp_path, "weld", "b", loading__strain_range="3 %", loading__steps=[check])
+    assert checked["half_life"]["strain_range"] == pytest.approx(0.03, rel=0.005)
+
+
+def test_two_levels_give_no_cyclic_curve_and_a_late_change_of_level_is_named(tmp_path):
+    steps = [cycles(20), cycles(1, strain_range="5 %")]
+    result = simulate(tmp_path, "weld", loading__strain_range="3 %", loading__steps=[*steps, {}])
+    assert (result["cyclic_curve"], codes(result)) == (None, set())
+    steps += [cycles(result["cycles_to_failure"] - 25), {"strain_range": "2.9 %"}]
+    late = simulate(tmp_path, "weld", "b", loading__strain_range="3 %", loading__steps=steps)
+    assert codes(late) == {"new-reference"}
+
+
 def test_late_steps_keep_their_first_and_last_loops_and_all_of_a_short_one(tmp_path):
     steps = [
         cycles(300_000, max_stress="100 MPa"),
@@ -277,6 +316,7 @@ def test_a_pull_begins_with_its_steps(tmp_path):
     steps = [{"kind": "ramp", "strain": "1 %", "duration": "40 s"}, hold("1 min"), {"kind": "wait"}]
     result = simulate(tmp_path, "tensile", loading__steps=steps)
     assert [step["kind"] for step in result["steps"]] == ["ramp", "hold", "wait"]
+    assert result["steps"][-1]["time_s"] < 1
     found = [result[key] for key in ("modulus_MPa", "proof_stress_MPa", "tensile_strength_MPa")]
     assert found == pytest.approx([206_000, 355, 520], rel=0.01)
 
@@ -348,6 +388,7 @@ def test_later_steps_change_while_it_runs_and_earlier_ones_do_not(tmp_path):
                 ("2.frequency", "5 Hz"),
                 ("3.max_stress", "900 MPa"),
                 ("9.name", "x"),
+                ("1.until.cycles", "50"),
             ):
                 with pytest.raises(InputError) as error:
                     steering.prepare({f"loading.steps.{key}": value}, "JD")
@@ -358,9 +399,10 @@ def test_later_steps_change_while_it_runs_and_earlier_ones_do_not(tmp_path):
     ran = [(step["cycles"], step.get("load_max_N")) for step in result["steps"]]
     waits = 0, None
     assert ran == [(20, 22_500), (28, 15_000), waits, (12, 15_000), (10, 9000), (2, 7500), waits, (3, 7500)]
-    causes = ("has begun", "has begun", "allow only", "names no step")
+    causes = ("has begun", "has begun", "allow only", "names no step", "is over")
     assert all(words in said for words, said in zip(causes, refused, strict=True)), refused
     assert "add further steps" in cli("resume", result["file"], status=2).err
+    assert "is over" in cli("resume", result["file"], "--set", "loading.steps.4.until.cycles=9", status=2).err
     more = cli("resume", result["file"], "--set", "loading.steps.6.until.cycles=7", "--json").json
     assert spans(more)[-2:] == [("step 4", 73, 75), ("step 6", 76, 82)]
 
