@@ -13,7 +13,8 @@ from .lcf import LcfTest
 from .quoting import quote_as_changed
 from .schema import Problem, Refused, choose, parse_toml, read_text, validate
 from .sn import SnTest
-from .step_problems import key_problems, value_problems
+from .step_key_problems import key_problems
+from .step_problems import value_problems
 from .tensile import TensileTest
 
 Test = LcfTest | SnTest | CrackTest | TensileTest
