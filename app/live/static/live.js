@@ -54,7 +54,11 @@ export function mountLive(node, act, eventsPath, explain = () => null) {
   });
   const events = eventCard(eventsPath);
   const changes = changeCard(act);
-  const stepCard = card("Step", element("strong", { id: "step" }), element("p", { id: "step-end", className: "muted" }));
+  const stepCard = card(
+    "Step",
+    element("strong", { id: "step" }),
+    element("p", { id: "step-end", className: "muted" }),
+  );
   fill(
     node,
     promptCards(act),

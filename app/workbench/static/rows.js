@@ -62,7 +62,11 @@ export function repeatedRows(field, list, drawRow, forget, onChange) {
   const folded = (values, index) => {
     const summary = element("summary", "");
     const brief = () =>
-      fill(summary, element("strong", "", `${index + 1}. ${values.name ?? ""} `), element("span", "muted", inBrief(values)));
+      fill(
+        summary,
+        element("strong", "", `${index + 1}. ${values.name ?? ""} `),
+        element("span", "muted", inBrief(values)),
+      );
     const ontoggle = () => (fold.open ? opened.add(values) : opened.delete(values));
     const fold = element(
       "details",

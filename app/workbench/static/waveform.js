@@ -11,13 +11,27 @@ export function drawWaveform(node, { time, level, label, time_label, steps, othe
   const drawn = oneLine(time, level, time_label, label);
   const more = { margin: { t: 6, r: 10, b: 40, l: 50 } };
   if (other_label) {
-    drawn.traces.push({ x: time, y: other_level, yaxis: "y2", mode: "lines", line: { color: OTHER_COLOUR, width: 1.5 } });
+    drawn.traces.push({
+      x: time,
+      y: other_level,
+      yaxis: "y2",
+      mode: "lines",
+      line: { color: OTHER_COLOUR, width: 1.5 },
+    });
     const title = { text: other_label, font: { color: OTHER_COLOUR } };
     more.yaxis2 = { title, overlaying: "y", side: "right", showgrid: false, fixedrange: true, automargin: true };
   }
   if (steps.length > 0) {
     const textangle = steps.length > MOST_UPRIGHT ? -90 : 0;
-    const band = ({ start, end }) => ({ type: "rect", x0: start, x1: end, y0: 0, y1: 1, yref: "paper", layer: "below" });
+    const band = ({ start, end }) => ({
+      type: "rect",
+      x0: start,
+      x1: end,
+      y0: 0,
+      y1: 1,
+      yref: "paper",
+      layer: "below",
+    });
     more.shapes = steps
       .filter((_, index) => index % 2)
       .map((step) => ({ ...band(step), fillcolor: "#eef2f6", line: { width: 0 } }));
