@@ -29,6 +29,11 @@ def started():
         yield start
 
 
+class Refused(dict):
+    def __missing__(self, key):
+        raise KeyError(f"{key}, because the request was refused: {self}")
+
+
 class Bench:
     """A workbench, by the requests that its page makes."""
 
@@ -46,7 +51,7 @@ class Bench:
             with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request) as reply:
                 return json.load(reply)
         except urllib.error.HTTPError as error:
-            return {"status": error.code} | json.load(error)
+            return Refused({"status": error.code} | json.load(error))
 
     def finish(self, task):
         while task["state"] == "working":

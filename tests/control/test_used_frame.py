@@ -111,8 +111,8 @@ def test_a_crack_that_grows_during_a_long_calibration_does_not_shift_every_lengt
 
 
 def test_a_spike_that_is_counted_as_a_cycle_does_not_raise_the_gain():
-    regulator = Regulator("load", CyclingState(), Status())
-    regulator.start(Wave("sine", 0, 0, 1), (-1000, 1000), LOAD_START, 0)
+    regulator = Regulator(CyclingState(), Status())
+    regulator.start(Wave("sine", 0, 0, 1), "load", (-1000, 1000), LOAD_START, 0)
     levels = []
     for cycle, reach in enumerate((5, 400, 400), 1):
         rows = {"cycle": np.array([cycle]), "load_max": np.array([reach]), "load_min": np.array([-reach])}

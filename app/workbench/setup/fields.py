@@ -4,6 +4,7 @@ import ast
 import inspect
 import itertools
 import textwrap
+import threading
 import typing
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -47,6 +48,8 @@ _LABELS = {
     "m_scatter": "Scatter of m",
     "simulation": "Simulated specimen, for rehearsals only",
 }
+_PARSING = threading.Lock()
+"""Python 3.11 can raise a SystemError if two threads parse source at once, as the first page and a request may."""
 _COMMON_IN_A_STEP = ("name", "kind", "until", "every", "load", "duration", "message", "repeat")
 _SELDOM_IN_A_STEP = ("waveform",)
 _USUAL_ENDS = ("cycles", "time", "crack_length")
@@ -80,7 +83,8 @@ def label_of(key: str) -> str:
 @cache
 def _own_help(model: type) -> dict[str, str]:
     """pydantic could read these strings too, but at a cost to the start of every command."""
-    (definition,) = ast.parse(textwrap.dedent(inspect.getsource(model))).body
+    with _PARSING:
+        (definition,) = ast.parse(textwrap.dedent(inspect.getsource(model))).body
     return {
         ast.unparse(key.target): " ".join(str(ast.literal_eval(below.value)).split())
         for key, below in itertools.pairwise(getattr(definition, "body", ()))
