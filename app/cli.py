@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from .collector import collect_seldom
 from .commands import alarms, checking, data, figures, fitting, predicting, rigs, specimens, testing
 from .commands.groups import GroupedHelp, with_groups
 from .commands.options import COMMAND_LINE
@@ -80,6 +81,7 @@ for _command in (
 
 
 def main(arguments: list[str] | None = None) -> None:
+    collect_seldom()
     for stream in (sys.stdout, sys.stderr):
         # Redirected output would otherwise use the Windows code page, which lacks Δ and ε.
         if isinstance(stream, io.TextIOWrapper):

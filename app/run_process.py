@@ -4,6 +4,7 @@ import sys
 import traceback
 
 from .cli import main
+from .collector import collect_seldom
 from .live import registry
 from .terminal import front_end
 from .text.document import Paragraph
@@ -38,4 +39,5 @@ def serve(id: str, units: Units) -> None:
 
 
 if __name__ == "__main__":
+    collect_seldom()
     serve(sys.argv[1], Units(sys.argv[2]))

@@ -1,6 +1,5 @@
 """Commands that draw figures for a manuscript, and keep those of a study up to date."""
 
-import gc
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -16,8 +15,6 @@ if TYPE_CHECKING:
     from ..figures.saved import Redrawn
 
 FigureTyped = Annotated[Typed, Takes(("fit", "reduce", "lab"), tuple(FIGURE_OPTIONS.values()))]
-COLLECT_AFTER = 50_000
-"""New objects. By default the collector runs so often that it takes a tenth of a figure's time."""
 
 
 def figure(
@@ -33,7 +30,6 @@ def figure(
     ] = False,
 ) -> None:
     """Draw a figure for a manuscript, with each group's own points and curve."""
-    gc.set_threshold(COLLECT_AFTER)
     from ..figures import saved
     from ..figures.files import check_output, lacking_fonts, write_figure, write_points
     from ..figures.making import make_figure

@@ -32,6 +32,7 @@ from ...daq.clock import CLOCK
 from ...daq.drivers.locks import wait_until_free, watcher_lock
 from ...daq.drivers.takeover import TakenRig
 from ...daq.record.model import Event
+from ..collector import collect_seldom
 from ..home import home
 from ..text.stops import stop_sentences
 from .alarms import conclude, rescuing
@@ -229,4 +230,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
+    collect_seldom()
     main()

@@ -2,7 +2,6 @@
 
 import contextlib
 import ctypes
-import gc
 import multiprocessing
 import os
 import secrets
@@ -18,6 +17,7 @@ from ...analysis.base import InputError
 from ...results.files import ON_FILE
 from ...results.plain_json import internal, to_json
 from ...results.study.reading import KEPT
+from ..collector import collect_seldom
 from ..text.units import Units
 from .folder import Folder, message_of
 from .jobs.work import Job, Work
@@ -60,7 +60,7 @@ def _serve(pipe: Any, folder: Folder, units: Units) -> None:
     """A worker's life. It ends when the workbench does, which closes the pipe."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     _give_way()
-    gc.set_threshold(50_000)  # the default spends a tenth of the time on the collector
+    collect_seldom()
     os.chdir(folder.root)
     work = Work(
         folder, units, lambda *step: pipe.send(("step", step)), lambda part: pipe.send(("part", part))
