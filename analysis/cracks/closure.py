@@ -13,7 +13,11 @@ OPEN_PART = 0.75
 
 
 def _slope(x: Array, y: Array) -> float:
-    return float(np.polyfit(x, y, 1)[0]) if len(x) >= 4 and np.ptp(x) > 0 else np.nan
+    """By least squares. `np.polyfit` spends most of its time on its own checks, and a record has many loops."""
+    if len(x) < 4 or not x.max() > x.min():
+        return np.nan
+    centred = x - x.mean()
+    return float(centred @ y / (centred @ centred))
 
 
 def opening_fraction(loops: Sequence[tuple[Array, Array]]) -> float | None:

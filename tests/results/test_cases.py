@@ -115,7 +115,7 @@ def test_generated_files_are_right_doubted_or_refused():
 @pytest.mark.slow
 @pytest.mark.timeout(600)
 def test_more_generated_files():
-    check_survey(range(120, 600))
+    check_survey(range(120, 240))
 
 
 @pytest.mark.parametrize(

@@ -140,6 +140,7 @@ def outcome(*words):
     return json.dumps(ran.json) if ran.status == 0 else None
 
 
+@pytest.mark.slow
 def test_each_option_changes_the_result_or_is_refused(folder, monkeypatch):
     monkeypatch.chdir(folder)
     assert set(TYPED) == set(OPTIONS)

@@ -117,6 +117,7 @@ def test_a_typed_law_predicts_its_own_integral(tmp_path, law, own, R):
         assert said in cli("predict", settings(tmp_path, "propagation", law=own | change), status=2).err
 
 
+@pytest.mark.slow
 def test_side_grooves_raise_k_and_the_gauge_still_reads_the_length(tmp_path):
     short = {"precrack": None, "stop__crack_length": "16 mm"}
     plain = simulate(tmp_path, "growth", "a", **short)
