@@ -8,7 +8,7 @@ from ...analysis.base import length
 from ...config.specimen import Specimen
 from ...daq.record.model import Record
 from ...results import CrackResult, LifeResult, ReduceOptions
-from ...results.specimens.common import with_stresses
+from ...results.specimens.common import own_cycles, with_stresses
 from ...results.specimens.crack import crack_history
 from ...results.uncertainty import Budget, Certificates, crack_budgets, life_budgets, tension_budgets
 from ..plots.cracks import length_plot, retardation_plots
@@ -22,7 +22,10 @@ from .checklist import Checks, growth_checks, strain_checks, stress_checks, thre
 
 
 def _life_plots(record: Record, result: LifeResult, options: ReduceOptions, units: Units) -> list[Plot]:
-    peaks = peak_plots(with_stresses(record, options), result, units, record.unseen)
+    cycles = with_stresses(record, options)
+    peaks = peak_plots(
+        cycles if result.variable_amplitude else own_cycles(cycles), result, units, record.unseen
+    )
     return loop_plots(record, result, units) + peaks
 
 

@@ -36,7 +36,8 @@ def _load_and_stress(
     if "load_max" not in cycles:
         return value * area if area else None, value
     stresses = cycles.get("stress_max" if value > 0 else "stress_min")
-    if stresses is not None and baseline.origin.cycle is not None:
+    # With steps, a fall of the mean load has been added back, so the value may be that of no row.
+    if stresses is not None and baseline.origin.cycle is not None and "step" not in cycles:
         return value, finite(stresses[np.argmax(cycles["cycle"] == baseline.origin.cycle)])
     return value, value / area if area else None
 
