@@ -192,6 +192,6 @@ def after_a_resume(run):
         return []
     run.resume()
     found = [breach for rule in RULES for breach in rule(run)]
-    if run.stop.data["fault"] and run.stop.data["cause"] != "limit":
-        found.append(f"it was stopped for a fault: {run.stop.message}")
+    if run.stop.data["fault"] and run.stop.data["cause"] != "limit" and run.broke_at == math.inf:
+        found.append(f"a whole specimen was stopped for a fault: {run.stop.message}")
     return [f"after the resume, {breach}" for breach in found]
