@@ -157,9 +157,10 @@ def require_same_steps(original: Test, changed: Test, source: str, begun: Collec
         raise InputError(
             f'{source}: step "{name}" {why}. So it has to keep its place and its keys, apart from until and every.'
         )
+    over = original.procedure.steps_over(begun)
     for key, old in before.items():
         when = [(step.until, step.every, step.repeat) for step in (old, after.get(key, old))]
-        if when[0] != when[1] and original.procedure.is_over(old, begun):
+        if when[0] != when[1] and old in over:
             raise InputError(
                 f'{source}: step "{old.name}" is over, so its end cannot change. Add a further step.'
             )

@@ -193,13 +193,20 @@ class Procedure:
         sizes += [len(step.points) for step in self.cycling if step.points is not None]
         return int(max((size for size in sizes if size < math.inf), default=0))
 
-    def is_over(self, step: Step, begun: Collection[str]) -> bool:
-        """Whether it can never run again. `begun` are the keys of the steps that have begun."""
-        latest = max((each.place for each in self.steps if each.key in begun and not each.put_in), default=())
-        around = [self.at(step.place[:depth]) for depth in range(len(step.place) + 1)]
+    def groups_around(self, step: Step) -> list[Step]:
+        """From the outermost, which is the whole procedure."""
+        return [self.at(step.place[:depth]) for depth in range(len(step.place))]
+
+    def steps_over(self, begun: Collection[str]) -> set[Step]:
+        """The steps and groups that can never run again. `begun` are the keys of the steps that have begun."""
+        steps = list(self.whole.all_steps())
         if self.whole.key in begun:
-            return step.key in begun or any(each.key in begun for each in step.all_steps())
-        for each in around:
+            return {step for step in steps if any(each.key in begun for each in (step, *step.all_steps()))}
+        latest = max((each.place for each in self.steps if each.key in begun and not each.put_in), default=())
+        return {step for step in steps if self._lies_behind(step, latest)}
+
+    def _lies_behind(self, step: Step, latest: Place) -> bool:
+        for each in (*self.groups_around(step), step):
             is_open = each.place == latest[: len(each.place)]
             if each.every or (is_open and each.repeat > 1 and each is not step):
                 return False

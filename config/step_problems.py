@@ -64,7 +64,8 @@ def _end_problems(test: BaseTest, step: Step) -> list[Problem]:
             ),
             (
                 "loading.until.crack_length",
-                crack and (step.put_in or any(group.repeat > 1 for group in _around(test, step))),
+                crack
+                and (step.put_in or any(group.repeat > 1 for group in test.procedure.groups_around(step))),
                 "is reached only once, but the step runs again and again. End it by its cycles instead.",
             ),
             (
@@ -86,10 +87,6 @@ def _end_problems(test: BaseTest, step: Step) -> list[Problem]:
             why = f"cannot end the step, because the {channel} limits of {within} stop the test first."
             found.append((f"loading.until.{channel}", why))
     return found
-
-
-def _around(test: BaseTest, step: Step) -> list[Step]:
-    return [test.procedure.at(step.place[:depth]) for depth in range(len(step.place))]
 
 
 def _typed(test: BaseTest, step: Step) -> Any:

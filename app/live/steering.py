@@ -41,8 +41,9 @@ class Setting:
 def _step_settings(test: Test, typed: dict[str, str], begun: Collection[str]) -> list[Setting]:
     """The typed values of the steps that have not begun, and the ends of all steps that can still run."""
     found: list[Setting] = []
+    over = test.procedure.steps_over(begun)
     for step in test.procedure.whole.all_steps():
-        if len(found) >= MOST_STEP_SETTINGS or test.procedure.is_over(step, begun):
+        if len(found) >= MOST_STEP_SETTINGS or step in over:
             continue
         own = {key.removeprefix(f"{step.key}."): key for key in typed if key.startswith(f"{step.key}.")}
         for name, key in own.items():
