@@ -117,11 +117,17 @@ class Step:
         return self.kind in ("ramp", "wait", "pulse")
 
     @property
+    def set_cycles(self) -> float:
+        """After which its count of cycles or of passes ends it."""
+        size = math.inf if self.points is None else len(self.points)
+        return min(self.until.cycles or math.inf, (self.until.passes or math.inf) * size)
+
+    @property
     def counted_cycles(self) -> float:
         """After which its own count or time ends it, if it cycles."""
-        until, size = self.until, math.inf if self.points is None else len(self.points)
-        by_time = cycles_in(until.time, self.period) if until.time and self.period else math.inf
-        return min(until.cycles or math.inf, (until.passes or math.inf) * size, by_time)
+        seconds = self.until.time
+        by_time = cycles_in(seconds, self.period) if seconds and self.period else math.inf
+        return min(self.set_cycles, by_time)
 
     def cycle_bounds(self) -> tuple[float, float]:
         """The fewest and the most cycles that one run of it can have, without those that are put in."""
@@ -147,6 +153,11 @@ class Step:
 
 def key_of(place: Place) -> str:
     return ".".join(["loading", *(f"steps.{index + 1}" for index in place)])
+
+
+def label_of(place: Place) -> str:
+    """What a step without a name is called."""
+    return f"step {'.'.join(str(index + 1) for index in place)}"
 
 
 def cycles_in(seconds: float, period: float) -> int:

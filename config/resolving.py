@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any, Protocol
 
 from ..analysis.base import Array
-from .procedure import CHOSEN, Loading, Mode, Procedure, Step
+from .procedure import CHOSEN, Loading, Mode, Procedure, Step, label_of
 from .programme import ALTERNATIVES
 from .schema import Section
 from .specimen import Specimen
@@ -80,7 +80,7 @@ class StepReader:
             "put_in": bool(keys.every or (around and around.put_in)),
             "marker": keys.marker or bool(around and around.marker),
         }
-        name = keys.name or f"step {'.'.join(str(index + 1) for index in place)}"
+        name = keys.name or label_of(place)
         mode, crack_before = keys.control or self._test.control, self._crack_length
         if inner := getattr(keys, "steps", None):
             repeat = keys.repeat or (FOREVER if until.given else 1)
@@ -92,8 +92,7 @@ class StepReader:
             self._numbered += 1
             step = self._leaf(keys, name, place, mode, shared | {"number": self._numbered})
         if until.given or step.put_in:
-            certain = until.given.keys() == {"crack_length"} and not step.put_in
-            self._crack_length = max(crack_before, (certain and until.crack_length) or 0.0)
+            self._crack_length = max(crack_before, 0.0 if step.put_in else until.sure_crack_length)
         return step
 
     def read_all(self, listed: list[StepKeys], around: Step | None = None) -> list[Step]:

@@ -153,8 +153,7 @@ class _Course:
             self.follow(step)
             self._count, self._before = count + step.cycle_bounds()[0], step
             if step.until.given:
-                only_crack = step.until.given.keys() == {"crack_length"}
-                self._crack = max(crack, (only_crack and step.until.crack_length) or 0.0)
+                self._crack = max(crack, step.until.sure_crack_length)
 
     def _arrive(self, step: Step) -> None:
         before, wanted = self._before, step.until.crack_length

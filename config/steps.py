@@ -89,6 +89,11 @@ class Until(Section):
     def given(self) -> dict[str, float]:
         return {key: value for key, value in self if value is not None}
 
+    @property
+    def sure_crack_length(self) -> float:
+        """That the crack has once the step is over. It is zero if anything else can end the step."""
+        return (self.crack_length or 0.0) if len(self.given) == 1 else 0.0
+
 
 def _a_table(value: Any) -> Any:
     if not isinstance(value, dict | Until):

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from itertools import groupby
 
-from ...config.procedure import Step
+from ...config.procedure import Step, label_of
 from ...config.rig import Rig
 from ...config.specimen import CHANNEL_KINDS
 from ...config.steps import SIGNALS
@@ -108,7 +108,7 @@ def step_facts(test: Test, units: Units, rig: Rig | None) -> Facts:
         return []
     found: Facts = []
     for step in test.procedure.whole.all_steps():
-        label = f"step {'.'.join(str(index + 1) for index in step.place)}"
+        label = label_of(step.place)
         found.append((label, f"{step.name}: " * (step.name != label) + step_words(step, test, units)))
     ends = test.cycles and test.procedure.whole.has_an_end
     then = "a function chooses each further step" if test.open_ended else "the test ends" if ends else None

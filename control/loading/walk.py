@@ -73,8 +73,7 @@ class Walk:
     def cycles_left(self, step: Step, visit: Visit, count: int) -> float:
         """Until this step or group ends by its count or its time, if the running step went on."""
         until, period = step.until, self.opened()[-1][0].period
-        size = math.inf if step.points is None else len(step.points)
-        by_count = min(until.cycles or math.inf, (until.passes or math.inf) * size) - visit.cycles_at(count)
+        by_count = step.set_cycles - visit.cycles_at(count)
         by_time = cycles_in(until.time - visit.seconds, period) if until.time and period else math.inf
         return min(by_count, by_time)
 
