@@ -110,14 +110,18 @@ class LoopThinner:
         found: list[tuple[Table, Table]] = []
         for cycles in reversed(self._recent):
             for index in range(len(cycles))[::-1][: count - len(found)]:
-                found.append((take(cycles.rows, slice(index, index + 1)), _stored(cycles.loop(index))))
+                found.append(_row_and_loop(cycles, index))
         return found[::-1]
 
     def finish(self) -> list[Table]:
         return [loop for _, loop in self.latest(EDGE_LOOPS)]
 
 
+def _row_and_loop(cycles: Cycles, index: int) -> tuple[Table, Table]:
+    return take(cycles.rows, slice(index, index + 1)), _stored(cycles.loop(index))
+
+
 def whole_until(cycles: Cycles, count: int) -> list[tuple[Table, Table]]:
     """The row and the loop of each cycle up to this count."""
     wanted = np.flatnonzero(cycles.rows["cycle"] <= count).tolist()
-    return [(take(cycles.rows, slice(index, index + 1)), _stored(cycles.loop(index))) for index in wanted]
+    return [_row_and_loop(cycles, index) for index in wanted]

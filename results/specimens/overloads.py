@@ -10,6 +10,7 @@ from ...analysis.base import Array, Notice, Table, join, length, take
 from ...analysis.cracks.measured_growth import CrackSpecimen
 from ...analysis.cracks.retardation import free_rates, retardation
 from ...analysis.showing import Shown
+from ...daq.machine import NEVER
 from ..step_counts import Span
 from .common import StepRun
 from .steps import length_at, span_of
@@ -75,7 +76,7 @@ def _ends_of_falls(falls: list[_Fall], runs: list[StepRun]) -> Iterator[Span]:
     """Each holds until a step comes back up to near the peak that it fell from, or the next fall."""
     starts = [run.after_cycle for run in runs]
     for fall, following in zip(falls, [*falls[1:], None], strict=True):
-        first, limit = fall.to.after_cycle, following.to.after_cycle if following else 2**62
+        first, limit = fall.to.after_cycle, following.to.after_cycle if following else NEVER
         later = runs[
             int(np.searchsorted(starts, first, side="right")) : int(np.searchsorted(starts, limit, "right"))
         ]
